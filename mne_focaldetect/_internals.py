@@ -1,0 +1,65 @@
+"""Every use of MNE's and scikit-learn's private names, so that one module breaks."""
+
+import warnings
+from typing import Any
+
+import mne
+from mne._fiff.pick import _picks_to_idx
+from sklearn.utils._param_validation import (
+    HasMethods,
+    Interval,
+    StrOptions,
+    validate_parameter_constraints,
+)
+
+from ._typing import Array
+
+__all__ = [
+    "HasMethods",
+    "Interval",
+    "StrOptions",
+    "check_parameters",
+    "pick_indices",
+    "read_samples",
+]
+
+
+def check_parameters(estimator: Any) -> None:
+    """Refuse, by name, a parameter outside the estimator's declared constraints."""
+    validate_parameter_constraints(
+        estimator._parameter_constraints,
+        estimator.get_params(deep=False),
+        type(estimator).__name__,
+    )
+
+
+def pick_indices(info: mne.Info, picks: Any) -> Array:
+    """Resolve MNE's ``picks`` to indices, bad channels included."""
+    return _picks_to_idx(info, picks, none="all", exclude=())
+
+
+def _resampled_record(raw: mne.io.BaseRaw) -> int:
+    """Return the samples in a record of an unloaded file with mixed rates, or 0."""
+    extras = raw._raw_extras[0]
+    if raw.preload or not extras or "max_samp" not in extras:
+        return 0
+    mixed = (extras["n_samps"][extras["sel"]] != extras["max_samp"]).any()
+    return int(extras["max_samp"]) if mixed else 0
+
+
+def read_samples(raw: mne.io.BaseRaw, picks: Any, start: int, stop: int) -> Array:
+    """Read (n_picks, stop - start) samples, also from an EDF with mixed rates.
+
+    MNE upsamples a slow channel read by read, which is right only for whole records
+    and rings at both ends. So read whole records, with some to spare.
+    """
+    record = _resampled_record(raw)
+    if not record:
+        return raw.get_data(picks, start, stop)
+    spare = record * (1 + int(2 * raw.info["sfreq"]) // record)
+    first = max(start - (start + raw.first_samp) % record - spare, 0)
+    last = min(stop + -(stop + raw.first_samp) % record + spare, raw.n_times)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Loading an EDF with mixed sampling")
+        data = raw.get_data(picks, first, last, verbose="error")
+    return data[:, start - first : stop - first]

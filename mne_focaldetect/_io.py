@@ -1,0 +1,68 @@
+"""Atomic writes, and HDF5 files that carry their kind and format version."""
+
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5io
+
+from . import __version__
+from ._typing import PathLike
+
+_TITLE = "mne_focaldetect"
+
+
+def check_writable(fname: PathLike, overwrite: bool) -> Path:
+    """Return the path, or say why it must not be written."""
+    path = Path(fname).expanduser()
+    if path.is_dir():
+        raise IsADirectoryError(f"{path} is a folder. Give the name of a file.")
+    if path.exists() and not overwrite:
+        raise FileExistsError(f"{path} exists. Pass overwrite=True to replace it.")
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"The folder {path.parent} does not exist. Create it.")
+    return path
+
+
+@contextmanager
+def atomic_write(fname: PathLike, overwrite: bool) -> Iterator[Path]:
+    """Yield a temporary path that becomes ``fname`` once it is complete."""
+    path = check_writable(fname, overwrite)
+    partial = path.with_name(f".{secrets.token_hex(8)}.partial")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_state(
+    fname: PathLike, kind: str, version: int, state: dict[str, Any], overwrite: bool
+) -> None:
+    """Write a dict of arrays, numbers and text."""
+    content = {"kind": kind, "format": version, "written_by": __version__, **state}
+    with atomic_write(fname, overwrite) as partial:
+        h5io.write_hdf5(str(partial), content, title=_TITLE)
+
+
+def read_state(fname: PathLike, kind: str, version: int) -> dict[str, Any]:
+    """Read what `write_state` wrote, in a format up to ``version``."""
+    path = Path(fname).expanduser()
+    if not path.is_file():
+        raise FileNotFoundError(f"{path} does not exist. Check the path.")
+    try:
+        state = h5io.read_hdf5(str(path), title=_TITLE)
+    except (OSError, KeyError, ValueError) as error:
+        raise ValueError(
+            f"{path} is damaged, or is not a file of {kind} saved by mne-focaldetect."
+        ) from error
+    if state["kind"] != kind:
+        raise ValueError(f"{path} holds {state['kind']}, not {kind}.")
+    if state["format"] > version:
+        raise ValueError(
+            f"{path} has format version {state['format']}, which is newer than this "
+            f"mne-focaldetect reads ({version}). Upgrade mne-focaldetect."
+        )
+    return state

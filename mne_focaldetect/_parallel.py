@@ -1,0 +1,42 @@
+"""Threads for kernels that release the GIL."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+from joblib import effective_n_jobs
+from threadpoolctl import ThreadpoolController
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    return ThreadpoolController()  # slow to make: it inspects every loaded library
+
+
+def thread_map(
+    func: Callable[[T], R], items: Iterable[T], n_jobs: int | None
+) -> Iterator[R]:
+    """Map in order, drawing ``items`` in the caller's thread and only a few ahead.
+
+    Drawing an item may read a file, which must neither run in two threads at once
+    nor run ahead of the work and fill the memory.
+    """
+    n_threads = effective_n_jobs(n_jobs)
+    # Our matrices are small: BLAS's own threads cost more than they give.
+    with _controller().limit(limits=1, user_api="blas"):
+        if n_threads == 1:
+            yield from map(func, items)
+            return
+        with ThreadPoolExecutor(n_threads) as pool:
+            pending: deque[Future[R]] = deque()
+            for item in items:
+                pending.append(pool.submit(func, item))
+                if len(pending) > n_threads:
+                    yield pending.popleft().result()
+            for future in pending:
+                yield future.result()
