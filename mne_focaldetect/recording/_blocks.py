@@ -1,0 +1,276 @@
+"""A recording as a sequence of clean, referenced and filtered blocks."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, TypeVar
+
+import mne
+import numpy as np
+from mne.utils import logger, warn
+
+from .._internals import read_samples
+from .._parallel import thread_map
+from .._progress import progress
+from .._typing import Array
+from . import _quality
+from ._filter import Band, apply_fir, resample
+from ._layout import MIN_ELECTRODES, Layout, Reference
+from ._placing import list_names
+
+R = TypeVar("R")
+
+BLOCK = 40.0  # s; also the span over which a channel is judged good or bad
+_MIN_SFREQ = 64.0
+_PLAUSIBLE = (0.3e-6, 1e-3)  # V, the typical size of EEG
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Some seconds of electrode potentials.
+
+    Attributes
+    ----------
+    data : array, shape (n_electrodes, n_times)
+        Filtered, average-referenced potentials (V); zero outside ``runs``.
+    sfreq : float
+        Their rate (Hz).
+    start : int
+        The number of the first sample, counted at that rate from the recording's.
+    core : tuple of int
+        The (start, stop) in ``data`` that this block answers for. The rest is context.
+    runs : array, shape (n_runs, 2)
+        The (start, stop) in ``data`` of each unbroken stretch of usable EEG.
+    reference : Reference
+        The good channels, and the space that the potentials lie in.
+    """
+
+    data: Array
+    sfreq: float
+    start: int
+    core: tuple[int, int]
+    runs: Array
+    reference: Reference
+
+    def inside(self, before: int = 0, after: int = 0) -> Array:
+        """Mark the samples with that much usable EEG before and after them."""
+        mask = np.zeros(self.data.shape[1], bool)
+        for start, stop in self.runs:
+            mask[start + before : max(stop - after, 0)] = True
+        return mask
+
+
+class Recording:
+    """A Raw, read block by block so that it never has to fit in memory.
+
+    Attributes
+    ----------
+    usable : array, shape (n_runs, 2)
+        After `map`: the (start, stop) of the usable stretches, in s on ``raw.times``.
+    lost : dict of float
+        After `map`: for how many seconds each faulty channel was left out.
+    """
+
+    def __init__(self, raw: mne.io.BaseRaw, layout: Layout) -> None:
+        self.raw = raw
+        self.layout = layout
+        self.sfreq = float(raw.info["sfreq"])
+        self.duration = raw.n_times / self.sfreq
+        if self.sfreq < _MIN_SFREQ:
+            raise ValueError(
+                f"The EEG is sampled at {self.sfreq:g} Hz, too slowly to show a "
+                f"discharge. Use a recording of at least {_MIN_SFREQ:g} Hz."
+            )
+        self.usable = np.empty((0, 2))
+        self.lost: dict[str, float] = {}
+        self._picks = np.array([raw.ch_names.index(name) for name in layout.channels])
+        self._bad, self._joins = _marked_stretches(raw)
+        self._zero = np.zeros(len(self._picks), bool)  # the reference, stored as zeros
+        self._mains = False
+        self._level = 0.0
+        self._survey()
+
+    def _read(self, start: int, stop: int) -> Array:
+        return read_samples(self.raw, self._picks, start, stop)
+
+    def _screen(self, data: Array, start: int) -> tuple[Array, Array]:
+        """Return the usable samples, and the channels that are flat or NaN in them."""
+        usable = np.ones(data.shape[1], bool)
+        marked = np.clip(self._bad - start, 0, len(usable))
+        for first, last in marked[marked[:, 1] > marked[:, 0]]:
+            usable[first:last] = False
+        return _quality.find_dropouts(data, self.sfreq, usable)
+
+    def _survey(self) -> None:
+        """Decide from a few samples of EEG what must hold for the whole recording."""
+        length = min(int(6 * self.sfreq), self.raw.n_times)
+        n_probes = min(self.raw.n_times // length, 6)
+        slopes, mains = [], []
+        for start in np.linspace(0, self.raw.n_times - length, n_probes).astype(int):
+            data = self._read(start, start + length)
+            usable, broken = self._screen(data, start)
+            slopes.append(_quality.slopes(data, self.sfreq, usable))
+            if usable.all() and not broken.all():
+                mains.append(_quality.has_mains(data[~broken], self.sfreq))
+        self._mains = 2 * sum(mains) > len(mains)
+        slope = np.hstack(slopes)
+        flat = (slope == 0).all(1)
+        alive = np.isfinite(slope).all(1) & ~flat
+        if not alive.any():
+            return
+        self._level = 2 * float(np.median(np.abs(slope[alive])))
+        if flat.sum() == 1 and (self.layout.incidence >= 0).all():
+            pos = self.layout.incidence @ self.layout.pos
+            if _quality.is_reference(slope[alive], pos[alive], pos[flat]):
+                self._zero = flat
+
+    def _clean(self, data: Array, start: int) -> tuple[Array, Reference]:
+        """Return the usable runs of a piece of data, and its good channels."""
+        usable, broken = self._screen(data, start)
+        good = ~broken
+        if self._zero.any():
+            good |= self._zero & np.isfinite(data).all(1)
+        quiet = good.copy()
+        slope = _quality.slopes(data, self.sfreq, usable)
+        quiet[good] = ~_quality.find_noisy(slope[good])
+        reference = self.layout.reference(quiet)
+        if not reference.sufficient:
+            reference = self.layout.reference(good)
+        joins = self._joins - start
+        runs = [
+            run
+            for first, last in _quality.find_runs(usable & reference.sufficient)
+            for run in pairwise([first, *joins[(joins > first) & (joins < last)], last])
+        ]
+        return np.array(runs, int).reshape(-1, 2), reference
+
+    def _fetch(self, band: Band, first: int, last: int) -> tuple[Array, int]:
+        """Read what the output samples from ``first`` to ``last`` depend on."""
+        rate, reach = band.sfreq or self.sfreq, band.reach(self.sfreq)
+        start = max(int((first / rate - reach) * self.sfreq), 0)
+        stop = min(int((last / rate + reach) * self.sfreq) + 2, self.raw.n_times)
+        return self._read(start, stop), start
+
+    def _make_block(
+        self, band: Band, span: tuple[int, ...], data: Array, start: int
+    ) -> Block:
+        first, core_start, core_stop, last = span
+        rate = band.sfreq or self.sfreq
+        runs, reference = self._clean(data, start)
+        taps = replace(band, steep=band.steep or self._mains).taps(self.sfreq)
+        unmix = reference.unmix[:, reference.good]
+        if not reference.good.all():
+            data = data[reference.good]
+        out = np.zeros((len(unmix), last - first))
+        kept = []
+        for run in runs:  # filtered apart, so that nothing rings across a break
+            begin, end = self._at_rate(run + start, rate)
+            low, high = max(begin, first), min(end, last)
+            if high - low < 2:
+                continue
+            piece = data[:, run[0] : run[1]]
+            if rate != self.sfreq:
+                at = np.arange(begin, end) * (self.sfreq / rate) - (start + run[0])
+                piece = resample(piece, self.sfreq, rate, at)
+            piece = apply_fir(piece, taps)[:, low - begin : high - begin]
+            out[:, low - first : high - first] = unmix @ piece
+            kept.append((low - first, high - first))
+        core = (core_start - first, core_stop - first)
+        return Block(
+            out, rate, first, core, np.array(kept, int).reshape(-1, 2), reference
+        )
+
+    def _at_rate(self, samples: Any, rate: float) -> Array:
+        return np.ceil(np.multiply(samples, rate / self.sfreq) - 1e-6).astype(int)
+
+    def _spans(self, rate: float, context: float) -> Iterator[tuple[int, ...]]:
+        """Yield each block's first sample, its core's start and stop, and its end."""
+        n_times = int(self._at_rate(self.raw.n_times, rate))
+        core, extra = round(BLOCK * rate), int(np.ceil(context * rate))
+        for start in range(0, n_times, core):
+            # At the recording's ends the context moves inward and keeps its length.
+            first = max(min(start - extra, n_times - core - 2 * extra), 0)
+            last = min(first + core + 2 * extra, n_times)
+            yield first, start, min(start + core, n_times), last
+
+    def map(
+        self,
+        func: Callable[[Block], R],
+        band: Band,
+        *,
+        context: float,
+        n_jobs: int | None = None,
+        only: Array | None = None,
+    ) -> Iterator[R]:
+        """Yield ``func(block)`` for each block that has usable EEG, in order.
+
+        ``context`` is the overlap on each side (s). ``only`` holds times (s), and
+        skips the blocks without one.
+        """
+        rate = band.sfreq or self.sfreq
+        spans = list(self._spans(rate, context))
+        if only is not None:
+            cores = np.round(only * rate).astype(int) // round(BLOCK * rate)
+            spans = [spans[i] for i in np.unique(np.minimum(cores, len(spans) - 1))]
+
+        def work(job: tuple[Any, Array, int]) -> tuple[Array, Array, list[R]]:
+            block = self._make_block(band, *job)
+            runs = np.clip(block.runs, *block.core) + block.start
+            runs = runs[runs[:, 1] > runs[:, 0]]
+            return runs, block.reference.good, [func(block)] if len(runs) else []
+
+        jobs = ((span, *self._fetch(band, span[0], span[-1])) for span in spans)
+        usable: list[list[int]] = []
+        lost: Counter[str] = Counter()
+        done = thread_map(work, jobs, n_jobs)
+        for runs, good, results in progress(done, len(spans), "Blocks of EEG"):
+            for start, stop in runs:
+                if usable and usable[-1][1] == start:
+                    start = usable.pop()[0]
+                usable.append([start, stop])
+            for channel in np.flatnonzero(~good):
+                lost[self.layout.channels[channel]] += int(np.diff(runs).sum())
+            yield from results
+        self.usable = np.array(usable, float).reshape(-1, 2) / rate
+        self.lost = {name: n / rate for name, n in lost.items() if n}
+
+    def warn_of_faults(self) -> None:
+        """After `map`, say what was wrong with the recording."""
+        if not len(self.usable):
+            warn(
+                "Nothing could be analysed: the recording is marked bad, flat or NaN, "
+                f"or has fewer than {MIN_ELECTRODES} working electrodes, throughout. "
+                "Check it with raw.plot()."
+            )
+        if self.lost:
+            spans = ", ".join(f"{name!r} ({s:.0f} s)" for name, s in self.lost.items())
+            warn(
+                f"Left out while flat, NaN or very noisy: {spans}. Add a channel to "
+                "info['bads'] to leave it out throughout."
+            )
+        if self._zero.any():
+            name = list_names([self.layout.channels[self._zero.argmax()]])
+            logger.info(
+                f"{name} is flat and is taken to be the reference. Add it to "
+                "info['bads'] if it is broken."
+            )
+        if self._level and not _PLAUSIBLE[0] < self._level < _PLAUSIBLE[1]:
+            warn(
+                f"The amplitudes are implausible for EEG (about {1e6 * self._level:.2g} "
+                "µV): the unit is probably wrong. Times and positions are unaffected. "
+                "Rescale the data to volts to get true amplitudes."
+            )
+
+
+def _marked_stretches(raw: mne.io.BaseRaw) -> tuple[Array, Array]:
+    """Return the (start, stop) samples of BAD annotations, and the samples of joins."""
+    notes = raw.annotations
+    onsets = notes.onset - raw.first_time
+    spans = np.column_stack([onsets, onsets + np.nan_to_num(notes.duration)])
+    spans = np.round(spans * raw.info["sfreq"]).astype(int)
+    texts = [text.lower() for text in notes.description]
+    bad = np.array([text.startswith("bad") for text in texts], bool)
+    joins = ("edge", "boundary", "new segment")  # MNE's, EEGLAB's and BrainVision's
+    join = np.array([text.startswith(joins) for text in texts], bool)
+    return spans[bad], np.unique(spans[bad | join, 0])

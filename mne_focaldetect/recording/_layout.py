@@ -1,0 +1,108 @@
+"""Which electrodes the channels measure, and how to undo their references."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.linalg import orth
+
+from .._cache import Cache
+from .._typing import Array
+
+MIN_ELECTRODES = 8  # a dipole has six unknowns, and the reference takes one more
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """The electrode potentials that one set of good channels determines.
+
+    Attributes
+    ----------
+    good : array of bool, shape (n_channels,)
+        The channels in use.
+    unmix : array, shape (n_electrodes, n_channels)
+        From channels to average-referenced potentials.
+    basis : array, shape (rank, n_electrodes)
+        Orthonormal rows that span those potentials. A lead field multiplied by it is
+        referenced exactly as the data are.
+    """
+
+    good: Array
+    unmix: Array
+    basis: Array
+
+    @property
+    def key(self) -> bytes:
+        """What tells this reference from the others of its layout."""
+        return self.good.tobytes()
+
+    @cached_property
+    def present(self) -> Array:
+        """Mask of the electrodes about which the channels say anything."""
+        return np.linalg.norm(self.basis, axis=0) > 1e-6
+
+    @property
+    def sufficient(self) -> bool:
+        """Whether a dipole can be fitted."""
+        return len(self.basis) >= MIN_ELECTRODES - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The EEG channels of a recording, as differences between placed electrodes.
+
+    Attributes
+    ----------
+    channels : list of str
+        The channels, under the recording's own names.
+    electrodes : list of str
+        The electrodes, sorted, under their 10–05 names where they have one.
+    pos : array, shape (n_electrodes, 3)
+        Their positions in the head frame (m).
+    incidence : array, shape (n_channels, n_electrodes)
+        The weight of each electrode in each channel.
+    unknown : array, shape (n_channels, n_unknown)
+        Patterns over the channels that say nothing about the brain: references
+        without a position, and projectors that were applied.
+    left_out : dict of str
+        The reason for each of the other channels.
+    """
+
+    channels: list[str]
+    electrodes: list[str]
+    pos: Array
+    incidence: Array
+    unknown: Array
+    left_out: dict[str, str]
+    _references: Cache[Reference] = field(default_factory=lambda: Cache(64), repr=False)
+
+    def reference(self, good: Array | None = None) -> Reference:
+        """Return the potentials that the ``good`` channels (a mask) determine."""
+        good = np.ones(len(self.channels), bool) if good is None else good
+        return self._references.get(good.tobytes(), lambda: self._solve(good))
+
+    def group(self, good: Array) -> Iterator[tuple[Array, Reference]]:
+        """Yield the rows of (n, n_channels) masks that agree, if a dipole can be fitted."""
+        if (good == good[:1]).all():
+            masks, which = good[:1], np.zeros(len(good), int)
+        else:
+            masks, which = np.unique(good, axis=0, return_inverse=True)
+        for i, mask in enumerate(masks):
+            if (reference := self.reference(mask)).sufficient:
+                yield np.flatnonzero(which == i), reference
+
+    def _solve(self, good: Array) -> Reference:
+        incidence = self.incidence * good[:, None]
+        unknown = orth(self.unknown * good[:, None], rcond=1e-5)
+        left, values, basis = np.linalg.svd(
+            incidence - unknown @ (unknown.T @ incidence), full_matrices=False
+        )
+        keep = values > 1e-6
+        unmix = (basis[keep].T / values[keep]) @ left[:, keep].T
+        return Reference(good.copy(), unmix * good, np.ascontiguousarray(basis[keep]))
+
+    def state(self) -> dict[str, Any]:
+        """Return the arguments that rebuild this layout."""
+        return {k: v for k, v in vars(self).items() if not k.startswith("_")}
