@@ -1,0 +1,152 @@
+"""Compiled lead fields: the gain at any point, for every kind of head."""
+
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from .._typing import Array
+
+SPHERE, LATTICE, POINTS = range(3)
+
+
+class Model(NamedTuple):
+    """A head as the kernels see it. A kind leaves the others' fields empty."""
+
+    kind: int
+    origin: Array  # the sphere's centre, or the lattice's first node (m)
+    limit: float = 0.0  # how far from the centre a source may lie (m)
+    electrodes: Array = np.empty((4, 0))  # x, y, z and distance from the centre (m)
+    terms: Array = np.empty((0, 2))  # eccentricity and weight of each equivalent dipole
+    axes: Array = np.eye(3)  # a step along each of the lattice's axes, as rows (m)
+    node: Array = np.empty((0, 0, 0), np.int32)  # each node's row in gain
+    nearest: Array = np.empty((0, 0, 0), np.int32)  # each node's nearest source
+    points: Array = np.empty((0, 3))  # the sources (m)
+    gain: Array = np.empty((0, 3, 0), np.float32)
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def _sphere_gain(model: Model, pos: Array, out: Array) -> None:
+    """Sum the closed form of a homogeneous sphere over the equivalent dipoles."""
+    ex, ey, ez = model.electrodes[0], model.electrodes[1], model.electrodes[2]
+    radius = model.electrodes[3]
+    gx, gy, gz = out[0], out[1], out[2]
+    for term in range(len(model.terms)):
+        mu, weight = model.terms[term, 0], model.terms[term, 1]
+        px = mu * (pos[0] - model.origin[0])
+        py = mu * (pos[1] - model.origin[1])
+        pz = mu * (pos[2] - model.origin[2])
+        for e in range(len(ex)):
+            dx, dy, dz = ex[e] - px, ey[e] - py, ez[e] - pz
+            square = dx * dx + dy * dy + dz * dz
+            d = np.sqrt(square)
+            bound = radius[e] * d + ex[e] * dx + ey[e] * dy + ez[e] * dz
+            shared = weight / (square * d * bound * radius[e])  # one division for all
+            along_d = shared * radius[e] * (2 * bound + square)
+            along_e = shared * square * d
+            gx[e] += along_d * dx + along_e * ex[e]
+            gy[e] += along_d * dy + along_e * ey[e]
+            gz[e] += along_d * dz + along_e * ez[e]
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True, inline="always")
+def _along(model: Model, pos: Array, start: Array, axis: int) -> float:
+    """Count the lattice's steps from ``start`` to ``pos``."""
+    dot = norm = 0.0
+    for k in range(3):
+        dot += (pos[k] - start[k]) * model.axes[axis, k]
+        norm += model.axes[axis, k] ** 2
+    return dot / norm
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True, inline="always")
+def _cubic(model: Model, pos: Array, axis: int) -> tuple[int, tuple[float, ...]]:
+    """Return the first of four nodes, and their Catmull-Rom weights."""
+    at = _along(model, pos, model.origin, axis)
+    cell = min(max(int(at), 1), model.node.shape[axis] - 3)
+    t = at - cell
+    return cell - 1, (
+        -0.5 * t * (1 - t) ** 2,
+        1 + t * t * (1.5 * t - 2.5),
+        t * (0.5 + t * (2 - 1.5 * t)),
+        -0.5 * t * t * (1 - t),
+    )
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def _lattice_gain(model: Model, pos: Array, out: Array) -> None:
+    x, wx = _cubic(model, pos, 0)
+    y, wy = _cubic(model, pos, 1)
+    z, wz = _cubic(model, pos, 2)
+    flat = out.reshape(-1)
+    rows = model.gain.reshape(len(model.gain), -1)
+    for i in range(4):
+        for j in range(4):
+            for k in range(4):
+                weight = wx[i] * wy[j] * wz[k]
+                row = rows[model.node[x + i, y + j, z + k]]
+                for e in range(len(flat)):
+                    flat[e] += weight * row[e]
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def _nearest_source(model: Model, pos: Array) -> int:
+    if model.kind == LATTICE:
+        nx, ny, nz = model.nearest.shape
+        return model.nearest[
+            min(max(round(_along(model, pos, model.origin, 0)), 0), nx - 1),
+            min(max(round(_along(model, pos, model.origin, 1)), 0), ny - 1),
+            min(max(round(_along(model, pos, model.origin, 2)), 0), nz - 1),
+        ]
+    best, least = 0, 1e30
+    for i in range(len(model.points)):
+        square = 0.0
+        for k in range(3):
+            square += (model.points[i, k] - pos[k]) ** 2
+        if square < least:
+            best, least = i, square
+    return best
+
+
+@numba.njit(cache=True, nogil=True)
+def gain_at(model: Model, pos: Array, out: Array) -> None:
+    """Write the gain at ``pos`` into ``out``, shape (3, n_electrodes), in V/(A·m)."""
+    out[:] = 0.0
+    if model.kind == SPHERE:
+        _sphere_gain(model, pos, out)
+    elif model.kind == LATTICE:
+        _lattice_gain(model, pos, out)
+    else:
+        out += model.gain[_nearest_source(model, pos)]
+
+
+@numba.njit(cache=True, nogil=True)
+def gains_at(model: Model, pos: Array, n_electrodes: int) -> Array:
+    """Return the gain at many points, shape (n, 3, n_electrodes)."""
+    out = np.empty((len(pos), 3, n_electrodes))
+    for i in range(len(pos)):
+        gain_at(model, pos[i], out[i])
+    return out
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def confine(model: Model, pos: Array) -> None:
+    """Move ``pos`` to the nearest place where a source may lie."""
+    if model.kind == SPHERE:
+        square = 0.0
+        for k in range(3):
+            square += (pos[k] - model.origin[k]) ** 2
+        if square > model.limit**2:
+            shrink = model.limit / np.sqrt(square)
+            for k in range(3):
+                pos[k] = model.origin[k] + shrink * (pos[k] - model.origin[k])
+        return
+    source = model.points[_nearest_source(model, pos)]
+    if model.kind == POINTS:
+        pos[:] = source
+        return
+    for axis in range(3):  # each source stands for the cell around it
+        steps = _along(model, pos, source, axis)
+        excess = steps - min(max(steps, -0.5), 0.5)
+        for k in range(3):
+            pos[k] -= excess * model.axes[axis, k]

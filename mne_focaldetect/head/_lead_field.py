@@ -1,0 +1,38 @@
+"""The one interface behind every kind of head model."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from .._typing import Array
+from ._kernels import Model, gains_at
+
+SEARCH_SPACING = 0.01  # m
+
+
+class LeadField(ABC):
+    """Potentials at a set of electrodes for a dipole anywhere in the brain.
+
+    Attributes
+    ----------
+    model : Model
+        What the compiled kernels need.
+    grid : array, shape (n_points, 3)
+        Where a global search looks, in the head frame (m).
+    n_electrodes : int
+        The number of electrodes.
+    """
+
+    model: Model
+    grid: Array
+    n_electrodes: int
+
+    def gain(self, pos: Array) -> Array:
+        """Return the unreferenced gain at (n, 3), as (n, n_electrodes, 3) V/(A·m)."""
+        pos = np.ascontiguousarray(pos, float).reshape(-1, 3)
+        return gains_at(self.model, pos, self.n_electrodes).transpose(0, 2, 1)
+
+    @abstractmethod
+    def state(self) -> dict[str, Any]:
+        """Return the arguments that rebuild this lead field."""

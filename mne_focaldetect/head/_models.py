@@ -1,0 +1,72 @@
+"""From a user's ``head_model`` to a lead field."""
+
+from typing import Any
+
+import mne
+import numpy as np
+
+from ..recording import Layout, given_positions, label_channels
+from ._lead_field import LeadField
+from ._sampled import SampledField
+from ._sphere import SphereField
+
+HEAD_MODEL_TYPES = [None, mne.bem.ConductorModel, mne.Forward]
+
+
+def make_lead_field(head_model: Any, layout: Layout) -> LeadField:
+    """Return the lead field of ``head_model`` at the electrodes of ``layout``."""
+    if head_model is None:
+        return SphereField.fitted(layout.pos)
+    if isinstance(head_model, mne.Forward):
+        return _from_forward(head_model, layout)
+    if isinstance(head_model, mne.bem.ConductorModel) and head_model["is_sphere"]:
+        return _from_sphere(head_model, layout)
+    raise TypeError(
+        "head_model must be None, a sphere from mne.make_sphere_model or an "
+        f"mne.Forward, not {head_model!r}. Turn a BEM into a Forward with "
+        "mne.make_forward_solution."
+    )
+
+
+def restore_lead_field(state: dict[str, Any]) -> LeadField:
+    """Rebuild a lead field from its `LeadField.state`."""
+    return SampledField(**state) if "gain" in state else SphereField(**state)
+
+
+def _from_sphere(sphere: mne.bem.ConductorModel, layout: Layout) -> SphereField:
+    layers = sphere["layers"]
+    if not layers:
+        raise ValueError(
+            "The sphere has no shells, which EEG needs. Pass head_radius to "
+            "mne.make_sphere_model."
+        )
+    radii = np.array([layer["rad"] for layer in layers])
+    off = np.abs(np.linalg.norm(layout.pos - sphere["r0"], axis=1) - radii[-1])
+    if np.median(off) > 0.2 * radii[-1]:
+        raise ValueError(
+            f"The electrodes lie a median {1e3 * np.median(off):.0f} mm from the "
+            "sphere's surface. Check its r0 and head_radius, or fit it with "
+            "head_model=None."
+        )
+    sigmas = np.array([layer["sigma"] for layer in layers])
+    return SphereField(layout.pos, sphere["r0"], radii, sigmas)
+
+
+def _from_forward(forward: mne.Forward, layout: Layout) -> SampledField:
+    frames = mne.io.constants.FIFF
+    if forward["coord_frame"] != frames.FIFFV_COORD_HEAD:
+        raise ValueError(
+            "The Forward is not in the head frame. Compute it with "
+            "mne.make_forward_solution."
+        )
+    labels = label_channels(list(given_positions(forward["info"])))
+    names = {label.electrode: name for name, label in labels.items()}
+    rows = [forward["sol"]["row_names"].index(names[e]) for e in layout.electrodes]
+    gain = forward["sol"]["data"][rows].T
+    # Whatever the orientations of the columns, source_nn holds them in the head frame.
+    n_sources = forward["nsource"]
+    directions = forward["source_nn"].reshape(n_sources, -1, 3)
+    gain = directions.mT @ gain.reshape(n_sources, -1, len(rows))
+    finite = np.isfinite(gain).all((1, 2))  # MNE gives NaN at a sphere's very centre
+    volume = forward["src"].kind in ("volume", "discrete") and directions.shape[1] == 3
+    return SampledField(forward["source_rr"][finite], gain[finite], volume)
