@@ -1,0 +1,109 @@
+"""The adaptive method: what is new against the background, and looks like a discharge."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._typing import Array
+from ..recording import Band, Block, Recording
+from ._candidates import CONTEXT, REACH, Candidates, find_candidates, windows
+from ._classifier import CLASSES, classify
+from ._events import FLOOR, join_phases
+from ._features import describe
+from ._setup import Setup
+from ._shape import SHAPE_COLUMNS, measure_shape
+from ._table import Table, gated_margin, stack, take
+from ._whitening import SFREQ
+
+THRESHOLD = 2.0
+
+
+@dataclass(frozen=True)
+class AdaptiveMethod:
+    """A threshold on the classifier's score, and optional ones on the classic figures."""
+
+    band: Band
+    window: float
+    threshold: float
+    min_dominance: float
+    max_residual: float
+
+    def scan(
+        self, recording: Recording, setup: Setup, n_jobs: int | None, keep_all: bool
+    ) -> Table:
+        """Return a row for each transient or, to save time, each that may pass."""
+
+        def scan_block(block: Block) -> Table:
+            space = setup.spaces[block.reference]
+            found = find_candidates(block, space, at_least_one=keep_all)
+            if not len(found.peaks):
+                return {}
+            fits = space.scanner.fit(found.maps)
+            verdict = classify(describe(found, fits)) | {
+                "misfit": fits.residual,  # in the sphere, whatever the user's head
+                "energy": found.whitened.energy[found.scales, found.peaks],
+            }
+            rows = np.flatnonzero(keep_all | (verdict["score"] > floor))
+            if not len(rows):
+                return {}
+            return self._measure(found, rows, setup) | take(verdict, rows)
+
+        floor = min(FLOOR, self.threshold)
+        blocks = recording.map(scan_block, self.band, context=CONTEXT, n_jobs=n_jobs)
+        private = ("crest", "misfit", "energy")
+        table = stack(blocks, setup.empty_table("rival", *private, *SHAPE_COLUMNS))
+        table = take(table, np.argsort(table["times"], kind="stable"))
+        rows, score = join_phases(table)
+        return {k: v[rows] for k, v in table.items() if k not in private} | {"score": score}
+
+    def _measure(self, found: Candidates, rows: Array, setup: Setup) -> Table:
+        block, peaks = found.block, found.peaks[rows]
+        # The matched filter's peak lies a sample or two from that of an uneven wave.
+        shift = found.plain[rows, REACH - 2 : REACH + 3].argmax(1) - 2
+        at = (REACH + shift)[:, None] + np.arange(2 - REACH, REACH - 1)
+        courses = found.plain[rows[:, None], at].astype(float)
+        left, top, right = courses[:, REACH - 3 : REACH].T
+        bend = np.maximum(2 * top - left - right, 1e-12)
+        fraction = np.clip((right - left) / (2 * bend), -0.5, 0.5)
+        times = (block.start + peaks + shift + fraction) / SFREQ
+
+        shape = measure_shape(courses, SFREQ)
+        height = np.maximum(top, np.ptp(courses[:, REACH - 10 : REACH + 7], axis=1) / 2)
+        maps = found.maps[rows] * (found.size * height)[:, None]
+        nearby = windows(
+            found.data, peaks + shift, max(round(self.window * SFREQ / 2), 1)
+        )
+        power = np.linalg.svd(nearby, compute_uv=False).astype(float) ** 2
+        run = block.runs[np.searchsorted(block.runs[:, 0], peaks, "right") - 1]
+        first, last = (run + block.start - [0, 2]).T / SFREQ
+        onsets = np.maximum(times - shape["rise"], first)
+        ends = np.minimum(times - shape["rise"] + shape["peak_width"], last)
+        return {
+            **shape,
+            **setup.source_columns(maps, block.reference),
+            "onsets": onsets,
+            "durations": ends - onsets,
+            "times": times,
+            "dominance": power[:, 0] / power.sum(1),
+        }
+
+    def margin(self, table: Table) -> Array:
+        """Return by how much each row passes."""
+        return gated_margin(
+            table, self.threshold, self.min_dominance, self.max_residual
+        )
+
+    def events(self, table: Table) -> Table:
+        """Return the transients that pass."""
+        events = take(table, self.margin(table) > 0)
+        del events["rival"]
+        return events
+
+    def rejected(self, table: Table) -> Table:
+        """Return the other transients, each with its reason."""
+        events = take(table, ~(self.margin(table) > 0))
+        reason = np.array(CLASSES, object)[events.pop("rival").astype(int)]
+        passed = events["score"] > self.threshold
+        reason[passed & (events["dominance"] <= self.min_dominance)] = "not dominant"
+        reason[passed & (events["residual"] >= self.max_residual)] = "not dipolar"
+        return events | {"reason": reason.astype(str)}

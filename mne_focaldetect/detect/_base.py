@@ -1,0 +1,390 @@
+"""What the detectors share: their inputs, and scikit-learn's protocol."""
+
+from collections.abc import Callable, Iterator
+from numbers import Integral, Real
+from typing import Any, ClassVar, Protocol, Self
+
+import mne
+import numpy as np
+from mne.utils import logger, use_log_level
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from .._cache import Cache
+from .._internals import Interval, StrOptions, check_parameters
+from .._typing import Array, Verbose
+from ..head import HEAD_MODEL_TYPES, make_lead_field
+from ..localize import BaseLocalizer, find_info
+from ..recording import Band, Recording, clock_offsets, make_layout
+from ._context import Context
+from ._detections import Detections, count, make_detections
+from ._scoring import pooled_score
+from ._setup import Setup
+from ._table import Table
+
+_NOTHING = -50.0  # the decision function of an epoch with nothing to judge
+_POSITIVE = Interval(Real, 0, None, closed="neither")
+_SHARE = Interval(Real, 0, 1, closed="both")
+
+
+class Method(Protocol):
+    """A way to find events: a costly scan, then cheap thresholds."""
+
+    @property
+    def band(self) -> Band:
+        """How the EEG is filtered."""
+
+    def scan(
+        self, recording: Recording, setup: Setup, n_jobs: int | None, keep_all: bool
+    ) -> Table:
+        """Return what could be an event; with ``keep_all``, under any thresholds."""
+
+    def margin(self, table: Table) -> Array:
+        """Return by how much each row of a scan passes the thresholds."""
+
+    def events(self, table: Table) -> Table:
+        """Return the events in a scan."""
+
+
+def holds_raws(X: Any) -> bool:
+    """Tell a Raw, or a list of them, from epochs."""
+    items = X if isinstance(X, list | tuple) else [X]
+    raws = [isinstance(item, mne.io.BaseRaw) for item in items]
+    if not raws:
+        raise ValueError("X is an empty list. Give at least one Raw or Epochs.")
+    if any(raws) and not all(raws):
+        raise TypeError("X mixes Raw with other things. Give Raw objects only.")
+    return all(raws)
+
+
+def pair_with_marks(X: Any, y: Any) -> list[tuple[mne.io.BaseRaw, mne.Annotations]]:
+    """Return each Raw with its annotations."""
+    raws = [X] if isinstance(X, mne.io.BaseRaw) else list(X)
+    marks = list(y) if isinstance(y, list | tuple | np.ndarray) else [y]
+    if len(marks) != len(raws) or not all(
+        isinstance(m, mne.Annotations) for m in marks
+    ):
+        raise ValueError(
+            f"X holds {count(len(raws), 'recording')}, so y must hold one "
+            "mne.Annotations for each."
+        )
+    return list(zip(raws, marks, strict=True))
+
+
+class BaseDetector(TransformerMixin, BaseEstimator):
+    """An estimator from EEG to events, for whole recordings and for epochs."""
+
+    _kind: ClassVar[str]
+    _figures: ClassVar[tuple[str, ...]]  # the columns that transform gives besides
+    _parameter_constraints: ClassVar[dict[str, Any]] = {
+        "head_model": HEAD_MODEL_TYPES,
+        "method": [StrOptions({"adaptive", "classic"})],
+        "threshold": [Interval(Real, None, None, closed="neither")],
+        "window": [None, Interval(Real, 0, 30, closed="right")],
+        "step": [None, _POSITIVE],
+        "min_dominance": [None, _SHARE],
+        "max_residual": [None, _SHARE],
+        "localizer": [None, BaseLocalizer],
+        "l_freq": [None, Interval(Real, 0, None, closed="left")],
+        "h_freq": [None, _POSITIVE],
+        "info": [None, mne.Info],
+        "n_jobs": [None, Integral],
+    }
+
+    head_model: Any
+    method: str
+    min_dominance: float | None
+    max_residual: float | None
+    localizer: BaseLocalizer | None
+    l_freq: float | None
+    h_freq: float | None
+    picks: Any
+    info: mne.Info | None
+    n_jobs: int | None
+    verbose: Verbose
+
+    def _make_method(self) -> Method:
+        raise NotImplementedError
+
+    def _limits(self, dominance: float, residual: float) -> tuple[float, float]:
+        """Return the user's two limits, or else a method's own."""
+        return (
+            dominance if self.min_dominance is None else self.min_dominance,
+            residual if self.max_residual is None else self.max_residual,
+        )
+
+    def _describe_best(self, recording: Recording, setup: Setup) -> dict[str, Any]:
+        """Return the row of an epoch's scan that comes nearest to being an event."""
+        method = self._make_method()
+        table = method.scan(recording, setup, None, keep_all=True)
+        margin = method.margin(table)
+        if not len(margin):
+            return {}
+        best = margin.argmax()
+        return {name: column[best] for name, column in table.items()} | {
+            "margin": margin[best]
+        }
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
+        # Splitters fail on a classifier's y of Annotations; scorers of epochs need one.
+        if hasattr(self, "classes_"):
+            tags.estimator_type = "classifier"
+        return tags
+
+    def _check(self) -> None:
+        check_parameters(self)
+        if self.l_freq and self.h_freq and self.l_freq >= self.h_freq:
+            raise ValueError(
+                f"l_freq ({self.l_freq} Hz) must be below h_freq ({self.h_freq} Hz)."
+            )
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Learn the channels and their lead fields.
+
+        The fitted detector also takes recordings with other channels.
+
+        Parameters
+        ----------
+        X : mne.io.Raw | mne.Epochs | list | array
+            One or more recordings, or epochs. An array is (n_epochs, n_channels,
+            n_times) in V, and needs ``info``.
+        y : mne.Annotations | list | array | None
+            Marked events, or 0 or 1 for each epoch. Nothing is learned from them:
+            choose ``threshold`` with a grid search.
+
+        Returns
+        -------
+        self
+            The fitted detector.
+        """
+        self._check()
+        vars(self).pop("classes_", None)
+        if not holds_raws(X):
+            if y is not None:
+                _check_labels(y)
+            self.classes_ = np.array([0, 1])
+        elif y is not None:
+            pair_with_marks(X, y)
+        self._setups: Cache[Setup] = Cache(8)
+        with use_log_level(self.verbose):
+            info = find_info(X, self.info)
+            used = self._setup(info).layout.channels
+        self.ch_names_ = [name for name in info.ch_names if name in used]
+        return self
+
+    def _setup(self, info: mne.Info) -> Setup:
+        def make() -> Setup:
+            head_model = self.head_model
+            if head_model is None and self.localizer is not None:
+                head_model = self.localizer.head_model
+            layout = make_layout(info, self.picks, head_model)
+            localizer = self.localizer and self.localizer._adapted(layout)
+            return Setup(layout, make_lead_field(head_model, layout), localizer)
+
+        channels = [(c["ch_name"], c["kind"], c["loc"].tobytes()) for c in info["chs"]]
+        applied = [p["data"]["data"].tobytes() for p in info["projs"] if p["active"]]
+        return self._setups.get((*channels, *info["bads"], *applied), make)
+
+    def _for_each_raw(self, X: Any, func: Callable[[mne.io.BaseRaw], Any]) -> Any:
+        check_is_fitted(self)
+        self._check()
+        if not holds_raws(X):
+            raise TypeError(
+                f"This needs a Raw or a list of them, not {type(X).__name__}. Open a "
+                "file with read_recording; for epochs, use predict."
+            )
+        with use_log_level(self.verbose):
+            return (
+                func(X) if isinstance(X, mne.io.BaseRaw) else [func(raw) for raw in X]
+            )
+
+    def _scan(self, raw: mne.io.BaseRaw, keep_all: bool) -> tuple[Table, Context]:
+        setup, method = self._setup(raw.info), self._make_method()
+        recording = Recording(raw, setup.layout)
+        table = method.scan(recording, setup, self.n_jobs, keep_all)
+        recording.warn_of_faults()
+        return table, Context(
+            self._kind,
+            self._plain_parameters(),
+            setup,
+            method.band,
+            recording.usable,
+            recording.lost,
+            recording.duration,
+            float(raw.first_time),
+            raw.info["meas_date"],
+            clock_offsets(raw),
+        )
+
+    def _plain_parameters(self) -> dict[str, Any]:
+        plain: dict[str, Any] = {"detector": type(self).__name__}
+        for name, value in self.get_params(deep=False).items():
+            value = value.item() if isinstance(value, np.generic) else value
+            if name not in ("info", "n_jobs", "verbose"):
+                simple = isinstance(value, int | float | str | None)
+                plain[name] = value if simple else " ".join(repr(value).split())
+        return plain
+
+    def detect(self, X: Any) -> Any:
+        """Find the events in a recording.
+
+        Parameters
+        ----------
+        X : mne.io.Raw | list of mne.io.Raw
+            The recordings, preloaded or not.
+
+        Returns
+        -------
+        Detections | list of Detections
+            One for each recording.
+        """
+
+        def detect_one(raw: mne.io.BaseRaw) -> Detections:
+            table, context = self._scan(raw, keep_all=False)
+            found = make_detections(self._make_method().events(table), context)
+            minutes = found.usable_duration / 60
+            logger.info(f"Found {count(len(found), self._kind)} in {minutes:.1f} min.")
+            return found
+
+        return self._for_each_raw(X, detect_one)
+
+    def _epochs(self, X: Any) -> Iterator[tuple[mne.Info, Array]]:
+        if holds_raws(X):
+            raise TypeError(
+                "This needs Epochs, or an array of them, not a Raw. Use detect, or cut "
+                "the Raw with mne.make_fixed_length_epochs."
+            )
+        lists = isinstance(X, list | tuple) and isinstance(X[0], mne.BaseEpochs)
+        for item in X if lists else [X]:
+            info = find_info(item, self.info)
+            epochs = isinstance(item, mne.BaseEpochs)
+            data = item.get_data(copy=False) if epochs else np.asarray(item, float)
+            if data.ndim != 3 or data.shape[1] != info["nchan"]:
+                raise ValueError(
+                    f"X has the shape {data.shape}. Give (n_epochs, {info['nchan']}, "
+                    "n_times), with the channels of info."
+                )
+            for epoch in data:
+                yield info, epoch
+
+    def _describe_epochs(self, X: Any) -> list[dict[str, Any]]:
+        check_is_fitted(self)
+        self._check()
+        rows = []
+        with use_log_level(self.verbose):
+            for info, epoch in self._epochs(X):
+                setup = self._setup(info)
+                raw = mne.io.RawArray(epoch, info, verbose="error")
+                rows.append(self._describe_best(Recording(raw, setup.layout), setup))
+        return rows
+
+    def decision_function(self, X: Any) -> Array:
+        """Score each epoch by its most convincing moment.
+
+        Each epoch is its own background, so epochs of a few seconds work best.
+
+        Parameters
+        ----------
+        X : mne.Epochs | list of mne.Epochs | array
+            The epochs.
+
+        Returns
+        -------
+        array, shape (n_epochs,)
+            Positive where the epoch holds an event.
+        """
+        return np.array(
+            [row.get("margin", _NOTHING) for row in self._describe_epochs(X)]
+        )
+
+    def predict(self, X: Any) -> Any:
+        """Mark the events in recordings, or the epochs that hold one.
+
+        Parameters
+        ----------
+        X : mne.io.Raw | mne.Epochs | list | array
+            As for `fit`.
+
+        Returns
+        -------
+        mne.Annotations | list of mne.Annotations | array, shape (n_epochs,)
+            Annotations for each Raw, or 0 or 1 for each epoch.
+        """
+        if holds_raws(X):
+            return self._for_each_raw(X, lambda raw: self.detect(raw).to_annotations())
+        return (self.decision_function(X) > 0).astype(int)
+
+    def transform(self, X: Any) -> Array:
+        """Describe each epoch's most convincing moment.
+
+        Parameters
+        ----------
+        X : mne.Epochs | list of mne.Epochs | array
+            The epochs.
+
+        Returns
+        -------
+        array, shape (n_epochs, n_features)
+            The features that `get_feature_names_out` names, in s, m and A·m. An epoch
+            with no usable EEG has a very low score, a residual of 1, and zeros.
+        """
+        names = self.get_feature_names_out()
+        rows = self._describe_epochs(X)
+        for row in filter(None, rows):
+            row.update(zip("xyz", row["pos"], strict=True))
+            row["amplitude"] = np.linalg.norm(row["moment"])
+        blank = {"score": _NOTHING, "residual": 1.0}
+        table = [[(row or blank).get(name, 0.0) for name in names] for row in rows]
+        return np.nan_to_num(np.array(table, float).reshape(-1, len(names)))
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """Return the names of the columns of `transform`.
+
+        Parameters
+        ----------
+        input_features : None
+            Ignored.
+
+        Returns
+        -------
+        array of str
+            The names.
+        """
+        check_is_fitted(self)
+        shared = ("score", "dominance", "residual", "amplitude", "x", "y", "z")
+        return np.array([*shared, *self._figures], object)
+
+    def score(self, X: Any, y: Any) -> float:
+        """Return the F1 of the events in recordings, or the accuracy on epochs.
+
+        Parameters
+        ----------
+        X : mne.io.Raw | mne.Epochs | list | array
+            As for `fit`.
+        y : mne.Annotations | list of mne.Annotations | array, shape (n_epochs,)
+            The true events of each Raw, as for `score_events`, or 0 or 1 for each epoch.
+
+        Returns
+        -------
+        float
+            From 0 to 1. The events of all the recordings are counted together.
+        """
+        if holds_raws(X):
+            return pooled_score(self, pair_with_marks(X, y)).f1
+        labels, predicted = _check_labels(y), self.predict(X)
+        if len(labels) != len(predicted):
+            raise ValueError(f"y has {len(labels)} labels for {len(predicted)} epochs.")
+        return float(np.mean(predicted == labels))
+
+
+def _check_labels(y: Any) -> Array:
+    labels = np.asarray(y)
+    if labels.ndim != 1 or not np.isin(labels, (0, 1)).all():
+        raise ValueError(
+            "For epochs, y must hold 0 (no event) or 1 (event) for each. Convert event "
+            "codes with, for example, y = epochs.events[:, 2] == code."
+        )
+    return labels

@@ -1,0 +1,90 @@
+"""The Ghent rule: a window is focal if one component dominates and is a dipole."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from .._typing import Array
+from ..recording import Band, Block, Recording
+from ._decompose import sliding_svd
+from ._setup import Setup
+from ._table import Table, stack, take
+
+
+@dataclass(frozen=True)
+class ClassicMethod:
+    """Windows of ``window`` s, every ``step`` s, and the two thresholds on them."""
+
+    band: Band
+    window: float
+    step: float
+    min_dominance: float
+    max_residual: float
+
+    _extras: ClassVar[tuple[str, ...]] = ()
+
+    def scan(
+        self, recording: Recording, setup: Setup, n_jobs: int | None, keep_all: bool
+    ) -> Table:
+        """Return a row for each window or, to save time and memory, each focal one."""
+        sfreq = recording.sfreq
+        length, hop = round(self.window * sfreq), max(round(self.step * sfreq), 1)
+        if length < 2:
+            raise ValueError(
+                f"window={self.window} s holds under two samples at {sfreq:g} Hz. "
+                "Use a longer one."
+            )
+
+        def scan_block(block: Block) -> Table:
+            first, stop = block.core
+            starts = np.arange(first + -(block.start + first) % hop, stop, hop)
+            starts = starts[block.inside(after=length - 1)[starts]]
+            samples = np.ascontiguousarray(block.data.T)
+            dominance, peaks, maps = sliding_svd(samples, starts, length)
+            starts = starts + block.start
+            rows = np.flatnonzero(keep_all | (dominance > self.min_dominance))
+            table = setup.source_columns(maps[rows], block.reference) | {
+                "onsets": starts[rows] / sfreq,
+                "durations": np.full(len(rows), length / sfreq),
+                "times": (peaks[rows] + block.start) / sfreq,
+                "dominance": dominance[rows],
+                "score": dominance[rows],
+                "number": starts[rows] // hop,
+            }
+            table |= self._measure(
+                block, starts[rows] - block.start, length, maps[rows]
+            )
+            return table if keep_all else take(table, self.margin(table) > 0)
+
+        blocks = recording.map(
+            scan_block, self.band, context=self.window, n_jobs=n_jobs
+        )
+        return stack(blocks, setup.empty_table("number", *self._extras))
+
+    def _measure(self, block: Block, starts: Array, length: int, maps: Array) -> Table:
+        """Return the windows' ``_extras``."""
+        return {}
+
+    def margin(self, table: Table) -> Array:
+        """Return by how much each row meets the nearer threshold; -1 if it is flat."""
+        above = table["dominance"] - self.min_dominance
+        return np.nan_to_num(
+            np.minimum(above, self.max_residual - table["residual"]), nan=-1
+        )
+
+    def events(self, table: Table) -> Table:
+        """Join each run of consecutive focal windows into one event."""
+        windows = take(table, self.margin(table) > 0)
+        begins = np.diff(windows.pop("number"), prepend=-2) > 1
+        onsets = windows["onsets"][begins]
+        ends = (windows["onsets"] + windows["durations"])[np.roll(begins, -1)]
+        return self._summarize(windows, begins) | {
+            "onsets": onsets,
+            "durations": ends - onsets,
+        }
+
+    def _summarize(self, windows: Table, begins: Array) -> Table:
+        """Return the window that speaks for each run: that with the clearest peak."""
+        height = np.linalg.norm(windows["maps"], axis=1) * windows["dominance"]
+        return take(windows, np.lexsort((-height, np.cumsum(begins)))[begins])

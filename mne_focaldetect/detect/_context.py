@@ -1,0 +1,82 @@
+"""What a set of detections remembers of its recording and its detector."""
+
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from .._typing import Array
+from ..head import restore_lead_field
+from ..recording import Band, Layout
+from ._setup import Setup
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """Everything about detections that is not a row.
+
+    Attributes
+    ----------
+    kind : str
+        ``"discharge"`` or ``"seizure"``.
+    parameters : dict
+        The detector's name and settings, as plain values.
+    usable : array, shape (n_runs, 2)
+        The stretches that were analysed (s).
+    lost : dict of float
+        For how long each faulty channel was left out (s).
+    duration, first_time : float
+        The Raw's length, and its ``first_time`` (s).
+    clock : array, shape (n_gaps, 2)
+        From which time on the clock is ahead, and by how much (s).
+    """
+
+    kind: str
+    parameters: dict[str, Any]
+    setup: Setup
+    band: Band
+    usable: Array
+    lost: dict[str, float]
+    duration: float
+    first_time: float
+    meas_date: datetime | None
+    clock: Array
+
+    def state(self) -> dict[str, Any]:
+        """Return plain values for `restore`."""
+        layout = self.setup.layout.state()
+        # Names are users' text, and so cannot be the keys of an HDF5 group.
+        layout["left_out"] = list(layout["left_out"].items())
+        return vars(self) | {
+            "setup": {"layout": layout, "head": self.setup.lead_field.state()},
+            "band": asdict(self.band),
+            "lost": list(self.lost.items()),
+            "meas_date": self.meas_date and self.meas_date.isoformat(),
+        }
+
+    @classmethod
+    def restore(cls, state: dict[str, Any]) -> "Context":
+        """Rebuild a context from its `state`."""
+        layout, head = state["setup"]["layout"], state["setup"]["head"]
+        layout = Layout(**layout | {"left_out": dict(layout["left_out"])})
+        date = state["meas_date"]
+        return cls(
+            **state
+            | {
+                "setup": Setup(layout, restore_lead_field(head)),
+                "band": Band(**state["band"]),
+                "lost": dict(state["lost"]),
+                "meas_date": date and datetime.fromisoformat(date),
+            }
+        )
+
+    @property
+    def minutes(self) -> float:
+        """The length of the usable EEG."""
+        return float(np.diff(self.usable).sum()) / 60
+
+    def on_clock(self, times: Array) -> Array:
+        """Turn times on ``raw.times`` into seconds since the recording began."""
+        piece = np.searchsorted(self.clock[:, 0], times, "right")
+        return times + self.first_time + np.append(0, self.clock[:, 1])[piece]

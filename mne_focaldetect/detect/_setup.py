@@ -1,0 +1,43 @@
+"""All that a detector works out once for a set of channels."""
+
+import numpy as np
+
+from .._typing import Array
+from ..head import LeadField
+from ..localize import BaseLocalizer, Fits, Scanners
+from ..recording import Layout, Reference
+from ._space import Spaces
+from ._table import Table, empty_table
+
+
+class Setup:
+    """Channels, the head that places their sources, and the detectors' own sphere."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        lead_field: LeadField,
+        localizer: BaseLocalizer | None = None,
+    ) -> None:
+        self.layout = layout
+        self.lead_field = lead_field
+        self.localizer = localizer
+        self.scanners = Scanners(lead_field)
+        self.spaces = Spaces(layout)
+
+    def locate(self, maps: Array, reference: Reference) -> Fits:
+        """Fit a dipole to each of (n, n_electrodes) potentials."""
+        scanner = self.scanners[reference]
+        if self.localizer is None:
+            return scanner.fit(maps)
+        return scanner.evaluate(maps, self.localizer._fit_maps(maps, reference).pos)
+
+    def source_columns(self, maps: Array, reference: Reference) -> Table:
+        """Return the columns that follow from the events' maps (V)."""
+        good = np.broadcast_to(reference.good, (len(maps), len(reference.good)))
+        fits = self.locate(maps, reference)._asdict()
+        return fits | {"maps": maps.astype(np.float32), "good": good}
+
+    def empty_table(self, *extras: str) -> Table:
+        """Return a table of no events."""
+        return empty_table(*self.layout.incidence.shape, *extras)
