@@ -1,0 +1,93 @@
+"""The arguments of ``mne-focaldetect``."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from .. import __version__
+
+
+def _shared_options() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(add_help=False)
+    add = parser.add_argument
+    add(
+        "--out",
+        type=Path,
+        default=Path("results"),
+        metavar="FOLDER",
+        help="where the results go (default: results)",
+    )
+    add("--overwrite", action="store_true", help="replace existing results")
+    add(
+        "--method",
+        choices=["adaptive", "classic"],
+        default="adaptive",
+        help="classic is the published rule, which also fires on healthy EEG",
+    )
+    add(
+        "--threshold",
+        type=float,
+        metavar="SCORE",
+        help="the score above which a transient is a discharge; lower finds more",
+    )
+    add("--n-jobs", type=int, default=1, metavar="N", help="threads; -1 for every core")
+    add("--verbose", action="store_true", help="show the log, and full tracebacks")
+    return parser
+
+
+def make_parser() -> argparse.ArgumentParser:
+    """Return the parser of the command line."""
+    parser = argparse.ArgumentParser(
+        prog="mne-focaldetect",
+        description="Find and localise epileptiform discharges and seizures in scalp "
+        "EEG. This is research software: its results are not a diagnosis.",
+    )
+    parser.add_argument(
+        "--version", action="version", version=f"%(prog)s {__version__}"
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    detect = commands.add_parser(
+        "detect",
+        parents=[_shared_options()],
+        help="analyse recordings",
+        description="For each recording, write <stem>_events.tsv with its sidecar, "
+        "<stem>_detections.h5 and <stem>_seizures.h5, and print its foci and seizures.",
+    )
+    add = detect.add_argument
+    add(
+        "paths",
+        nargs="+",
+        type=Path,
+        metavar="PATH",
+        help="EEG files of any format that MNE reads, or folders of them",
+    )
+    add(
+        "--montage",
+        metavar="NAME",
+        help="one of MNE's montages, such as biosemi64, for numbered channels",
+    )
+    add(
+        "--allow-truncated",
+        action="store_true",
+        help="analyse what there is of a file that is cut short",
+    )
+    commands.add_parser(
+        "demo",
+        parents=[_shared_options()],
+        help="analyse a simulated patient",
+        description="Simulate five minutes of EEG with a right temporal focus and a "
+        "seizure, analyse it, and compare the result with the truth.",
+    )
+    return parser
+
+
+def main(argv: list[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    args = make_parser().parse_args(argv)
+    from . import _run  # slow to import, and --help should not wait
+
+    try:
+        return _run.run(args)
+    except KeyboardInterrupt:
+        print("Interrupted. The results that were finished are kept.", file=sys.stderr)
+        return 130
