@@ -11,6 +11,7 @@ from ._candidates import windows
 REACH = 0.5  # s of the average on each side of its peak
 _MAX_LAG = 0.12  # s; a detection may sit on the trough
 _COMPARED = (-0.15, 0.25)  # s around the peak
+_MATCHED, _MAX_SHIFT = (-0.08, 0.16), 0.2  # the same, to compare with an average (s)
 _SAME_SHAPE = 0.4  # the least correlation with the others
 
 
@@ -46,6 +47,8 @@ class Average:
         Orthonormal rows that span what enough of the discharges determine.
     noise : array, shape (n_electrodes, n_electrodes)
         The covariance of the background that is left in the average (V²).
+    scatter : array, shape (n_times,)
+        The energy that the discharges' differences leave in each sample of it (V²).
     agrees : array of bool, shape (n_snippets,)
         The discharges that have the common waveform, and were averaged.
     """
@@ -53,6 +56,7 @@ class Average:
     data: Array
     basis: Array
     noise: Array
+    scatter: Array
     agrees: Array
 
 
@@ -110,7 +114,32 @@ def average(snippets: list[Snippet], field: Array, sfreq: float) -> Average | No
     n_before = reach // 2
     before = np.hstack([cut[:, :n_before] for cut in cuts]).astype(float)
     noise = before @ before.T / (before.shape[1] * len(kept))
-    return Average(mean[:, peak - reach : peak + reach + 1], basis, noise, agrees)
+    spread = sum(((cut - mean) ** 2).sum(0) for cut in cuts)
+    scatter = spread / max(len(cuts) * (len(cuts) - 1), 1)
+    span = slice(peak - reach, peak + reach + 1)
+    return Average(mean[:, span], basis, noise, scatter[span], agrees)
+
+
+def resemblance(
+    mean: Average, other: Array, sfreq: float, scatter: Array | None = None
+) -> float:
+    """Return the best correlation in space and time of an average with other potentials.
+
+    ``other`` is (n_electrodes, n_times), with its own peak in the middle. What the noise
+    in the average, and the ``scatter`` in the other, takes from it is given back.
+    """
+    first, last = (round(edge * sfreq) for edge in _MATCHED)
+    slack = round(_MAX_SHIFT * sfreq)
+    own = slice(mean.data.shape[1] // 2 + first, mean.data.shape[1] // 2 + last)
+    starts = other.shape[1] // 2 + first + np.arange(-slack, slack + 1)
+    at = starts[:, None] + np.arange(last - first)
+    products = (other.T @ mean.data[:, own])[at, np.arange(last - first)].sum(1)
+    energy = (other.astype(float) ** 2).sum(0)[at].sum(1)
+    if scatter is not None:
+        energy = np.maximum(energy - scatter[at].sum(1), energy / 2)
+    size = (mean.data[:, own] ** 2).sum()
+    size = max(size - mean.scatter[own].sum(), size / 2)
+    return float((products / np.sqrt(energy * size + 1e-60)).max())
 
 
 def _find_peak(mean: Array, field: Array, middle: int, slack: int) -> int:

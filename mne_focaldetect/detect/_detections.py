@@ -95,8 +95,8 @@ class Detections:
         """The side and lobe of each event, such as ``"left temporal"``."""
         scalp = self._context.setup.spaces.scalp
         return [
-            scalp.region(pos) if focal else "bilateral or generalised"
-            for pos, focal in zip(self.pos, self.focal, strict=True)
+            scalp.region(pos, ori) if focal else "bilateral or generalised"
+            for pos, ori, focal in zip(self.pos, self.ori, self.focal, strict=True)
         ]
 
     @property
@@ -229,7 +229,7 @@ class Detections:
         list of Focus
             The most convincing first; empty if there is none.
         """
-        from ._focus import find_foci  # a Focus holds Detections
+        from ._clustering import find_foci  # a Focus holds Detections
 
         with mne.use_log_level(verbose):
             return find_foci(self, raw, min_count)

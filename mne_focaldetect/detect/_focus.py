@@ -1,25 +1,17 @@
-"""Foci: groups of discharges, each averaged and localised."""
+"""A focus: a group of discharges, averaged and localised."""
 
 from dataclasses import dataclass
 
 import mne
 import numpy as np
-from mne.utils import logger
 from scipy.special import chdtri
 
 from .._typing import Array
-from ..head import unit
+from ..head import Scalp
 from ..localize import Fits, Scanner, SymmetryTest, make_dipole
-from ..recording import Layout, Recording, list_names
-from ._averaging import REACH, Average, average, cut_snippets
+from ..recording import Layout
+from ._averaging import Average
 from ._detections import Detections, count
-from ._grouping import group_maps, mean_map, surprise
-
-_MAX_AVERAGED = 100  # the noise left is then far below the head model's error
-_MIN_EVIDENCE = 3.0
-# False detections a minute that share one map: at an adaptive score of 0, how fast
-# that falls with the score, and for the classic method, whose score says nothing.
-_CHANCE, _CHANCE_SLOPE, _CLASSIC_CHANCE = 0.5, 0.8, 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,100 +88,6 @@ class Focus:
         )
 
 
-def find_foci(found: Detections, raw: mne.io.BaseRaw, min_count: int) -> list[Focus]:
-    """Do the work of `Detections.cluster`."""
-    context = found._context
-    setup = context.setup
-    _check_recording(found, raw)
-    if min_count < 1:
-        raise ValueError(f"min_count is {min_count}. Give 1 or more.")
-    maps = _whole_maps(found)
-    if context.parameters.get("method") == "adaptive":
-        expected = _CHANCE * np.exp(-_CHANCE_SLOPE * np.clip(found.score, -5, 6))
-    else:
-        expected = np.full(len(found), _CLASSIC_CHANCE)
-    weights = expected**-0.25
-    expected *= max(found.usable_duration / 60, 1)
-
-    scanner = setup.spaces[setup.layout.reference()].scanner
-    groups = group_maps(maps, weights, lambda m: scanner.fit(m)[:2], min_count)
-    groups = [rows for rows in groups if surprise(expected[rows]) >= _MIN_EVIDENCE]
-    if not groups:
-        return []
-    best = [
-        np.sort(g[np.argsort(-found.score[g], kind="stable")[:_MAX_AVERAGED]])
-        for g in groups
-    ]
-    recording = Recording(raw, setup.layout)
-    band = context.band.at_most(512.0, recording.sfreq)
-    sfreq = band.sfreq or recording.sfreq
-    foci = []
-    for rows, chosen in zip(
-        groups, best, strict=True
-    ):  # one by one, to bound the memory
-        times = found.times[chosen]
-        blocks = recording.map(
-            lambda block, times=times: cut_snippets(block, times),  # type: ignore[misc]
-            band,
-            context=2 * REACH,
-            only=times,
-        )
-        snippets = dict(pair for pairs in blocks for pair in pairs)
-        field = mean_map(maps[rows], weights[rows])
-        mean = average(list(snippets.values()), field, sfreq) if snippets else None
-        if mean is None:
-            continue
-        rows = np.setdiff1d(rows, chosen[list(snippets)][~mean.agrees])
-        evidence = surprise(expected[rows])
-        if len(rows) >= min_count and evidence >= _MIN_EVIDENCE:
-            foci.append(_make_focus(found[rows], mean, sfreq, evidence))
-    logger.info(
-        f"{len(foci)} {'focus' if len(foci) == 1 else 'foci'} among the discharges."
-    )
-    return sorted(foci, key=lambda focus: -focus.evidence)
-
-
-def _check_recording(found: Detections, raw: mne.io.BaseRaw) -> None:
-    context = found._context
-    if found.kind != "discharge":
-        raise ValueError(
-            "Only discharges form foci. A seizure has its own pos and region."
-        )
-    if not isinstance(raw, mne.io.BaseRaw):
-        raise TypeError(
-            f"raw must be the Raw of the detections, not {type(raw).__name__}."
-        )
-    missing = [
-        name for name in context.setup.layout.channels if name not in raw.ch_names
-    ]
-    spans = [
-        (raw.first_time, raw.n_times / raw.info["sfreq"]),
-        (context.first_time, context.duration),
-    ]
-    if missing or not np.allclose(*spans, atol=0.05, rtol=0):
-        cause = (
-            f"it lacks {list_names(missing)}" if missing else "it covers another time"
-        )
-        raise ValueError(
-            f"This is not the Raw in which the discharges were found: {cause}. Pass that "
-            "one, neither cropped nor renamed."
-        )
-
-
-def _whole_maps(found: Detections) -> Array:
-    """Return unit maps, with the dipole's field where an electrode was missing."""
-    setup, table = found._context.setup, found._table
-    maps = np.array(found.maps, np.float32)
-    whole = setup.layout.reference()
-    for rows, reference in setup.layout.group(table["good"]):
-        if not reference.good.all():
-            gain = setup.lead_field.gain(found.pos[rows])
-            field = (gain @ table["moment"][rows, :, None])[..., 0]
-            unseen = whole.basis.T @ whole.basis - reference.basis.T @ reference.basis
-            maps[rows] += field @ unseen
-    return unit(maps)
-
-
 def _rising_phase(data: Array) -> tuple[Array, Array]:
     """Return the fractional samples of onset, half-rise and peak, and their maps."""
     peak = data.shape[1] // 2
@@ -209,9 +107,10 @@ def _rising_phase(data: Array) -> tuple[Array, Array]:
     return at, (data[:, low] * (1 - part) + data[:, low + 1] * part).T
 
 
-def _make_focus(
+def make_focus(
     found: Detections, mean: Average, sfreq: float, evidence: float
 ) -> Focus:
+    """Localise the average of some discharges."""
     setup = found._context.setup
     evoked = _make_evoked(mean, setup.layout, sfreq)
     at, key_maps = _rising_phase(mean.data)
@@ -232,13 +131,20 @@ def _make_focus(
     return Focus(
         found,
         evoked,
-        scalp.region(key.pos[1]),
+        _region(scalp, key),
         key.pos[1],
         covariance,
         make_dipole(evoked.times[samples], scanner.fit(mean.data[:, samples].T)),
         make_dipole(evoked.times[0] + at / sfreq, key),
         evidence,
     )
+
+
+def _region(scalp: Scalp, key: Fits) -> str:
+    """Name the region at half-rise, but no side that the peak contradicts."""
+    early, late = (scalp.region(key.pos[i], key.moment[i]).split() for i in (1, 2))
+    crossed = {early[0], late[0]} == {"left", "right"}
+    return " ".join(["midline", late[1]] if crossed else early)
 
 
 def _make_evoked(mean: Average, layout: Layout, sfreq: float) -> mne.Evoked:

@@ -8,7 +8,7 @@ from scipy.special import gammainc
 from .._typing import Array
 from ..head import unit
 
-_ALIKE = 0.8  # the cosine between a map and its group's
+_ALIKE = 0.7  # the cosine between a map and its group's
 _MAX_SEEDS = 1000  # maps that are compared in pairs
 _MAX_GROUPS = 30
 _SEPARATION = 4.5  # standard deviations; halving one Gaussian gives 2.7
@@ -32,9 +32,9 @@ def _gather(maps: Array, weights: Array, min_count: int) -> list[Array]:
     while len(free) >= min_count and len(groups) < _MAX_GROUPS:
         best = free[np.argsort(-weights[free], kind="stable")[: _MAX_SEEDS // 2]]
         seeds = np.union1d(best, free[_spread_out(len(free), _MAX_SEEDS // 2)])
-        near = np.maximum(np.abs(maps[seeds] @ maps[seeds].T) - 0.7, 0)
+        near = np.maximum(np.abs(maps[seeds] @ maps[seeds].T) - _ALIKE + 0.1, 0)
         center = maps[seeds[np.argmax(near @ weights[seeds] * weights[seeds] ** 0.5)]]
-        for limit in (0.7, _ALIKE, _ALIKE):
+        for limit in (_ALIKE - 0.1, _ALIKE, _ALIKE):
             members = free[np.abs(maps[free] @ center) > limit]
             if len(members):
                 center = mean_map(maps[members], weights[members])

@@ -11,6 +11,7 @@ from ..recording import TEN_TWENTY, standard_positions
 from ._sphere import fit_sphere
 
 _EYES = np.array([[-0.35, 0.85, -0.5], [0.35, 0.85, -0.5]])  # in head radii
+_CORTEX, _MIDLINE = 0.72, 0.08  # head radii from the centre, and from the middle plane
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +32,12 @@ class Scalp:
         """Turn head-frame positions into head radii from the centre."""
         return (pos - self.center) / self.radius
 
-    def region(self, pos: Array) -> str:
-        """Name the side and the lobe of a position (m), by planes in a standard brain."""
-        x, y, z = _to_mni(self.relative(pos))
-        side = "midline" if abs(x) < 6 else "left" if x < 0 else "right"
+    def region(self, pos: Array, moment: Array) -> str:
+        """Name the side and the lobe of a dipole, by planes in a standard brain."""
+        relative = self.relative(pos)
+        x, y, z = _to_mni(_overlying_cortex(relative, unit(moment)))
+        offset = relative[0]
+        side = "midline" if abs(offset) < _MIDLINE else "left" if offset < 0 else "right"
         sylvian = min(5 - 0.55 * y, 22)
         if y < -68 and z < 25 + 1.2 * (-68 - y):
             return f"{side} occipital"
@@ -56,6 +59,18 @@ class Scalp:
         away = self.directions - (_EYES + shift)[:, None]
         distance = np.sqrt((away**2).sum(-1, keepdims=True) + 0.15**2)
         return away / distance**falloff
+
+
+def _overlying_cortex(relative: Array, axis: Array) -> Array:
+    """Follow a dipole's axis outward, as far as it is radial.
+
+    The dipole of a wide patch of cortex lies centimetres beneath it, along its normal.
+    """
+    outward, depth = relative @ axis, _CORTEX**2 - relative @ relative
+    if depth <= 0:
+        return relative
+    way = np.sqrt(outward**2 + depth) - abs(outward)
+    return relative + axis * way * np.clip(2 * unit(relative) @ axis, -1, 1)
 
 
 @cache

@@ -9,7 +9,9 @@ from ._scanner import Scanner
 
 _MIRROR = np.array([-1, 1, 1])
 _LATERAL = 0.25  # head radii from the midline, for a pair to be two sources
-_DEEP = 0.3  # head radii from the centre: no cortex that the scalp can see is nearer
+# Semi-axes, in head radii, of a core with no cortex that the scalp could see alone
+_DEEP = np.array([0.16, 0.48, 0.36])
+_CLEARLY = 0.8  # the share of one dipole's residual that a pair must get below
 _BALANCES = (1.0, 0.6)  # the weaker side's strength
 
 
@@ -46,8 +48,8 @@ class SymmetryTest:
     def is_focal(self, maps: Array, pos: Array) -> Array:
         """Mark the maps (n, n_electrodes), fitted at ``pos``, that one source explains."""
         single, pair = self.residuals(maps)
-        deep = np.linalg.norm(self._scalp.relative(pos), axis=1) < _DEEP
-        return (single < pair) & ~deep
+        deep = np.linalg.norm(self._scalp.relative(pos) / _DEEP, axis=1) < 1
+        return (pair > _CLEARLY * single) & ~deep
 
     def classify(self, field: Array) -> str:
         """Call one map ``"focal"``, ``"bilateral"`` (two lateral sources) or ``"generalised"``."""
