@@ -3,6 +3,8 @@
 Nothing here uses the package, so the tests can hold it against this.
 """
 
+from functools import cache
+
 import mne
 import numpy as np
 
@@ -56,6 +58,7 @@ def electrodes(info):
     return np.array([channel["loc"][:3] for channel in info["chs"]])
 
 
+@cache
 def sphere():
     return mne.make_sphere_model(
         (0, 0, 0), RADII[-1], None, RADII / RADII[-1], SIGMAS, verbose="error"
@@ -110,3 +113,12 @@ def random_dipoles(n, seed=0, radius=0.072, floor=-0.036):
     pos = pos[(np.linalg.norm(pos, axis=1) < radius) & (pos[:, 2] > floor)][:n]
     moment = rng.normal(size=(n, 3))
     return pos, 1e-7 * moment / np.linalg.norm(moment, axis=1, keepdims=True)
+
+
+@cache
+def forward(spacing=5.0):
+    """Return MNE's own Forward for the reference head, on a grid (mm)."""
+    src = mne.setup_volume_source_space(
+        pos=spacing, sphere=(0, 0, 0, 0.079), mindist=0, exclude=1e-3, verbose="error"
+    )
+    return mne.make_forward_solution(cap(), None, src, sphere(), verbose="error")

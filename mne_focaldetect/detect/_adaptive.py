@@ -16,6 +16,7 @@ from ._table import Table, gated_margin, stack, take
 from ._whitening import SFREQ
 
 THRESHOLD = 2.0
+_BILATERAL = 0.12  # the least residual that a mirrored pair is credited with
 
 
 @dataclass(frozen=True)
@@ -39,10 +40,14 @@ class AdaptiveMethod:
             if not len(found.peaks):
                 return {}
             fits = space.scanner.fit(found.maps)
-            verdict = classify(describe(found, fits)) | {
-                "misfit": fits.residual,  # in the sphere, whatever the user's head
-                "energy": found.whitened.energy[found.scales, found.peaks],
-            }
+            verdict = classify(describe(found, fits))
+            misfit = fits.residual.copy()  # in the sphere, whatever the user's head
+            poor = (misfit > _BILATERAL) & (verdict["score"] > FLOOR)
+            if poor.any():  # two sides at once are no dipole, and yet a discharge
+                pair = space.symmetry.residuals(found.maps[poor])[1]
+                misfit[poor] = np.minimum(misfit[poor], np.maximum(pair, _BILATERAL))
+            energy = found.whitened.energy[found.scales, found.peaks]
+            verdict |= {"misfit": misfit, "energy": energy}
             rows = np.flatnonzero(keep_all | (verdict["score"] > floor))
             if not len(rows):
                 return {}

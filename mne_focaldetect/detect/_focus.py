@@ -7,11 +7,15 @@ import numpy as np
 from scipy.special import chdtri
 
 from .._typing import Array
-from ..head import Scalp
+from ..head import Scalp, SphereField
 from ..localize import Fits, Scanner, SymmetryTest, make_dipole
 from ..recording import Layout
 from ._averaging import Average
 from ._detections import Detections, count
+
+
+_MODEL_ERROR = 0.1  # the share of a map that a wrong head and cap are expected to cost
+_SPHERE_ERROR = 0.009  # m along each axis, for a sphere in place of a real head
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,8 +34,8 @@ class Focus:
     pos : array, shape (3,)
         The position at half-rise, in the head frame (m).
     covariance : array, shape (3, 3)
-        Its first-order covariance (m²), from the background left in the average and from
-        the misfit. A wrong head model or cap shifts the position without showing here.
+        Its first-order covariance (m²), from the background left in the average, the
+        misfit and, in a sphere, 9 mm along each axis for the head's unknown shape.
     dipole : mne.Dipole | None
         A dipole for each sample from the onset to the peak.
     key_dipoles : mne.Dipole | None
@@ -121,13 +125,19 @@ def make_focus(
         nowhere = np.full((3, 3), np.nan)
         return Focus(found, evoked, verdict, nowhere[0], nowhere, None, None, evidence)
 
-    scanner = Scanner(setup.lead_field, mean.basis)
+    # The background has the fields of brain sources, so a plain fit would follow it.
+    noise = mean.basis @ mean.noise @ mean.basis.T
+    rank = len(noise)
+    noise += _MODEL_ERROR**2 * (key_maps[1] ** 2).sum() / rank * np.eye(rank)
+    whitener = np.linalg.solve(np.linalg.cholesky(noise), mean.basis)
+    scanner = Scanner(setup.lead_field, whitener)
     samples = np.arange(int(np.ceil(at[0])), mean.data.shape[1] // 2 + 1)
     key = scanner.fit(key_maps)
     half = Fits(*(column[1:2] for column in key))
-    noise = mean.basis @ mean.noise @ mean.basis.T
-    misfit = half.residual[0] * (key_maps[1] ** 2).sum() / max(len(noise) - 6, 1)
-    covariance = scanner.covariance(half, noise + misfit * np.eye(len(noise)))[0]
+    misfit = half.residual[0] * ((whitener @ key_maps[1]) ** 2).sum() / max(rank - 6, 1)
+    covariance = scanner.covariance(half, max(misfit, 1) * np.eye(rank))[0]
+    if isinstance(setup.lead_field, SphereField):
+        covariance += _SPHERE_ERROR**2 * np.eye(3)
     return Focus(
         found,
         evoked,

@@ -98,7 +98,7 @@ def _find_positions(
         for name, pos in given_positions(info).items()
         if name in labels
     }
-    if len(given) >= MIN_ELECTRODES:
+    if len(given) >= min(MIN_ELECTRODES, len(labels)):
         return _with_references(given, labels), _UNPLACED
     if is_numbered(labels):
         raise ValueError(

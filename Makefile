@@ -1,0 +1,31 @@
+# Each target makes the environment that it needs, in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmark classifier
+
+demo: .venv/package
+	$(BIN)/mne-focaldetect demo --out results --overwrite
+
+test: .venv/dev
+	$(BIN)/pytest -n 2
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: .venv/dev
+	$(BIN)/pytest tests/benchmarks -s
+
+classifier: .venv/dev
+	$(BIN)/python -m mne_focaldetect.detect._training "$(MNE_FOCALDETECT_TEST_DATA)"
+
+.venv/package: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/dev: .venv/package
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@

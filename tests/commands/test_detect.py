@@ -1,0 +1,71 @@
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import mne_focaldetect as fd
+from mne_focaldetect.commands import main
+
+
+@pytest.fixture
+def edf(raw, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    raw.export(tmp_path / "patient.edf")
+    return tmp_path / "patient.edf"
+
+
+def test_outputs(edf, found, tmp_path, capsys):
+    assert main(["detect", "patient.edf", "--out", "out"]) == 0
+    assert "focus 1: right temporal" in capsys.readouterr().out
+    table = pd.read_csv("out/patient_events.tsv", sep="\t")
+    assert_allclose(table.peak_time, found.times, atol=1e-3)
+    assert_allclose(table[["x", "y", "z"]], found.pos, atol=1e-3)
+    assert table.focus.mode()[0] == 1
+    sidecar = json.loads((tmp_path / "out/patient_events.json").read_text())
+    assert set(table) <= set(sidecar)
+    assert sidecar["Foci"][0]["Region"] == "right temporal"
+    assert len(fd.read_detections("out/patient_detections.h5")) == len(found)
+
+
+def test_existing_results_are_kept(edf, tmp_path, capsys):
+    (mine := tmp_path / "patient_events.tsv").write_text("mine")
+    assert main(["detect", "patient.edf", "--out", "."]) == 1
+    assert "--overwrite" in capsys.readouterr().err
+    assert mine.read_text() == "mine"
+    assert main(["detect", "patient.edf", "--out", ".", "--overwrite"]) == 0
+    assert mine.read_text().startswith("onset\tduration")
+
+
+def test_bad_files_get_a_line_each_and_the_rest_are_done(edf, tmp_path, capsys):
+    (tmp_path / "empty.edf").touch()
+    (tmp_path / "cut.edf").write_bytes(edf.read_bytes()[:99999])
+    names = ["missing.edf", "empty.edf", "cut.edf"]
+    assert main(["detect", *names, "patient.edf"]) == 1
+    lines = capsys.readouterr().err.splitlines()
+    assert [name in line for name, line in zip(names, lines, strict=True)] == [True] * 3
+    assert {file.name[:8] for file in (tmp_path / "results").iterdir()} == {"patient_"}
+
+
+def test_same_name_in_two_folders(edf, tmp_path):
+    for folder in ("cohort/a", "cohort/b"):
+        (tmp_path / folder).mkdir(parents=True)
+        (tmp_path / folder / "eeg.edf").write_bytes(edf.read_bytes())
+    assert main(["detect", "cohort"]) == 0
+    tables = sorted(file.name for file in tmp_path.glob("results/*.tsv"))
+    assert tables == ["a_eeg_events.tsv", "b_eeg_events.tsv"]
+
+
+def test_demo(tmp_path, capsys):
+    assert main(["demo", "--out", str(tmp_path)]) == 0
+    summary = capsys.readouterr().out
+    assert "focus 1: right temporal" in summary
+    assert "and 1 seizure" in summary
+
+
+def test_version_and_help():
+    command = [sys.executable, "-m", "mne_focaldetect"]
+    assert fd.__version__ in subprocess.check_output([*command, "--version"], text=True)
+    assert "--out" in subprocess.check_output([*command, "detect", "--help"], text=True)

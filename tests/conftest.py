@@ -1,0 +1,42 @@
+import os
+from pathlib import Path
+
+import matplotlib
+import mne
+import pytest
+
+import mne_focaldetect as fd
+
+matplotlib.use("Agg")
+mne.set_log_level("warning")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public test data."""
+    folder = os.environ.get("MNE_FOCALDETECT_TEST_DATA")
+    if folder and (Path(folder) / "patients").is_dir():
+        return Path(folder)
+    message = "MNE_FOCALDETECT_TEST_DATA does not name the folder of test data"
+    return (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
+
+
+@pytest.fixture(scope="session")
+def _patient():
+    return fd.simulate_recording(duration=90, snr=4, rates={"spike": 9}, random_state=1)
+
+
+@pytest.fixture
+def raw(_patient):
+    """90 s of a simulated patient with a right temporal focus, free to be changed."""
+    return _patient[0].copy()
+
+
+@pytest.fixture(scope="session")
+def truth(_patient):
+    return _patient[1]
+
+
+@pytest.fixture(scope="session")
+def found(_patient):
+    return fd.FocalDetector().fit(_patient[0]).detect(_patient[0])
