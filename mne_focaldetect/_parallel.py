@@ -3,8 +3,9 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from joblib import effective_n_jobs
 from threadpoolctl import ThreadpoolController
@@ -18,6 +19,11 @@ def _controller() -> ThreadpoolController:
     return ThreadpoolController()  # slow to make: it inspects every loaded library
 
 
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """Our matrices are small: BLAS's own threads cost more than they give."""
+    return _controller().limit(limits=1, user_api="blas")
+
+
 def thread_map(
     func: Callable[[T], R], items: Iterable[T], n_jobs: int | None
 ) -> Iterator[R]:
@@ -27,8 +33,7 @@ def thread_map(
     nor run ahead of the work and fill the memory.
     """
     n_threads = effective_n_jobs(n_jobs)
-    # Our matrices are small: BLAS's own threads cost more than they give.
-    with _controller().limit(limits=1, user_api="blas"):
+    with one_blas_thread():
         if n_threads == 1:
             yield from map(func, items)
             return

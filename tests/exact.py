@@ -122,3 +122,15 @@ def forward(spacing=5.0):
         pos=spacing, sphere=(0, 0, 0, 0.079), mindist=0, exclude=1e-3, verbose="error"
     )
     return mne.make_forward_solution(cap(), None, src, sphere(), verbose="error")
+
+
+def evoked(sources, rotating=False, noise=0.0, seed=0):
+    """Return 40 samples from dipoles that each have their own rhythms."""
+    rng, at = np.random.default_rng(seed), electrodes(cap())
+    data = np.zeros((27, 40))
+    for i, pos in enumerate(sources):
+        for k in range(3 if rotating else 1):
+            axis = rng.normal(size=(1, 3))
+            field = potentials(at, pos[None], 1e-7 * axis / np.linalg.norm(axis))
+            data += field.T * np.sin(np.arange(40) * (0.2 + 0.17 * (3 * i + k)) + 1)
+    return mne.EvokedArray(data + rng.normal(0, noise * data.std(), data.shape), cap())

@@ -59,7 +59,9 @@ class AdaptiveMethod:
         table = stack(blocks, setup.empty_table("rival", *private, *SHAPE_COLUMNS))
         table = take(table, np.argsort(table["times"], kind="stable"))
         rows, score = join_phases(table)
-        return {k: v[rows] for k, v in table.items() if k not in private} | {"score": score}
+        return {k: v[rows] for k, v in table.items() if k not in private} | {
+            "score": score
+        }
 
     def _measure(self, found: Candidates, rows: Array, setup: Setup) -> Table:
         block, peaks = found.block, found.peaks[rows]

@@ -1,6 +1,7 @@
 """What the detectors share: their inputs, and scikit-learn's protocol."""
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from numbers import Integral, Real
 from typing import Any, ClassVar, Protocol, Self
 
@@ -126,6 +127,11 @@ class BaseDetector(TransformerMixin, BaseEstimator):
             "margin": margin[best]
         }
 
+    def __sklearn_clone__(self) -> Self:
+        clone = super().__sklearn_clone__()
+        clone.localizer = copy(self.localizer)  # a trained network keeps its weights
+        return clone
+
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
@@ -177,12 +183,13 @@ class BaseDetector(TransformerMixin, BaseEstimator):
 
     def _setup(self, info: mne.Info) -> Setup:
         def make() -> Setup:
-            head_model = self.head_model
-            if head_model is None and self.localizer is not None:
-                head_model = self.localizer.head_model
-            layout = make_layout(info, self.picks, head_model)
-            localizer = self.localizer and self.localizer._adapted(layout)
-            return Setup(layout, make_lead_field(head_model, layout), localizer)
+            if self.localizer is None:
+                layout = make_layout(info, self.picks, self.head_model)
+                return Setup(layout, make_lead_field(self.head_model, layout))
+            localizer, layout = self.localizer._adapted(
+                info, head_model=self.head_model, picks=self.picks
+            )
+            return Setup(layout, localizer._lead_field, localizer)
 
         channels = [(c["ch_name"], c["kind"], c["loc"].tobytes()) for c in info["chs"]]
         applied = [p["data"]["data"].tobytes() for p in info["projs"] if p["active"]]

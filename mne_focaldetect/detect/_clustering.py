@@ -77,7 +77,9 @@ def find_foci(found: Detections, raw: mne.io.BaseRaw, min_count: int) -> list[Fo
     averager = _Averager(found, raw)
     averaged = (averager.group(g, mean_map(maps[g], weights[g])) for g in alike)
     groups = [group for group in averaged if group and convincing(group.rows)]
-    groups = _merge(sorted(groups, key=lambda g: -weights[g.rows].sum()), averager.sfreq)
+    groups = _merge(
+        sorted(groups, key=lambda g: -weights[g.rows].sum()), averager.sfreq
+    )
     _adopt_strays(groups, len(found), averager)
     foci = [
         make_focus(found[g.rows], g.mean, averager.sfreq, surprise(expected[g.rows]))

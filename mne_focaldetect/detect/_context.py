@@ -46,8 +46,6 @@ class Context:
     def state(self) -> dict[str, Any]:
         """Return plain values for `restore`."""
         layout = self.setup.layout.state()
-        # Names are users' text, and so cannot be the keys of an HDF5 group.
-        layout["left_out"] = list(layout["left_out"].items())
         return vars(self) | {
             "setup": {"layout": layout, "head": self.setup.lead_field.state()},
             "band": asdict(self.band),
@@ -58,8 +56,7 @@ class Context:
     @classmethod
     def restore(cls, state: dict[str, Any]) -> "Context":
         """Rebuild a context from its `state`."""
-        layout, head = state["setup"]["layout"], state["setup"]["head"]
-        layout = Layout(**layout | {"left_out": dict(layout["left_out"])})
+        layout, head = Layout.restore(state["setup"]["layout"]), state["setup"]["head"]
         date = state["meas_date"]
         return cls(
             **state

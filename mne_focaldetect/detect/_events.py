@@ -59,7 +59,9 @@ def join_phases(table: Table) -> tuple[Array, Array]:
     scores, misfit = table["score"], np.maximum(table["misfit"] - _DIPOLAR, 0)
     ranks = table["crest"] - 6 * table["misfit"] + 0.5 * np.log(table["energy"])
     # What is surely no discharge must not take the lead from what may be one.
-    leader = leaders(table["times"], np.where(scores > FLOOR, ranks, scores - 1e3), SPAN)
+    leader = leaders(
+        table["times"], np.where(scores > FLOOR, ranks, scores - 1e3), SPAN
+    )
     best = scores.copy()
     np.maximum.at(best, leader, scores)
     rows = np.flatnonzero(leader == np.arange(len(leader)))

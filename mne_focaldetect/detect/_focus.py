@@ -4,15 +4,13 @@ from dataclasses import dataclass
 
 import mne
 import numpy as np
-from scipy.special import chdtri
 
 from .._typing import Array
 from ..head import Scalp, SphereField
-from ..localize import Fits, Scanner, SymmetryTest, make_dipole
+from ..localize import Fits, Scanner, SymmetryTest, make_dipole, semi_axes
 from ..recording import Layout
 from ._averaging import Average
 from ._detections import Detections, count
-
 
 _MODEL_ERROR = 0.1  # the share of a map that a wrong head and cap are expected to cost
 _SPHERE_ERROR = 0.009  # m along each axis, for a sphere in place of a real head
@@ -76,13 +74,7 @@ class Focus:
     @property
     def confidence(self) -> Array:
         """The semi-axes of the 95 % ellipsoid about ``pos``, as rows, longest first (m)."""
-        if not self.focal:
-            return np.full((3, 3), np.nan)
-        variances, axes = np.linalg.eigh(self.covariance)
-        return (axes * np.sqrt(chdtri(3, 0.05) * np.abs(variances))).T[::-1]
-
-    def __str__(self) -> str:
-        return repr(self)
+        return semi_axes(self.covariance)
 
     def __repr__(self) -> str:
         rate = f"{self.rate:.1f}" if self.rate >= 0.1 else f"{self.rate:.1g}"
@@ -135,7 +127,7 @@ def make_focus(
     key = scanner.fit(key_maps)
     half = Fits(*(column[1:2] for column in key))
     misfit = half.residual[0] * ((whitener @ key_maps[1]) ** 2).sum() / max(rank - 6, 1)
-    covariance = scanner.covariance(half, max(misfit, 1) * np.eye(rank))[0]
+    covariance = max(misfit, 1) * scanner.unit_covariance(half)[0, :3, :3]
     if isinstance(setup.lead_field, SphereField):
         covariance += _SPHERE_ERROR**2 * np.eye(3)
     return Focus(

@@ -100,7 +100,7 @@ def leading_rhythms(block: Spectra, baseline: list[Spectra], space: Space) -> Ta
     level = np.trace(background, axis1=1, axis2=2)[:, None]
     new = np.maximum(_power(now) - 2 * level, 0) + 0.01 * _power(now)
     weight = np.sqrt(FREQS)[:, None]
-    allowed = (FREQS >= _LOWEST)[:, None] & (FREQS < FREQS[-1])[:, None]
+    allowed = (FREQS >= _LOWEST)[:, None] & (FREQS[-1] > FREQS)[:, None]
     crest = new >= ndimage.maximum_filter1d(new, 3, axis=0)
     best = (
         (new * weight * allowed * np.where(crest, 1, 1e-3))

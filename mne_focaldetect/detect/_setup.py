@@ -30,7 +30,10 @@ class Setup:
         scanner = self.scanners[reference]
         if self.localizer is None:
             return scanner.fit(maps)
-        return scanner.evaluate(maps, self.localizer._fit_maps(maps, reference).pos)
+        # The residual is that of the plain map, even if the localiser whitens it.
+        return scanner.fit(
+            maps, self.localizer._fit_maps(maps, reference).pos, n_steps=0
+        )
 
     def source_columns(self, maps: Array, reference: Reference) -> Table:
         """Return the columns that follow from the events' maps (V)."""

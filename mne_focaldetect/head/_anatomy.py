@@ -37,7 +37,9 @@ class Scalp:
         relative = self.relative(pos)
         x, y, z = _to_mni(_overlying_cortex(relative, unit(moment)))
         offset = relative[0]
-        side = "midline" if abs(offset) < _MIDLINE else "left" if offset < 0 else "right"
+        side = (
+            "midline" if abs(offset) < _MIDLINE else "left" if offset < 0 else "right"
+        )
         sylvian = min(5 - 0.55 * y, 22)
         if y < -68 and z < 25 + 1.2 * (-68 - y):
             return f"{side} occipital"

@@ -129,6 +129,13 @@ def gains_at(model: Model, pos: Array, n_electrodes: int) -> Array:
     return out
 
 
+@numba.njit(cache=True, nogil=True)
+def confine_all(model: Model, pos: Array) -> None:
+    """Confine each row of (n, 3) positions."""
+    for i in range(len(pos)):
+        confine(model, pos[i])
+
+
 @numba.njit(cache=True, nogil=True, fastmath=True)
 def confine(model: Model, pos: Array) -> None:
     """Move ``pos`` to the nearest place where a source may lie."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._typing import Array
-from ._kernels import Model, gains_at
+from ._kernels import Model, confine_all, gains_at
 
 SEARCH_SPACING = 0.01  # m
 
@@ -32,6 +32,22 @@ class LeadField(ABC):
         """Return the unreferenced gain at (n, 3), as (n, n_electrodes, 3) V/(A·m)."""
         pos = np.ascontiguousarray(pos, float).reshape(-1, 3)
         return gains_at(self.model, pos, self.n_electrodes).transpose(0, 2, 1)
+
+    def gradient(self, pos: Array) -> Array:
+        """Return how the gain at (n, 3) changes, shape (n, n_electrodes, 3, 3 axes)."""
+        steps = 5e-4 * np.eye(3)
+        change = [self.gain(pos + step) - self.gain(pos - step) for step in steps]
+        return np.stack(change, axis=-1) / 1e-3
+
+    def confine(self, pos: Array) -> Array:
+        """Return the nearest places (n, 3) where a source may lie."""
+        pos = np.array(pos, float, order="C").reshape(-1, 3)
+        confine_all(self.model, pos)
+        return pos
+
+    @abstractmethod
+    def sample(self, n: int, rng: np.random.Generator) -> Array:
+        """Return (n, 3) random places of sources that a cap can see."""
 
     @abstractmethod
     def state(self) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from typing import Any
 import mne
 import numpy as np
 
+from .._typing import Array
 from ..recording import Layout, given_positions, label_channels
 from ._lead_field import LeadField
 from ._sampled import SampledField
@@ -52,7 +53,8 @@ def _from_sphere(sphere: mne.bem.ConductorModel, layout: Layout) -> SphereField:
     return SphereField(layout.pos, sphere["r0"], radii, sigmas)
 
 
-def _from_forward(forward: mne.Forward, layout: Layout) -> SampledField:
+def forward_gain(forward: mne.Forward, layout: Layout) -> tuple[Array, Array]:
+    """Return the gain (n_sources, 3, n_electrodes), and the sources that have one."""
     frames = mne.io.constants.FIFF
     if forward["coord_frame"] != frames.FIFFV_COORD_HEAD:
         raise ValueError(
@@ -67,6 +69,11 @@ def _from_forward(forward: mne.Forward, layout: Layout) -> SampledField:
     n_sources = forward["nsource"]
     directions = forward["source_nn"].reshape(n_sources, -1, 3)
     gain = directions.mT @ gain.reshape(n_sources, -1, len(rows))
-    finite = np.isfinite(gain).all((1, 2))  # MNE gives NaN at a sphere's very centre
-    volume = forward["src"].kind in ("volume", "discrete") and directions.shape[1] == 3
+    return gain, np.isfinite(gain).all((1, 2))  # MNE gives NaN at a sphere's centre
+
+
+def _from_forward(forward: mne.Forward, layout: Layout) -> SampledField:
+    gain, finite = forward_gain(forward, layout)
+    free = not mne.forward.is_fixed_orient(forward)
+    volume = free and forward["src"].kind in ("volume", "discrete")
     return SampledField(forward["source_rr"][finite], gain[finite], volume)

@@ -33,6 +33,24 @@ class SampledField(LeadField):
             cells = np.floor(self.points / SEARCH_SPACING).astype(int)
             self.grid = self.points[np.unique(cells, axis=0, return_index=True)[1]]
 
+    def gradient(self, pos: Array) -> Array:
+        """Return how the gain changes; among scattered sources, by a linear fit."""
+        if self.model.kind == LATTICE:
+            return super().gradient(pos)
+        ranks = range(1, min(20, len(self.points)) + 1)
+        near = KDTree(self.points).query(pos, k=ranks)[1]
+        offsets = self.points[near] - self.points[near].mean(1, keepdims=True)
+        return np.einsum(
+            "npj,njme->nemp", np.linalg.pinv(offsets), self.model.gain[near]
+        )
+
+    def sample(self, n: int, rng: np.random.Generator) -> Array:
+        """Return (n, 3) places: the sources and, on a lattice, the cells around them."""
+        points = rng.choice(self.points, n)
+        if self.model.kind == LATTICE:
+            points += rng.uniform(-0.5, 0.5, (n, 3)) @ self.model.axes
+        return points
+
     def state(self) -> dict[str, Any]:
         """Return the arguments that rebuild this lead field."""
         gain = self.model.gain[: len(self.points)]

@@ -103,6 +103,12 @@ class SphereField(LeadField):
             center + on_scalp, center, radius * np.array(_RADII), np.array(_SIGMAS)
         )
 
+    def sample(self, n: int, rng: np.random.Generator) -> Array:
+        """Return (n, 3) places, evenly from the brain but for its lowest quarter."""
+        points = rng.uniform([-1, -1, -0.53], 1, (2 * n + 100, 3))
+        inside = points[np.linalg.norm(points, axis=1) < 1]
+        return self.center + self.model.limit * inside[:n]
+
     def state(self) -> dict[str, Any]:
         """Return the arguments that rebuild this lead field."""
         names = ("electrodes", "center", "radii", "sigmas")

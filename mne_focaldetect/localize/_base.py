@@ -1,18 +1,23 @@
 """What the localisers share: their inputs, their outputs and their score."""
 
-from typing import Any, Self
+from collections.abc import Iterator
+from numbers import Integral
+from typing import Any, ClassVar, Self
 
 import mne
 import numpy as np
 from mne.utils import use_log_level
+from scipy.optimize import linear_sum_assignment
 from sklearn.base import BaseEstimator, clone
 from sklearn.utils.validation import check_is_fitted
 
 from .._internals import check_parameters
 from .._typing import Array, Verbose
-from ..head import make_lead_field, unit
-from ..recording import Layout, Reference, list_names, make_layout
-from ._scanner import Fits
+from ..head import HEAD_MODEL_TYPES, make_lead_field, unit
+from ..recording import Layout, Reference, given_positions, list_names, make_layout
+from ._scanner import Fits, Scanners
+
+_SAME_CAP = 0.003  # m that an electrode may lie from where fit saw it
 
 
 def find_info(data: Any, fallback: mne.Info | None) -> mne.Info:
@@ -25,8 +30,8 @@ def find_info(data: Any, fallback: mne.Info | None) -> mne.Info:
         raise TypeError(f"{data!r} is a path. Open it with read_recording first.")
     if fallback is None:
         raise TypeError(
-            f"A {type(data).__name__} does not say which channels it holds. Pass an MNE "
-            "object, or give the estimator info=."
+            f"A {type(data).__name__} does not say which channels it holds. Pass an "
+            "MNE object, or give the estimator info=."
         )
     return fallback
 
@@ -41,9 +46,16 @@ def make_dipole(times: Array, fits: Fits, **extras: Any) -> mne.Dipole:
 class BaseLocalizer(BaseEstimator):
     """An estimator from scalp maps to source positions."""
 
+    _parameter_constraints: ClassVar[dict[str, Any]] = {
+        "head_model": HEAD_MODEL_TYPES,
+        "info": [None, mne.Info],
+        "n_jobs": [None, Integral],
+    }
+
     head_model: Any
     picks: Any
     info: mne.Info | None
+    n_jobs: int | None
     verbose: Verbose
 
     def fit(self, X: Any = None, y: Any = None) -> Self:
@@ -64,30 +76,51 @@ class BaseLocalizer(BaseEstimator):
         check_parameters(self)
         info = find_info(X, self.info)
         with use_log_level(self.verbose):
-            layout = make_layout(info, self.picks, self.head_model)
-            self._learn(layout)
+            self._layout = make_layout(info, self.picks, self.head_model)
+            self._lead_field = make_lead_field(self.head_model, self._layout)
+            self._scanners = Scanners(self._lead_field)
+            self._learn()
+        self._cap = self._electrodes_of(info)
         eeg = [info.ch_names[i] for i in mne.pick_types(info, eeg=True, exclude=())]
-        self._orders = [self._in_order(info.ch_names), eeg, list(info.ch_names)]
-        self.ch_names_ = self._orders[0]
+        self.ch_names_ = [name for name in eeg if name in self._layout.channels]
+        self._orders = [self.ch_names_, eeg, list(info.ch_names)]
         return self
 
-    def _in_order(self, names: list[str]) -> list[str]:
-        return [name for name in names if name in self._layout.channels]
+    def _learn(self) -> None:
+        """Do what else `fit` must, once there is a lead field."""
 
-    def _learn(self, layout: Layout) -> None:
-        self._layout = layout
-        self._lead_field = make_lead_field(self.head_model, layout)
+    def _electrodes_of(self, info: mne.Info) -> Array:
+        """Return the positions that ``info`` gives the electrodes; NaN if none."""
+        given = given_positions(info, by_electrode=True)
+        nowhere = np.full(3, np.nan)
+        return np.array([given.get(name, nowhere) for name in self._layout.electrodes])
+
+    def _check_cap(self, info: mne.Info) -> None:
+        pos = self._electrodes_of(info)
+        off = np.fmin(
+            *np.linalg.norm([self._cap - pos, self._layout.pos - pos], axis=2)
+        )
+        if (moved := off > _SAME_CAP).any():
+            names = np.array(self._layout.electrodes)[moved].tolist()
+            raise ValueError(
+                f"This {type(self).__name__} was fitted to another cap: "
+                f"{list_names(names, 4)} lie up to {1e3 * off[moved].max():.0f} mm from "
+                "their places in it. Fit one to these electrodes."
+            )
 
     def _fit_maps(self, maps: Array, reference: Reference) -> Fits:
         """Fit one dipole to each row of (n, n_electrodes) potentials."""
         raise NotImplementedError
 
-    def _adapted(self, layout: Layout) -> Self:
-        """Return a localiser for a detector's electrodes, leaving this one as it is."""
-        adapted = clone(self)
-        check_parameters(adapted)
-        adapted._learn(layout)
-        return adapted
+    def _adapted(self, info: mne.Info, **detector: Any) -> tuple[Self, Layout]:
+        """Return a fitted copy for a detector's channels, and their layout.
+
+        The detector's ``head_model`` and ``picks`` stand in for those left at None.
+        """
+        adapted = clone(self).set_params(picks=detector["picks"])
+        if self.head_model is None:
+            adapted.head_model = detector["head_model"]
+        return adapted.fit(info), adapted._layout
 
     def _channel_data(self, X: Any) -> Array:
         """Return data with the layout's channels on the second axis; NaN where bad."""
@@ -104,6 +137,7 @@ class BaseLocalizer(BaseEstimator):
                     f"The data lack {list_names(missing)}, which fit saw. Call fit on "
                     "these data."
                 )
+            self._check_cap(X.info)
             data = X.get_data([X.ch_names.index(name) for name in channels])
             data = np.array(data if data.ndim == 3 else data.T, float)
             data[:, np.isin(channels, X.info["bads"])] = np.nan
@@ -117,14 +151,17 @@ class BaseLocalizer(BaseEstimator):
             "the channels in the order of ch_names_."
         )
 
-    def _fit_channels(self, maps: Array) -> Fits:
+    def _potentials(self, maps: Array) -> Iterator[tuple[Array, Reference, Array]]:
+        """Yield the rows that lack the same channels, their reference and their maps."""
         good = np.isfinite(maps)
         maps = np.where(good, maps, 0)
-        out = Fits(*np.full((2, len(maps), 3), np.nan), np.full(len(maps), np.nan))
         for rows, reference in self._layout.group(good):
-            fits = self._fit_maps(maps[rows] @ reference.unmix.T, reference)
-            for column, values in zip(out, fits, strict=True):
-                column[rows] = values
+            yield rows, reference, maps[rows] @ reference.unmix.T
+
+    def _fit_channels(self, maps: Array) -> Fits:
+        out = Fits.missing(len(maps))
+        for rows, reference, potentials in self._potentials(maps):
+            out.put(rows, self._fit_maps(potentials, reference))
         return out
 
     def _leading_maps(self, epochs: Array) -> Array:
@@ -136,6 +173,18 @@ class BaseLocalizer(BaseEstimator):
             course = np.linalg.svd(potentials, full_matrices=False)[2][0]
             row[good] = epoch[good] @ course
         return maps
+
+    def _as_maps(self, X: Any) -> Array:
+        data = self._channel_data(X)
+        return self._leading_maps(data) if data.ndim == 3 else data
+
+    def _average(self, evoked: mne.Evoked) -> Array:
+        if not isinstance(evoked, mne.Evoked):
+            raise TypeError(
+                f"localize needs an mne.Evoked, not {type(evoked).__name__}. Use "
+                "predict for arrays and epochs."
+            )
+        return self._channel_data(evoked)
 
     def predict(self, X: Any) -> Array:
         """Return one source position for each map, sample or epoch.
@@ -152,10 +201,7 @@ class BaseLocalizer(BaseEstimator):
         array, shape (n, 3)
             Positions in the head frame (m); NaN for a map that is flat.
         """
-        data = self._channel_data(X)
-        return self._fit_channels(
-            self._leading_maps(data) if data.ndim == 3 else data
-        ).pos
+        return self._fit_channels(self._as_maps(X)).pos
 
     def localize(self, evoked: mne.Evoked) -> Any:
         """Fit a dipole to each sample of an average.
@@ -170,7 +216,8 @@ class BaseLocalizer(BaseEstimator):
         mne.Dipole
             One row for each sample.
         """
-        return make_dipole(evoked.times, self._fit_channels(self._channel_data(evoked)))
+        fits = self._fit_channels(self._average(evoked))
+        return make_dipole(evoked.times, fits)
 
     def score(self, X: Any, y: Any) -> float:
         """Return minus the mean distance to the true positions.
@@ -179,8 +226,8 @@ class BaseLocalizer(BaseEstimator):
         ----------
         X : array, shape (n_maps, n_channels) | mne.Evoked | mne.Epochs
             As for `predict`.
-        y : array, shape (n, 3)
-            The true positions in the head frame (m).
+        y : array, shape (n, 3) or (n, n_dipoles, 3)
+            The true positions in the head frame (m); several in any order.
 
         Returns
         -------
@@ -190,4 +237,7 @@ class BaseLocalizer(BaseEstimator):
         pos, y = self.predict(X), np.asarray(y, float)
         if y.shape != pos.shape:
             raise ValueError(f"y has the shape {y.shape}. Give positions, {pos.shape}.")
-        return -float(np.linalg.norm(pos - y, axis=-1).mean())
+        if pos.ndim == 2 or np.isnan(pos).any():
+            return -float(np.linalg.norm(pos - y, axis=-1).mean())
+        apart = np.linalg.norm(pos[:, :, None] - y[:, None], axis=-1)
+        return -float(np.mean([one[linear_sum_assignment(one)] for one in apart]))

@@ -131,7 +131,7 @@ def _step(model: Model, pos: Array, normal: Array, slope: Array, work: Array) ->
 
 @_kernel
 def refine(
-    model: Model, operator: Array, maps: Array, starts: Array
+    model: Model, operator: Array, maps: Array, starts: Array, n_steps: int
 ) -> tuple[Array, Array, Array]:
     """Descend from each start; return positions, moments and residual energies.
 
@@ -151,7 +151,7 @@ def refine(
         costs[m] = _solve_moment(gain, operator, maps[m], basis, rest, moment)
         moments[m] = moment
         damping = 1e-6
-        for _ in range(0 if model.kind == POINTS else 40):
+        for _ in range(0 if model.kind == POINTS else n_steps):
             for k in range(3):
                 for j in range(3):
                     trial[j] = pos[j] + (_DELTA if j == k else 0.0)

@@ -11,8 +11,10 @@ from .._typing import Array
 from ..head import LeadField
 from ..recording import Reference
 from ._kernels import best_points, orthonormalize, refine
+from ._noise import whitener
 
 _SEARCH_FLOATS = 2**18  # projections at a time, so that they stay in the cache
+_MAX_STEPS = 40
 _JOB = 2048  # maps for a thread at a time
 
 
@@ -22,6 +24,16 @@ class Fits(NamedTuple):
     pos: Array  # (n, 3), m
     moment: Array  # (n, 3), A·m
     residual: Array  # (n,), the share of the map's energy left unexplained
+
+    @classmethod
+    def missing(cls, n: int) -> "Fits":
+        """Return rows of NaN."""
+        return cls(np.full((n, 3), np.nan), np.full((n, 3), np.nan), np.full(n, np.nan))
+
+    def put(self, rows: Array, fits: "Fits") -> None:
+        """Fill some rows."""
+        for column, values in zip(self, fits, strict=True):
+            column[rows] = values
 
 
 class Scanner:
@@ -54,37 +66,46 @@ class Scanner:
         )
 
     def fit(
-        self, maps: Array, start: Array | None = None, n_jobs: int | None = None
+        self,
+        maps: Array,
+        start: Array | None = None,
+        n_jobs: int | None = None,
+        n_steps: int | None = None,
     ) -> Fits:
-        """Fit (n, n_electrodes) potentials, from (n, 3) starts or by a global search."""
+        """Fit (n, n_electrodes) potentials, by a global search or from (n, 3) starts.
+
+        With ``n_steps=0`` the dipoles stay at their starts.
+        """
+
+        def fit_part(part: slice) -> Fits:
+            return self._fit(
+                maps[part], None if start is None else start[part], n_steps
+            )
+
         if len(maps) <= _JOB:
-            return self._fit(maps, start)
+            return fit_part(slice(None))
         jobs = (slice(i, i + _JOB) for i in range(0, len(maps), _JOB))
-        parts = thread_map(
-            lambda job: self._fit(maps[job], None if start is None else start[job]),
-            jobs,
-            n_jobs,
-        )
+        parts = thread_map(fit_part, jobs, n_jobs)
         return Fits(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def _fit(self, maps: Array, start: Array | None) -> Fits:
+    def _fit(self, maps: Array, start: Array | None, n_steps: int | None) -> Fits:
         with np.errstate(invalid="ignore"):
             data = maps @ self._columns
             size = np.linalg.norm(data, axis=1)
             scale = np.linalg.norm(maps, axis=1) * np.abs(self._columns).max()
         valid = np.isfinite(size) & (size > 1e-12 * scale)
-        data = data[valid] / size[valid, None]
-        pos, moment = np.full((2, len(maps), 3), np.nan)
-        residual = np.full(len(maps), np.nan)
-        if len(data):
-            found = (
-                self._scan(data) if start is None else self._refine(data, start[valid])
-            )
-            pos[valid], moment[valid], residual[valid] = found
-        return Fits(pos, moment * size[:, None], residual)
+        if start is not None:
+            valid &= np.isfinite(start).all(1)
+        data, out = data[valid] / size[valid, None], Fits.missing(len(maps))
+        if start is not None:
+            out.put(valid, self._refine(data, start[valid], n_steps))
+        elif len(data):
+            out.put(valid, self._scan(data))
+        return out._replace(moment=out.moment * size[:, None])
 
-    def _refine(self, data: Array, start: Array) -> Fits:
-        return Fits(*refine(self.lead_field.model, self._columns, data, start))
+    def _refine(self, data: Array, start: Array, n_steps: int | None = None) -> Fits:
+        n_steps = _MAX_STEPS if n_steps is None else n_steps
+        return Fits(*refine(self.lead_field.model, self._columns, data, start, n_steps))
 
     def _scan(self, data: Array) -> Fits:
         matrix, points = self._search
@@ -105,41 +126,43 @@ class Scanner:
             kept[close[wins]] = other[wins]
         return best
 
-    def evaluate(self, maps: Array, pos: Array) -> Fits:
-        """Return the best moments for (n, n_electrodes) potentials at given positions."""
-        data = (maps @ self._columns)[..., None]
-        valid = np.isfinite(pos).all(1)
-        gain = self.gain(np.where(valid[:, None], pos, self.lead_field.grid[0]))
-        moment = np.linalg.pinv(gain, rcond=1e-5) @ data
-        moment[~valid] = np.nan
-        with np.errstate(invalid="ignore"):
-            residual = ((data - gain @ moment) ** 2).sum((1, 2)) / (data**2).sum((1, 2))
-        return Fits(pos, moment[..., 0], residual)
+    def gradient(self, pos: Array) -> Array:
+        """Return how the gain changes along each axis, shape (n, rank, 3, 3 axes)."""
+        return np.einsum(
+            "re,nemp->nrmp", self.operator, self.lead_field.gradient(pos), optimize=True
+        )
 
     def jacobian(self, pos: Array, moment: Array) -> Array:
         """Return how the map changes with position (n, rank, 3), the moment refitted."""
-        steps = 5e-4 * np.eye(3)
-        change = np.stack(
-            [self.gain(pos + step) - self.gain(pos - step) for step in steps], axis=-1
-        )
-        jacobian = np.einsum("nrmp,nm->nrp", change, moment) / 1e-3
-        gain = self.gain(pos)
-        return jacobian - gain @ (np.linalg.pinv(gain, rcond=1e-5) @ jacobian)
+        jacobian = np.einsum("nrmp,nm->nrp", self.gradient(pos), moment)
+        basis = orthonormalize(self.gain(pos).mT.copy())
+        return jacobian - basis.mT @ (basis @ jacobian)
 
-    def covariance(self, fits: Fits, noise: Array) -> Array:
-        """Return the positions' first-order covariances (n, 3, 3), for noise (rank, rank)."""
-        inverse = np.linalg.pinv(self.jacobian(fits.pos, fits.moment))
-        return inverse @ noise @ inverse.mT
+    def unit_covariance(self, fits: Fits) -> Array:
+        """Return the (n, 6, 6) covariances of position and moment, in unit noise."""
+        out = np.full((len(fits.pos), 6, 6), np.nan)
+        valid = np.flatnonzero(np.isfinite(fits.residual))
+        for rows in np.array_split(valid, len(valid) // _JOB + 1):
+            pos, moment = fits.pos[rows], fits.moment[rows]
+            moves = np.einsum("nrmp,nm->nrp", self.gradient(pos), moment)
+            jacobian = np.concatenate([moves, self.gain(pos)], axis=2)
+            scale = np.linalg.norm(jacobian, axis=1, keepdims=True) + 1e-300
+            jacobian /= scale
+            inverse = np.linalg.inv(jacobian.mT @ jacobian + 1e-12 * np.eye(6))
+            out[rows] = inverse / scale / scale.mT
+        return out
 
 
 class Scanners:
-    """The `Scanner` of each reference, made when first needed."""
+    """The `Scanner` of each reference, whitened if the channels' ``noise`` is given."""
 
-    def __init__(self, lead_field: LeadField) -> None:
+    def __init__(self, lead_field: LeadField, noise: Array | None = None) -> None:
         self.lead_field = lead_field
+        self._noise = noise
         self._cache: Cache[Scanner] = Cache(8)
 
     def __getitem__(self, reference: Reference) -> Scanner:
         return self._cache.get(
-            reference.key, lambda: Scanner(self.lead_field, reference.basis)
+            reference.key,
+            lambda: Scanner(self.lead_field, whitener(self._noise, reference)),
         )

@@ -103,6 +103,23 @@ class Layout:
         unmix = (basis[keep].T / values[keep]) @ left[:, keep].T
         return Reference(good.copy(), unmix * good, np.ascontiguousarray(basis[keep]))
 
+    def widened(self, electrodes: list[str], pos: Array) -> "Layout":
+        """Return the same channels among more electrodes, at ``pos``."""
+        incidence = np.zeros((len(self.channels), len(electrodes)))
+        incidence[:, [electrodes.index(name) for name in self.electrodes]] = (
+            self.incidence
+        )
+        return Layout(
+            self.channels, electrodes, pos, incidence, self.unknown, self.left_out
+        )
+
     def state(self) -> dict[str, Any]:
-        """Return the arguments that rebuild this layout."""
-        return {k: v for k, v in vars(self).items() if not k.startswith("_")}
+        """Return plain values for `restore`."""
+        public = {k: v for k, v in vars(self).items() if not k.startswith("_")}
+        # Names are users' text, and so cannot be the keys of an HDF5 group.
+        return public | {"left_out": list(self.left_out.items())}
+
+    @classmethod
+    def restore(cls, state: dict[str, Any]) -> "Layout":
+        """Rebuild a layout from its `state`."""
+        return cls(**state | {"left_out": dict(state["left_out"])})

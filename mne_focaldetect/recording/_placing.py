@@ -26,6 +26,7 @@ _GIVE_MONTAGE = (
 _NOT_EEG = "not a scalp electrode"
 _UNPLACED = "no position"
 _NOT_MODELLED = "not in the Forward"
+_NOT_TRAINED = "not in the network"
 
 
 def list_names(names: Iterable[str], limit: int = 12) -> str:
@@ -35,15 +36,19 @@ def list_names(names: Iterable[str], limit: int = 12) -> str:
     return ", ".join(map(repr, names[:limit])) + more
 
 
-def given_positions(info: mne.Info) -> dict[str, Array]:
-    """Return the position of each EEG channel that has one."""
-    return {
+def given_positions(info: mne.Info, by_electrode: bool = False) -> dict[str, Array]:
+    """Return the position of each EEG channel that has one, or of its electrode."""
+    given = {
         channel["ch_name"]: np.array(pos, float)
         for channel in info["chs"]
         if channel["kind"] == mne.io.constants.FIFF.FIFFV_EEG_CH
         and np.isfinite(pos := channel["loc"][:3]).all()
         and pos.any()
     }
+    if not by_electrode:
+        return given
+    labels = label_channels(list(given))
+    return {labels[name].electrode: pos for name, pos in given.items()}
 
 
 def label_channels(names: list[str]) -> dict[str, Label]:
@@ -58,7 +63,8 @@ def label_channels(names: list[str]) -> dict[str, Label]:
 def make_layout(info: mne.Info, picks: Any = None, head_model: Any = None) -> Layout:
     """Find the scalp electrodes behind the channels of ``info``.
 
-    A Forward as ``head_model`` limits the electrodes to its own, and places them.
+    As ``head_model``, a Forward or a trained network's dict of positions limits the
+    electrodes to its own, and places them.
     """
     types = info.get_channel_types()
     eeg = [info.ch_names[i] for i in pick_indices(info, picks) if types[i] == "eeg"]
@@ -89,10 +95,9 @@ def _find_positions(
 ) -> tuple[dict[str, Array], str]:
     """Return positions by electrode, and what it means to have none."""
     if isinstance(head_model, mne.Forward):
-        modelled = given_positions(head_model["info"])
-        own = label_channels(list(modelled))
-        placed = {own[name].electrode: pos for name, pos in modelled.items()}
-        return placed, _NOT_MODELLED
+        return given_positions(head_model["info"], by_electrode=True), _NOT_MODELLED
+    if type(head_model) is dict:
+        return head_model, _NOT_TRAINED
     given = {
         labels[name].electrode: pos
         for name, pos in given_positions(info).items()
@@ -214,6 +219,7 @@ def _report(left_out: dict[str, str]) -> None:
     fixes = {
         _UNPLACED: "Add them to the montage to use them.",
         _NOT_MODELLED: "Compute the Forward for them to use them.",
+        _NOT_TRAINED: "Train a network with them to use them.",
     }
     for reason, names in _by_reason(left_out).items():
         message = f"Left out ({reason}): {list_names(names, 40)}."

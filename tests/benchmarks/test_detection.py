@@ -32,7 +32,10 @@ def test_healthy_people(data, report):
         minutes = sum(one.usable_duration for one in found) / 60
         rate = sum(map(len, found)) / minutes
         classic = sum(len(detect(raw, method="classic")) for raw in raws) / minutes
-        report(f"false a minute, {name}, {minutes:.0f} min", f"{rate:.2f} (classic {classic:.1f})")
+        report(
+            f"false a minute, {name}, {minutes:.0f} min",
+            f"{rate:.2f} (classic {classic:.1f})",
+        )
         n_foci += sum(bool(f.cluster(raw)) for f, raw in zip(found, raws, strict=True))
         n_seizures += sum(len(detect_seizures(raw)) for raw in raws)
         assert rate <= 1
@@ -72,8 +75,12 @@ def test_one_focus_and_two(data, report):
             errors.append(1e3 * np.linalg.norm(miss))
             inside.append(miss @ np.linalg.solve(focus.covariance, miss) < 7.81)
     n_one, n_two = np.sum(right, 0)
-    report(f"of {len(right)}: one focus as one, two 4 cm apart as two", f"{n_one}, {n_two}")
-    report(f"median error of the {len(errors)} called focal", f"{np.median(errors):.0f} mm")
+    report(
+        f"of {len(right)}: one focus as one, two 4 cm apart as two", f"{n_one}, {n_two}"
+    )
+    report(
+        f"median error of the {len(errors)} called focal", f"{np.median(errors):.0f} mm"
+    )
     report("patch inside the 95 % region", f"{np.mean(inside):.2f}")
     assert min(n_one, n_two) >= 0.85 * len(right)
 
@@ -85,9 +92,14 @@ def test_seizures(data, report, snr):
     for raw in 2 * backgrounds(data):
         duration = rng.uniform(20, 40)
         onset = rng.uniform(40, raw.duration - duration - 5)
-        course = recordings.seizure_course(raw.times, onset, duration, rng.uniform(3, 9))
+        course = recordings.seizure_course(
+            raw.times, onset, duration, rng.uniform(3, 9)
+        )
         mixed = recordings.add_source(raw, names, rng.choice(fields), course, snr)
         delays.append(np.abs(detect_seizures(mixed).onsets - onset).min(initial=np.inf))
     share = np.mean(np.less(delays, 5))
-    report(f"of {len(delays)} seizures with a peak SNR of {snr}, onset within 5 s", f"{share:.2f}")
+    report(
+        f"of {len(delays)} seizures with a peak SNR of {snr}, onset within 5 s",
+        f"{share:.2f}",
+    )
     assert share >= (0.9 if snr > 1 else 0.5)

@@ -33,11 +33,16 @@ def test_kernel_equals_numpy_also_after_a_one_volt_artefact(n_channels, hop):
 
 def test_kernel_follows_a_jump_to_an_orthogonal_component():
     samples = np.zeros((400, 4))
-    samples[:200, 0], samples[100:, 1] = np.sin(np.arange(200)), 3 * np.cos(np.arange(300))
+    samples[:200, 0], samples[100:, 1] = (
+        np.sin(np.arange(200)),
+        3 * np.cos(np.arange(300)),
+    )
     samples[:, 0] *= np.arange(400) % 2
     samples[:, 1] *= 1 - np.arange(400) % 2
     starts = np.arange(0, 350, 2)
-    assert_allclose(sliding_svd(samples, starts, 50)[0], plain_svd(samples, starts, 50)[0])
+    assert_allclose(
+        sliding_svd(samples, starts, 50)[0], plain_svd(samples, starts, 50)[0]
+    )
 
 
 def test_traces_equal_numpy_on_eeg_with_an_artefact(raw):

@@ -13,7 +13,10 @@ from tests.helpers import detect
 def test_one_focus(raw, found, truth):
     (focus,) = found.cluster(raw)
     n = len(focus.detections)
-    assert repr(focus) == f"<Focus | right temporal, {n} discharges, {n / 1.5:.1f} a minute>"
+    assert (
+        repr(focus)
+        == f"<Focus | right temporal, {n} discharges, {n / 1.5:.1f} a minute>"
+    )
     assert (focus.side, focus.lobe) == ("right", "temporal")
     assert n >= 0.85 * len(truth.times)
     miss = np.linalg.solve(focus.confidence.T, truth.sources[0] - focus.pos)
@@ -38,11 +41,15 @@ def test_average_equals_mne_epochs(raw, found):
 
 def test_two_foci_four_centimetres_apart():
     sources = [[0.055, 0.035, 0.03], [0.055, -0.005, 0.03]]
-    raw, truth = fd.simulate_recording(duration=150, sources=sources, snr=4, random_state=0)
+    raw, truth = fd.simulate_recording(
+        duration=150, sources=sources, snr=4, random_state=0
+    )
     foci = sorted(detect(raw).cluster(raw), key=lambda focus: -focus.pos[1])
     assert len(foci) == 2
     for number, focus in enumerate(foci):
-        own = fd.match_events(focus.detections.times, truth.times[truth.source == number])
+        own = fd.match_events(
+            focus.detections.times, truth.times[truth.source == number]
+        )
         assert len(own) >= max(0.9 * len(focus.detections), 12)
 
 
@@ -76,4 +83,6 @@ def test_another_recording_is_refused(raw, found):
 
 
 def test_surprise_is_a_poisson_tail():
-    assert surprise(np.full(5, 0.3)) == pytest.approx(-np.log10(stats.poisson.sf(4, 0.3)))
+    assert surprise(np.full(5, 0.3)) == pytest.approx(
+        -np.log10(stats.poisson.sf(4, 0.3))
+    )

@@ -31,7 +31,9 @@ def test_left_temporal_sharp_waves(data):
     assert len(fd.match_events(focus.detections.times, [2, 6, 10, 14])) == 4
 
 
-@pytest.mark.parametrize(("number", "side", "least"), [(1, "right", 35), (3, "left", 25)])
+@pytest.mark.parametrize(
+    ("number", "side", "least"), [(1, "right", 35), (3, "left", 25)]
+)
 def test_lateralised_periodic_discharges(data, number, side, least):
     _, foci = analyse(data, f"LPD_sample{number}_raw.fif")
     assert foci[0].side == side

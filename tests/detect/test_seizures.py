@@ -41,7 +41,9 @@ def test_seizure_in_real_eeg(data, frequency):
     raw = recordings.healthy(data, "healthy/Subject00_1.edf")[0]
     assert len(detect_seizures(raw)) == 0
     course = recordings.seizure_course(raw.times, 100, 30, frequency)
-    found = detect_seizures(recordings.add_source(raw, names, fields[frequency], course, 2))
+    found = detect_seizures(
+        recordings.add_source(raw, names, fields[frequency], course, 2)
+    )
     assert found.onsets == pytest.approx([100], abs=5)
 
 

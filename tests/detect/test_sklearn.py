@@ -30,7 +30,8 @@ def test_epochs_and_arrays(labelled):
     detector = fd.FocalDetector(info=epochs.info).fit(epochs, y)
     assert detector.score(epochs, y) > 0.8
     assert_allclose(
-        detector.decision_function(epochs.get_data()), detector.decision_function(epochs)
+        detector.decision_function(epochs.get_data()),
+        detector.decision_function(epochs),
     )
 
 
@@ -48,7 +49,10 @@ def test_features(labelled, Detector, method):
 def test_pipeline_and_search_on_epochs(labelled):
     pipeline = make_pipeline(fd.FocalDetector(), StandardScaler(), LogisticRegression())
     assert cross_val_score(pipeline, *labelled, cv=2).mean() > 0.8
-    assert cross_val_score(fd.FocalDetector(), *labelled, cv=2, scoring="roc_auc").mean() > 0.9
+    assert (
+        cross_val_score(fd.FocalDetector(), *labelled, cv=2, scoring="roc_auc").mean()
+        > 0.9
+    )
     search = GridSearchCV(fd.FocalDetector(), {"threshold": [-30, 2, 30]}, cv=2)
     assert search.fit(*labelled).best_params_ == {"threshold": 2}
 
@@ -58,7 +62,9 @@ def test_search_over_patients_with_different_channels(raw, truth):
     search = GridSearchCV(fd.FocalDetector(), {"threshold": [-9, 2, 30]}, cv=2)
     search.fit([raw, other], [truth.discharges] * 2)
     assert search.best_params_ == {"threshold": 2}
-    assert [type(notes) for notes in search.predict([raw, other])] == [mne.Annotations] * 2
+    assert [type(notes) for notes in search.predict([raw, other])] == [
+        mne.Annotations
+    ] * 2
 
 
 def test_pickle(raw, found):

@@ -41,7 +41,9 @@ def test_any_orientation_convention_gives_head_axes(fixed):
 
 def test_forward_with_other_channels():
     info = exact.cap()
-    forward = mne.pick_channels_forward(exact.forward(), info.ch_names[:0:-1], ordered=True)
+    forward = mne.pick_channels_forward(
+        exact.forward(), info.ch_names[:0:-1], ordered=True
+    )
     with pytest.warns(RuntimeWarning, match="not in the Forward.*'Fp2'"):
         layout = make_layout(info, head_model=forward)
     pos, moment = exact.random_dipoles(1, radius=0.05)
@@ -51,7 +53,9 @@ def test_forward_with_other_channels():
 
 
 def test_fit_sphere():
-    center, radius = fit_sphere(exact.electrodes(exact.cap()) + np.array([0.01, 0, 0.03]))
+    center, radius = fit_sphere(
+        exact.electrodes(exact.cap()) + np.array([0.01, 0, 0.03])
+    )
     assert_allclose([*center, radius], [0.01, 0, 0.03, 0.092], atol=1e-6)
 
 

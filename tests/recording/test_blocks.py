@@ -24,7 +24,9 @@ def test_blocks_equal_mne_filter_and_average_reference(raw):
 
 def test_resample_keeps_the_band_and_stops_aliases():
     t, at = np.arange(5000) / 1000.3, np.arange(50, 500) * 1000.3 / 128
-    kept, stopped = resample(np.sin(2 * np.pi * np.outer([31, 100], t)), 1000.3, 128, at)
+    kept, stopped = resample(
+        np.sin(2 * np.pi * np.outer([31, 100], t)), 1000.3, 128, at
+    )
     assert_allclose(kept, np.sin(2 * np.pi * 31 * at / 1000.3), atol=2e-3)
     assert np.abs(stopped).max() < 2e-3
 
@@ -83,7 +85,9 @@ def test_nothing_is_found_at_joins_or_in_bad_stretches(raw, method):
     found = detect(joined, method=method)
     assert len(found) >= 8
     for start, stop in [(10, 20), (44.99, 45.01), (60, 70)]:
-        assert not ((found.onsets < stop) & (found.onsets + found.durations > start)).any()
+        assert not (
+            (found.onsets < stop) & (found.onsets + found.durations > start)
+        ).any()
     assert found.usable_duration == pytest.approx(70, abs=0.1)
 
 

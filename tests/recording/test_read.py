@@ -59,7 +59,9 @@ def test_gaps_are_marked_and_the_clock_is_kept(edf):
     before = detect(fd.read_recording(edf))
     content = edf.read_bytes().replace(b"EDF+C", b"EDF+D")
     for second in range(89, 49, -1):  # ten seconds go missing at 50 s
-        content = content.replace(b"+%d\x14\x14" % second, b"+%d\x14\x14" % (second + 10))
+        content = content.replace(
+            b"+%d\x14\x14" % second, b"+%d\x14\x14" % (second + 10)
+        )
     edf.write_bytes(content)
     raw = fd.read_recording(edf)
     assert (50, "BAD_gap") in [(a["onset"], a["description"]) for a in raw.annotations]
@@ -90,7 +92,9 @@ def test_real_channel_names(data):
     counts = {}
     for path in paths:
         try:
-            counts[path.stem] = len(fd.FocalDetector().fit(fd.read_recording(path)).ch_names_)
+            counts[path.stem] = len(
+                fd.FocalDetector().fit(fd.read_recording(path)).ch_names_
+            )
         except ValueError as error:
             assert "At least 8" in str(error)
     assert len(counts) >= 3

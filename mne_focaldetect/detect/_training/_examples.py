@@ -148,7 +148,9 @@ def _add_turmoil(person: Person, data: Array, labels: Array) -> None:
             width = log_uniform(rng, 0.09, 0.5)
             piece = data[:, (first + np.arange(len(t))) % data.shape[1]]
             gains = np.abs(lead_fault(person))[:, None] if rng.random() < 0.3 else 1
-            piece = piece * gains * np.exp(-0.5 * (t / width) ** 2) * rng.uniform(0.5, 2.5)
+            piece = (
+                piece * gains * np.exp(-0.5 * (t / width) ** 2) * rng.uniform(0.5, 2.5)
+            )
         else:  # several unrelated places at once
             piece = np.zeros((len(data), len(t)))
             shape = Shape.random(rng, "spike" if rng.random() < 0.4 else "sharp wave")

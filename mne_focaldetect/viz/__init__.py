@@ -1,0 +1,5 @@
+"""Figures."""
+
+from ._accuracy import plot_accuracy
+
+__all__ = ["plot_accuracy"]

@@ -1,0 +1,42 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import mne_focaldetect as fd
+from mne_focaldetect.head import Displacer, make_lead_field
+from mne_focaldetect.recording import make_layout
+from tests import exact
+
+
+@pytest.mark.parametrize(
+    ("head", "tolerance"), [(exact.sphere, 0.01), (exact.forward, 0.4)]
+)
+def test_displaced_electrodes_match_the_series(head, tolerance):
+    layout = make_layout(exact.cap())
+    displacer = Displacer(make_lead_field(head(), layout), layout.pos)
+    pos, moment = exact.random_dipoles(200, radius=0.06)
+    shifts = displacer.draw(np.full((200, 1), 0.008), np.random.default_rng(0))
+    assert np.linalg.norm(shifts, axis=2).mean() == pytest.approx(0.008, rel=0.02)
+    before, after = (exact.potentials(layout.pos + s, pos, moment) for s in (0, shifts))
+    miss = displacer.change(pos, moment, shifts) - (after - before)
+    assert miss.std() < tolerance * (after - before).std()
+
+
+def test_study():
+    study = fd.study_accuracy(exact.cap(), exact.sphere(), n_trials=300, random_state=0)
+    small = study.table[study.table.error < 0.008]
+    assert_allclose(small.error, small.predicted, rtol=0.12)
+    samples = study.table[study.table.factor == "n_samples"]
+    assert_allclose(
+        samples.error * samples.n_samples**0.5, samples.error.max(), rtol=0.12
+    )
+    assert "eccentricity" in repr(study)
+    figure = study.plot()
+    assert_allclose(figure.axes[3].lines[1].get_ydata(), 1e3 * samples.error)
+    plt.close(figure)
+
+
+def test_millimetres_are_refused():
+    with pytest.raises(ValueError, match="displacement has 10"):
+        fd.study_accuracy(exact.cap(), displacement=[10])
