@@ -67,10 +67,30 @@ def make_parser() -> argparse.ArgumentParser:
         help="one of MNE's montages, such as biosemi64, for numbered channels",
     )
     add(
+        "--localizer",
+        type=Path,
+        metavar="FILE",
+        help="a network from the train command, to place the dipoles",
+    )
+    add(
         "--allow-truncated",
         action="store_true",
         help="analyse what there is of a file that is cut short",
     )
+    train = commands.add_parser(
+        "train",
+        help="train a neural localiser for a cap",
+        description="Train a network for the electrodes of a recording, in a sphere "
+        "fitted to them, for detect --localizer.",
+    )
+    add = train.add_argument
+    add("path", type=Path, metavar="PATH", help="a recording made with the cap")
+    add("--out", type=Path, required=True, metavar="FILE", help="the network's file")
+    add("--overwrite", action="store_true", help="replace an existing file")
+    add("--montage", metavar="NAME", help="as for detect")
+    add("--refine", action="store_true", help="follow it with the iterative fit")
+    add("--examples", type=int, metavar="N", help="maps to learn from (10 million)")
+    add("--verbose", action="store_true", help="show the log, and full tracebacks")
     commands.add_parser(
         "demo",
         parents=[_shared_options()],

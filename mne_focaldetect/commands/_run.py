@@ -11,8 +11,10 @@ from pathlib import Path
 import mne
 import numpy as np
 
+from .._io import check_writable
 from .._progress import progress_on_terminal
 from ..detect import FocalDetector, SeizureDetector, count, score_events
+from ..localize import NNDipoleFitter, read_localizer
 from ..recording import list_names, read_recording
 from ..simulation import simulate_recording
 from ._files import find_recordings, name_results
@@ -43,8 +45,10 @@ def _reporting(name: object, verbose: bool, failed: list[object]) -> Iterator[No
         _say("warning", message, name)
 
 
-def _analyse(raw: mne.io.BaseRaw, args: Namespace) -> Results:
-    shared = {"method": args.method, "n_jobs": args.n_jobs}
+def _analyse(
+    raw: mne.io.BaseRaw, args: Namespace, localizer: NNDipoleFitter | None = None
+) -> Results:
+    shared = {"method": args.method, "n_jobs": args.n_jobs, "localizer": localizer}
     own = {} if args.threshold is None else {"threshold": args.threshold}
     discharges = FocalDetector(**shared, **own).fit(raw).detect(raw)
     seizures = SeizureDetector(**shared).fit(raw).detect(raw)
@@ -93,6 +97,10 @@ def _finish(results: Results, name: str, paths: list[Path], args: Namespace) -> 
 
 def _detect(args: Namespace, failed: list[object]) -> None:
     paths: list[Path] = []
+    with _reporting(args.localizer, args.verbose, failed):
+        localizer = args.localizer and read_localizer(args.localizer)
+    if failed:
+        return
     for given in args.paths:
         with _reporting(given, args.verbose, failed):
             paths += find_recordings(given)
@@ -105,7 +113,19 @@ def _detect(args: Namespace, failed: list[object]) -> None:
             raw = read_recording(
                 path, montage=args.montage, allow_truncated=args.allow_truncated
             )
-            _finish(_analyse(raw, args), path.name, outputs, args)
+            _finish(_analyse(raw, args, localizer), path.name, outputs, args)
+
+
+def _train(args: Namespace, failed: list[object]) -> None:
+    with _reporting(args.path, args.verbose, failed):
+        if args.out.exists() and not args.overwrite:
+            raise FileExistsError(f"{args.out} exists. Add --overwrite.")
+        check_writable(args.out, overwrite=True)
+        raw = read_recording(args.path, montage=args.montage)
+        size = {} if args.examples is None else {"n_examples": args.examples}
+        network = NNDipoleFitter(refine=args.refine, random_state=0, **size).fit(raw)
+        network.save(args.out, args.overwrite)
+        print(f"A network for {len(network.ch_names_)} channels is in {args.out}.")
 
 
 def _demo(args: Namespace, failed: list[object]) -> None:
@@ -134,5 +154,5 @@ def run(args: Namespace) -> int:
         mne.use_log_level("info" if args.verbose else "warning"),
         progress_on_terminal(),
     ):
-        {"detect": _detect, "demo": _demo}[args.command](args, failed)
+        {"detect": _detect, "train": _train, "demo": _demo}[args.command](args, failed)
     return 1 if failed else 0

@@ -30,7 +30,7 @@ def cut_snippets(block: Block, times: Array) -> list[tuple[int, Snippet]]:
     reach = round(REACH * block.sfreq) + 2 * round(_MAX_LAG * block.sfreq)
     cuts = windows(block.data, peaks[rows], reach).astype(np.float32)
     return [
-        (row, Snippet(cut, block.reference))
+        (int(row), Snippet(cut, block.reference))
         for row, cut in zip(rows, cuts, strict=True)
     ]
 
@@ -114,7 +114,7 @@ def average(snippets: list[Snippet], field: Array, sfreq: float) -> Average | No
     n_before = reach // 2
     before = np.hstack([cut[:, :n_before] for cut in cuts]).astype(float)
     noise = before @ before.T / (before.shape[1] * len(kept))
-    spread = sum(((cut - mean) ** 2).sum(0) for cut in cuts)
+    spread = np.sum([((cut - mean) ** 2).sum(0) for cut in cuts], axis=0)
     scatter = spread / max(len(cuts) * (len(cuts) - 1), 1)
     span = slice(peak - reach, peak + reach + 1)
     return Average(mean[:, span], basis, noise, scatter[span], agrees)

@@ -167,7 +167,7 @@ class BaseDetector(TransformerMixin, BaseEstimator):
             The fitted detector.
         """
         self._check()
-        vars(self).pop("classes_", None)
+        self.__dict__.pop("classes_", None)
         if not holds_raws(X):
             if y is not None:
                 _check_labels(y)

@@ -146,11 +146,9 @@ def _check_recording(found: Detections, raw: mne.io.BaseRaw) -> None:
     missing = [
         name for name in context.setup.layout.channels if name not in raw.ch_names
     ]
-    spans = [
-        (raw.first_time, raw.n_times / raw.info["sfreq"]),
-        (context.first_time, context.duration),
-    ]
-    if missing or not np.allclose(*spans, atol=0.05, rtol=0):
+    shift = raw.first_time - context.first_time
+    stretch = raw.n_times / raw.info["sfreq"] - context.duration
+    if missing or max(abs(shift), abs(stretch)) > 0.05:
         cause = (
             f"it lacks {list_names(missing)}" if missing else "it covers another time"
         )

@@ -58,15 +58,13 @@ class Context:
         """Rebuild a context from its `state`."""
         layout, head = Layout.restore(state["setup"]["layout"]), state["setup"]["head"]
         date = state["meas_date"]
-        return cls(
-            **state
-            | {
-                "setup": Setup(layout, restore_lead_field(head)),
-                "band": Band(**state["band"]),
-                "lost": dict(state["lost"]),
-                "meas_date": date and datetime.fromisoformat(date),
-            }
-        )
+        rebuilt: dict[str, Any] = {
+            "setup": Setup(layout, restore_lead_field(head)),
+            "band": Band(**state["band"]),
+            "lost": dict(state["lost"]),
+            "meas_date": date and datetime.fromisoformat(date),
+        }
+        return cls(**state | rebuilt)
 
     @property
     def minutes(self) -> float:

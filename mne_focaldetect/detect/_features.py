@@ -104,8 +104,8 @@ def _standing(found: Candidates) -> list[Array]:
     traces = np.empty((len(peaks), len(usable)), np.float32)
     for scale, output in enumerate(white.output):
         traces[found.scales == scale] = found.directions[found.scales == scale] @ output
-    sample = np.flatnonzero(usable)
-    sample = np.abs(traces[:, sample[:: max(len(sample) // 300, 1)]])
+    at = np.flatnonzero(usable)
+    sample = np.abs(traces[:, at[:: max(len(at) // 300, 1)]])
     middle = sample.shape[1] // 2
     traces /= 1.48 * np.partition(sample, middle)[:, middle, None] + 1e-9
     height = traces[rows, peaks][:, None]

@@ -28,7 +28,8 @@ def mean_map(maps: Array, weights: Array) -> Array:
 
 def _gather(maps: Array, weights: Array, min_count: int) -> list[Array]:
     """Take the densest neighbourhood of maps again and again."""
-    groups, free = [], np.arange(len(maps))
+    groups: list[Array] = []
+    free = np.arange(len(maps))
     while len(free) >= min_count and len(groups) < _MAX_GROUPS:
         best = free[np.argsort(-weights[free], kind="stable")[: _MAX_SEEDS // 2]]
         seeds = np.union1d(best, free[_spread_out(len(free), _MAX_SEEDS // 2)])

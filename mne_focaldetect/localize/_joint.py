@@ -119,6 +119,12 @@ def fit_joint(scanner: Scanner, data: Array, n_dipoles: int, fixed: bool) -> Joi
         tuple(sorted(_search(scanner, compact, first, n_dipoles, fixed)))
         for first in firsts
     }
+    if (
+        1 < n_dipoles <= compact.shape[1]
+    ):  # MUSIC sees a weak source as well as a strong
+        signal = left[:, :n_dipoles]
+        for first in _first_points(scanner, signal, True, 2):
+            starts.add(tuple(sorted(_search(scanner, signal, first, n_dipoles, True))))
     grid = scanner.lead_field.grid
     _, pos, ori = min(
         (

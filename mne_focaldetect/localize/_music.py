@@ -134,7 +134,7 @@ def music_map(
     fixed = model == "fixed"
     fitter = DipoleFitter(head_model, noise_cov=noise_cov, picks=picks, verbose=verbose)
     maps = fitter.fit(evoked)._average(evoked)
-    reference = fitter._layout.reference(np.isfinite(maps).all(0))
+    reference = fitter._layout.reference(~np.isnan(maps.sum(0)))
     scanner = fitter._scanners[reference]
     data = scanner.operator @ reference.unmix @ np.nan_to_num(maps).T
     rank = n_sources * (1 if fixed else 3) if rank is None else rank

@@ -132,7 +132,7 @@ class MapNetwork:
     @classmethod
     def restore(cls, state: dict[str, Any]) -> "MapNetwork":
         """Rebuild a network from its `state`."""
-        return cls(**state | {"network": Network(**state["network"])})
+        return cls(**dict(state, network=Network(**state["network"])))
 
 
 def _distance_gradient(targets: Array, outputs: Array) -> Array:

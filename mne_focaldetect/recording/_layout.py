@@ -122,4 +122,4 @@ class Layout:
     @classmethod
     def restore(cls, state: dict[str, Any]) -> "Layout":
         """Rebuild a layout from its `state`."""
-        return cls(**state | {"left_out": dict(state["left_out"])})
+        return cls(**dict(state, left_out=dict(state["left_out"])))

@@ -1,5 +1,7 @@
 """Find the channels and the stretches of unfiltered EEG that cannot be used."""
 
+from typing import Any
+
 import numba
 import numpy as np
 
@@ -50,7 +52,7 @@ def slopes(data: Array, sfreq: float, usable: Array) -> Array:
     """Return the usable differences between 20 ms means: no drift, and little mains."""
     width = max(round(0.02 * sfreq), 1)
     n = data.shape[1] // width
-    whole = usable[: n * width].reshape(n, width).all(1)
+    whole: Any = usable[: n * width].reshape(n, width).all(1)
     with np.errstate(invalid="ignore"):
         means = data[:, : n * width].reshape(len(data), n, width) @ np.ones(width)
         return np.diff(means / width)[:, whole[1:] & whole[:-1]]

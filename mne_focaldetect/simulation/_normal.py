@@ -41,7 +41,7 @@ def background(person: Person, n_times: int, slowing: float = 0.0) -> Array:
     exponent = rng.uniform(0.6, 0.9) + 0.7 * slowing
     sources = [person.random_source() for _ in range(80)]
     fields = np.array([person.patch(p, person.orientation(p, 0.7)) for p in sources])
-    mixing = np.linalg.qr(fields, mode="r").T / np.sqrt(
+    mixing = np.transpose(np.linalg.qr(fields, mode="r")) / np.sqrt(
         len(fields)
     )  # fewer rows to draw
     data = (

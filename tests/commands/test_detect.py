@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 import mne_focaldetect as fd
 from mne_focaldetect.commands import main
+from tests.helpers import millimetres
 
 
 @pytest.fixture
@@ -56,6 +57,18 @@ def test_same_name_in_two_folders(edf, tmp_path):
     assert main(["detect", "cohort"]) == 0
     tables = sorted(file.name for file in tmp_path.glob("results/*.tsv"))
     assert tables == ["a_eeg_events.tsv", "b_eeg_events.tsv"]
+
+
+def test_train_then_detect(edf, found, capsys):
+    assert main(["detect", "patient.edf", "--localizer", "cap.h5"]) == 1
+    assert "cap.h5 does not exist" in capsys.readouterr().err
+    assert (
+        main(["train", "patient.edf", "--out", "cap.h5", "--examples", "300000"]) == 0
+    )
+    assert main(["detect", "patient.edf", "--localizer", "cap.h5"]) == 0
+    placed = fd.read_detections("results/patient_detections.h5")
+    assert placed.parameters["localizer"].startswith("NNDipoleFitter")
+    assert 0.5 < millimetres(placed.pos, found.pos).mean() < 20
 
 
 def test_demo(tmp_path, capsys):

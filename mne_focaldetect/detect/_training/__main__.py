@@ -9,6 +9,7 @@ from joblib import Parallel, delayed
 from tqdm.auto import tqdm
 
 from ..._io import write_state
+from ..._parallel import one_blas_thread
 from ..._typing import Array
 from .._classifier import WEIGHTS
 from ._backgrounds import Background, read_backgrounds
@@ -42,14 +43,16 @@ def main(argv: list[str] | None = None) -> None:
     parser.add_argument("data", type=Path, help="the folder of test data")
     parser.add_argument("--out", type=Path, default=WEIGHTS)
     parser.add_argument("--blocks", type=int, default=20_000)
-    parser.add_argument("--epochs", type=int, default=8)
+    parser.add_argument("--epochs", type=int, default=6)
     parser.add_argument("--hold-out", nargs="*", default=[], metavar="PERSON")
     args = parser.parse_args(argv)
     with mne.use_log_level("error"):
         sources = [
             s for s in read_backgrounds(args.data) if s.person not in args.hold_out
         ]
-    network = fit_classifier(*make_examples(sources, args.blocks), args.epochs, seed=0)
+    examples = make_examples(sources, args.blocks)
+    with one_blas_thread():
+        network = fit_classifier(*examples, args.epochs, seed=0)
     people = sorted({source.person for source in sources})
     state = {"network": network.state(), "people": people}
     write_state(args.out, "a classifier", 1, state, overwrite=True)

@@ -71,7 +71,7 @@ def _add_artefacts(person: Person, data: Array, labels: Array) -> None:
 def _draw_source(person: Person) -> Source:
     rng, pos = person.rng, person.random_source()
     ori = person.orientation(pos, rng.choice([0.3, 1.0]))
-    spreading = max(rng.uniform(-0.25, 0.7), 0)
+    spreading = max(rng.uniform(-0.25, 1.05), 0)
     source = Source.at(person, pos, ori, log_uniform(rng, 0.004, 0.025), spreading)
     if rng.random() < 0.08:  # generalised, or on both sides at once
         site = 0.7 * unit(np.array([rng.uniform(0.3, 1), *rng.uniform([-0.5, 0], 1)]))
@@ -93,6 +93,9 @@ def _add_discharges(person: Person, data: Array, labels: Array) -> None:
     rng, t = person.rng, person.times(*SPAN)
     source = _draw_source(person)
     typical = Shape.random(rng, "spike" if rng.random() < 0.5 else "sharp wave")
+    if rng.random() < 0.3:  # the textbook spike and wave
+        trough, slow = rng.uniform([0.5, 0.4], [1.1, 1.0])
+        typical = replace(typical, trough=trough, slow=slow)
     snr = log_uniform(rng, 1.6, 5) if rng.random() < 0.8 else log_uniform(rng, 4, 20)
     snr *= (
         max(typical.rise / 0.014, 1) ** 0.35
@@ -114,15 +117,21 @@ def _add_discharges(person: Person, data: Array, labels: Array) -> None:
         _mark(labels, time - near, time + near, "discharge")
 
 
+def _mimic(rng: np.random.Generator, spike_share: float) -> Shape:
+    """Draw a sharp waveform, seldom with the slow wave that marks a discharge."""
+    shape = Shape.random(rng, "spike" if rng.random() < spike_share else "sharp wave")
+    return replace(shape, slow=min(shape.slow, 0.25)) if rng.random() < 0.85 else shape
+
+
 def _add_decoys(person: Person, data: Array, labels: Array) -> None:
     """Add the waveform of a discharge where its field or its size says it is none."""
     rng, t = person.rng, person.times(*SPAN)
-    typical = Shape.random(rng, "spike" if rng.random() < 0.5 else "sharp wave")
+    typical = _mimic(rng, 0.5)
     style, size = rng.random(), log_uniform(rng, 1, 8)
     if style < 0.55:
         field, name = lead_fault(person), "electrode"
     elif style < 0.8:
-        axis = [0, 0.4, 1] if rng.random() < 0.7 else [1, 0, 0]
+        axis = [0, 0.4, 1] if rng.random() < 0.7 else [1.0, 0, 0]
         field, name = eye_field(person, axis), "eyes"
     else:
         field, name, size = (
@@ -153,7 +162,7 @@ def _add_turmoil(person: Person, data: Array, labels: Array) -> None:
             )
         else:  # several unrelated places at once
             piece = np.zeros((len(data), len(t)))
-            shape = Shape.random(rng, "spike" if rng.random() < 0.4 else "sharp wave")
+            shape = _mimic(rng, 0.4)
             for i in range(rng.integers(3, 7)):
                 pos = person.random_source()
                 field = person.patch(pos, person.orientation(pos, 0.5))
@@ -194,7 +203,7 @@ def draw_examples(sources: list[Background], seed: int) -> tuple[Array, Array]:
     labels = np.full(n_times, CLASSES.index("background") if cleaned else UNKNOWN)
     if rng.random() < 0.65:
         _add_artefacts(person, data, labels)
-    if rng.random() < 0.3:
+    if rng.random() < 0.2:
         _add_turmoil(person, data, labels)
     if rng.random() < 0.3:
         _add_decoys(person, data, labels)
