@@ -4,10 +4,12 @@ import warnings
 from typing import Any
 
 import mne
+import numpy as np
 from mne._fiff.pick import _picks_to_idx
 from sklearn.utils._param_validation import (
     HasMethods,
     Interval,
+    Options,
     StrOptions,
     validate_parameter_constraints,
 )
@@ -17,10 +19,14 @@ from ._typing import Array
 __all__ = [
     "HasMethods",
     "Interval",
+    "Options",
     "StrOptions",
+    "blank_forward",
     "check_parameters",
+    "keep_sources",
     "pick_indices",
     "read_samples",
+    "set_gain",
 ]
 
 
@@ -63,3 +69,35 @@ def read_samples(raw: mne.io.BaseRaw, picks: Any, start: int, stop: int) -> Arra
         warnings.filterwarnings("ignore", "Loading an EDF with mixed sampling")
         data = raw.get_data(picks, first, last, verbose="error")
     return data[:, start - first : stop - first]
+
+
+def blank_forward(info: mne.Info, trans: Any, src: mne.SourceSpaces) -> mne.Forward:
+    """Return an EEG Forward that lacks only its gain, which no public call makes."""
+    # A uniform sphere that holds every source, and has none at its centre
+    sphere = mne.make_sphere_model((0.0, 0.0, -5.0), None, verbose="error")
+    layer = {"rad": 10.0, "rel_rad": 1.0, "sigma": 1.0}
+    sphere.update(
+        {"layers": [layer], "mu": np.ones(1), "lambda": np.ones(1), "nfit": 1}
+    )
+    return mne.make_forward_solution(
+        info, trans, src, sphere, meg=False, verbose="error"
+    )
+
+
+def set_gain(forward: mne.Forward, gain: Array) -> None:
+    """Replace the gain, and the copy that convert_forward_solution goes back to."""
+    forward["sol"]["data"], forward["_orig_sol"] = gain, gain.copy()
+
+
+def keep_sources(src: mne.SourceSpaces, keep: Array) -> mne.SourceSpaces:
+    """Return source spaces with only the sources that a mask over all of them marks."""
+    if keep.all():
+        return src
+    src = src.copy()
+    parts = np.split(keep, np.cumsum([space["nuse"] for space in src])[:-1])
+    for space, part in zip(src, parts, strict=True):
+        space["inuse"][space["vertno"][~part]] = 0
+        space["vertno"], space["nuse"] = space["vertno"][part], int(part.sum())
+        if space.get("patch_inds") is not None:
+            space["patch_inds"] = space["patch_inds"][part]
+    return src

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import h5io
+import numpy as np
 
 from . import __version__
 from ._typing import PathLike
@@ -27,10 +28,13 @@ def check_writable(fname: PathLike, overwrite: bool) -> Path:
 
 
 @contextmanager
-def atomic_write(fname: PathLike, overwrite: bool) -> Iterator[Path]:
-    """Yield a temporary path that becomes ``fname`` once it is complete."""
+def atomic_write(fname: PathLike, overwrite: bool, ending: str = "") -> Iterator[Path]:
+    """Yield a temporary path that becomes ``fname`` once it is complete.
+
+    ``ending`` is for writers that insist on one.
+    """
     path = check_writable(fname, overwrite)
-    partial = path.with_name(f".{secrets.token_hex(8)}.partial")
+    partial = path.with_name(f".{secrets.token_hex(8)}.partial{ending}")
     try:
         yield partial
         partial.replace(path)
@@ -47,8 +51,19 @@ def write_state(
         h5io.write_hdf5(str(partial), content, title=_TITLE)
 
 
-def read_state(fname: PathLike, kind: str, version: int) -> dict[str, Any]:
-    """Read what `write_state` wrote, in a format up to ``version``."""
+def plain_parameters(estimator: Any) -> dict[str, Any]:
+    """Return the parameters that a file can hold: numbers, text, None and arrays."""
+    values = estimator.get_params(deep=False).items()
+    kinds = (int, float, str, list, tuple, np.generic, np.ndarray, type(None))
+    return {
+        name: value.item() if isinstance(value, np.generic) else value
+        for name, value in values
+        if isinstance(value, kinds)
+    }
+
+
+def read_state(fname: PathLike, kind: str | None, version: int) -> dict[str, Any]:
+    """Read what `write_state` wrote, in a format up to ``version``; any kind for None."""
     path = Path(fname).expanduser()
     if not path.is_file():
         raise FileNotFoundError(f"{path} does not exist. Check the path.")
@@ -56,9 +71,9 @@ def read_state(fname: PathLike, kind: str, version: int) -> dict[str, Any]:
         state = h5io.read_hdf5(str(path), title=_TITLE)
     except (OSError, KeyError, ValueError) as error:
         raise ValueError(
-            f"{path} is damaged, or is not a file of {kind} saved by mne-focaldetect."
+            f"{path} is damaged, or was not saved by mne-focaldetect."
         ) from error
-    if state["kind"] != kind:
+    if kind not in (None, state["kind"]):
         raise ValueError(f"{path} holds {state['kind']}, not {kind}.")
     if state["format"] > version:
         raise ValueError(

@@ -65,28 +65,35 @@ def sphere():
     )
 
 
-def _surface_coefficient(n):
+def _surface_coefficient(n, stretch):
     """Solve one degree's boundary conditions for a source term r^-(n + 1)."""
     system, source = np.zeros((5, 5)), np.zeros(5)  # A1, A2, B2, A3, B3
     r1, r2 = RADII[:2] / RADII[-1]
     s1, s2, s3 = SIGMAS
 
-    def value(r):
+    def value(r, n=n):
         return np.array([r**n, r ** -(n + 1)])
 
-    def slope(r):
-        return value(r) * [n, -(n + 1)]
+    def slope(r, n=n):
+        return value(r, n) * [n, -(n + 1)]
 
-    system[0, :3], source[0] = [value(r1)[0], *-value(r1)], -value(r1)[1]
-    system[1, :3], source[1] = [s1 * slope(r1)[0], *-s2 * slope(r1)], -s1 * slope(r1)[1]
-    system[2, 1:] = [*value(r2), *-value(r2)]
-    system[3, 1:] = [*s2 * slope(r2), *-s3 * slope(r2)]
+    m = np.sqrt(0.25 + stretch * n * (n + 1)) - 0.5  # the degree within the skull
+    system[0, :3], source[0] = [value(r1)[0], *-value(r1, m)], -value(r1)[1]
+    system[1, :3], source[1] = (
+        [s1 * slope(r1)[0], *-s2 * slope(r1, m)],
+        -s1 * slope(r1)[1],
+    )
+    system[2, 1:] = [*value(r2, m), *-value(r2)]
+    system[3, 1:] = [*s2 * slope(r2, m), *-s3 * slope(r2)]
     system[4, 3:] = slope(1.0)
     return np.linalg.solve(system, source)[3:].sum()
 
 
-def potentials(at, pos, moment, n_terms=70):
-    """Return (n, n_electrodes) volts; ``at`` is (n_electrodes, 3) or (n, that, 3)."""
+def potentials(at, pos, moment, n_terms=70, stretch=1):
+    """Return (n, n_electrodes) volts; ``at`` is (n_electrodes, 3) or (n, that, 3).
+
+    The skull conducts ``stretch`` times better along than across.
+    """
     depth = np.linalg.norm(pos, axis=1, keepdims=True)
     out = pos / depth
     at = np.broadcast_to(at, (len(pos), *at.shape[-2:]))
@@ -96,7 +103,7 @@ def potentials(at, pos, moment, n_terms=70):
     tangential = np.einsum("nek,nk->ne", at, moment) - radial * cos
     total, before, legendre, derivative = 0, np.ones_like(cos), cos, np.ones_like(cos)
     for n in range(1, n_terms + 1):
-        weight = _surface_coefficient(n) * (depth / RADII[-1]) ** (n - 1)
+        weight = _surface_coefficient(n, stretch) * (depth / RADII[-1]) ** (n - 1)
         total = total + weight * (n * radial * legendre + tangential * derivative)
         derivative = (n + 1) * legendre + cos * derivative
         before, legendre = (
@@ -134,3 +141,12 @@ def evoked(sources, rotating=False, noise=0.0, seed=0):
             field = potentials(at, pos[None], 1e-7 * axis / np.linalg.norm(axis))
             data += field.T * np.sin(np.arange(40) * (0.2 + 0.17 * (3 * i + k)) + 1)
     return mne.EvokedArray(data + rng.normal(0, noise * data.std(), data.shape), cap())
+
+
+def gain(pos, **options):
+    """Return the (27, 3 * n) gain of the reference cap, laid out as in a Forward."""
+    at = electrodes(cap())
+    axes = [
+        potentials(at, pos, np.tile(a, (len(pos), 1)), **options) for a in np.eye(3)
+    ]
+    return np.stack(axes, axis=1).reshape(-1, len(at)).T

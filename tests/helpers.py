@@ -37,3 +37,16 @@ def assert_finds(found, truth, share=0.85, n_false=1):
     assert len(pairs) >= share * len(truth.times)
     assert len(found) - len(pairs) <= n_false
     assert millimetres(np.median(found.pos[pairs[:, 0]], 0), truth.sources[0]) < 25
+
+
+def point_sources(pos):
+    upward = np.tile([0, 0, 1.0], (len(pos), 1))
+    return mne.setup_volume_source_space(pos={"rr": pos, "nn": upward})
+
+
+def rdm_mag(gain, expected):
+    """Return the median RDM and MAG (%) over the columns of two gains."""
+    a, b = gain - gain.mean(0), expected - expected.mean(0)
+    size, true_size = np.linalg.norm([a, b], axis=1)
+    rdm = np.linalg.norm(a / size - b / true_size, axis=0)
+    return 100 * np.median(rdm), 100 * np.median(size / true_size - 1)

@@ -63,8 +63,11 @@ def make_parser() -> argparse.ArgumentParser:
     )
     add(
         "--montage",
-        metavar="NAME",
-        help="one of MNE's montages, such as biosemi64, for numbered channels",
+        metavar="FILE",
+        help="a file of electrode positions, or one of MNE's montages, such as biosemi64",
+    )
+    add(
+        "--forward", type=Path, metavar="FILE", help="a Forward, in place of the sphere"
     )
     add(
         "--localizer",
@@ -80,16 +83,63 @@ def make_parser() -> argparse.ArgumentParser:
     train = commands.add_parser(
         "train",
         help="train a neural localiser for a cap",
-        description="Train a network for the electrodes of a recording, in a sphere "
-        "fitted to them, for detect --localizer.",
+        description="Train a network for the electrodes of a recording, for detect --localizer.",
     )
     add = train.add_argument
     add("path", type=Path, metavar="PATH", help="a recording made with the cap")
     add("--out", type=Path, required=True, metavar="FILE", help="the network's file")
     add("--overwrite", action="store_true", help="replace an existing file")
-    add("--montage", metavar="NAME", help="as for detect")
+    add("--montage", metavar="FILE", help="as for detect")
+    add("--forward", type=Path, metavar="FILE", help="as for detect")
     add("--refine", action="store_true", help="follow it with the iterative fit")
     add("--examples", type=int, metavar="N", help="maps to learn from (10 million)")
+    add("--verbose", action="store_true", help="show the log, and full tracebacks")
+    forward = commands.add_parser(
+        "forward",
+        help="compute a realistic head model",
+        description="Compute a Forward from a segmentation and electrode positions, by "
+        "finite differences, for detect --forward.",
+    )
+    add = forward.add_argument
+    add(
+        "image",
+        metavar="IMAGE",
+        help="a label image, or 'template' for an average head",
+    )
+    add(
+        "electrodes",
+        metavar="ELECTRODES",
+        help="a file of positions in the image's frame; for the template, any cap's file or name",
+    )
+    add(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help="a name that ends in -fwd.fif",
+    )
+    add("--overwrite", action="store_true", help="replace an existing file")
+    add(
+        "--tissues",
+        default="simnibs",
+        metavar="NAMES",
+        help="simnibs (the default), fieldtrip, or a list such as 1=white,2=gray,3=csf",
+    )
+    add("--conductivities", metavar="VALUES", help="in S/m, such as skull=0.006")
+    add(
+        "--trans",
+        metavar="FILE",
+        help="a -trans.fif, if the positions are in the head frame",
+    )
+    add(
+        "--t1",
+        type=Path,
+        metavar="FILE",
+        help="T1.mgz, if they are in FreeSurfer's frame",
+    )
+    add("--resolution", type=float, default=2.0, metavar="MM", help="of the solver (2)")
+    add("--spacing", type=float, default=4.0, metavar="MM", help="of the sources (4)")
+    add("--n-jobs", type=int, default=-1, metavar="N", help="threads (every core)")
     add("--verbose", action="store_true", help="show the log, and full tracebacks")
     commands.add_parser(
         "demo",

@@ -11,6 +11,7 @@ import pandas as pd
 
 from .. import __version__
 from .._io import atomic_write
+from .._typing import Array
 from ..detect import Detections, Focus
 
 _SUFFIXES = ("events.tsv", "events.json", "detections.h5", "seizures.h5")
@@ -31,6 +32,9 @@ _COLUMNS = {  # name: (description, unit)
     "score": ("The detector's confidence, on the scale of its threshold.", None),
     "focal": ("False if the field is bilateral, so that x, y, z is no source.", None),
     "region": ("Side and lobe of this event's own dipole.", None),
+    "mri_x": ("Dipole position in the MRI frame of the Forward, rightward.", "m"),
+    "mri_y": ("The same, forward.", "m"),
+    "mri_z": ("The same, upward.", "m"),
     "clock_time": ("Peak since the recording began, its gaps counted.", "s"),
     "peak_width": ("Time between the feet of the sharp peak.", "s"),
     "sharpness": ("Reciprocal of the peak's width at half height.", "1/s"),
@@ -77,6 +81,10 @@ def _events_table(results: Results) -> pd.DataFrame:
     return table
 
 
+def _place(pos: Array) -> list[float] | None:
+    return pos.round(5).tolist() if np.isfinite(pos).all() else None
+
+
 def _sidecar(results: Results, source: str) -> dict[str, Any]:
     columns = {
         name: {"Description": text} | ({"Units": unit} if unit else {})
@@ -88,7 +96,8 @@ def _sidecar(results: Results, source: str) -> dict[str, Any]:
             "Region": focus.region,
             "Discharges": len(focus.detections),
             "RatePerMinute": round(focus.rate, 3),
-            "Position": focus.pos.round(5).tolist() if focus.focal else None,
+            "Position": _place(focus.pos),
+            "PositionInMRI": _place(focus.pos_mri),
         }
         for number, focus in enumerate(results.foci, 1)
     ]

@@ -7,16 +7,17 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import mne
 import numpy as np
 
-from .._io import check_writable
 from .._progress import progress_on_terminal
 from ..detect import FocalDetector, SeizureDetector, count, score_events
-from ..localize import NNDipoleFitter, read_localizer
-from ..recording import list_names, read_recording
+from ..localize import NNDipoleFitter
+from ..recording import as_montage, list_names, read_recording
 from ..simulation import simulate_recording
+from . import _models
 from ._files import find_recordings, name_results
 from ._outputs import Results, result_paths, write_results
 
@@ -38,17 +39,17 @@ def _reporting(name: object, verbose: bool, failed: list[object]) -> Iterator[No
             failed.append(name)
             if verbose:
                 traceback.print_exc()
-            expected = isinstance(error, ValueError | OSError)
+            expected = isinstance(
+                error, ValueError | OSError | MemoryError | RuntimeError
+            )
             _say("error", error if expected else f"{error!r}. See --verbose.", name)
             return
     for message in dict.fromkeys(str(warning.message) for warning in caught):
         _say("warning", message, name)
 
 
-def _analyse(
-    raw: mne.io.BaseRaw, args: Namespace, localizer: NNDipoleFitter | None = None
-) -> Results:
-    shared = {"method": args.method, "n_jobs": args.n_jobs, "localizer": localizer}
+def _analyse(raw: mne.io.BaseRaw, args: Namespace, **models: Any) -> Results:
+    shared = {"method": args.method, "n_jobs": args.n_jobs, **models}
     own = {} if args.threshold is None else {"threshold": args.threshold}
     discharges = FocalDetector(**shared, **own).fit(raw).detect(raw)
     seizures = SeizureDetector(**shared).fit(raw).detect(raw)
@@ -97,8 +98,12 @@ def _finish(results: Results, name: str, paths: list[Path], args: Namespace) -> 
 
 def _detect(args: Namespace, failed: list[object]) -> None:
     paths: list[Path] = []
-    with _reporting(args.localizer, args.verbose, failed):
-        localizer = args.localizer and read_localizer(args.localizer)
+    with _reporting("", args.verbose, failed):
+        montage = args.montage and as_montage(args.montage)
+        models = {
+            "head_model": _models.read_forward(args.forward),
+            "localizer": args.localizer and NNDipoleFitter._read(args.localizer),
+        }
     if failed:
         return
     for given in args.paths:
@@ -111,21 +116,9 @@ def _detect(args: Namespace, failed: list[object]) -> None:
         with _reporting(path, args.verbose, failed):
             outputs = _claim(args, stem)
             raw = read_recording(
-                path, montage=args.montage, allow_truncated=args.allow_truncated
+                path, montage=montage, allow_truncated=args.allow_truncated
             )
-            _finish(_analyse(raw, args, localizer), path.name, outputs, args)
-
-
-def _train(args: Namespace, failed: list[object]) -> None:
-    with _reporting(args.path, args.verbose, failed):
-        if args.out.exists() and not args.overwrite:
-            raise FileExistsError(f"{args.out} exists. Add --overwrite.")
-        check_writable(args.out, overwrite=True)
-        raw = read_recording(args.path, montage=args.montage)
-        size = {} if args.examples is None else {"n_examples": args.examples}
-        network = NNDipoleFitter(refine=args.refine, random_state=0, **size).fit(raw)
-        network.save(args.out, args.overwrite)
-        print(f"A network for {len(network.ch_names_)} channels is in {args.out}.")
+            _finish(_analyse(raw, args, **models), path.name, outputs, args)
 
 
 def _demo(args: Namespace, failed: list[object]) -> None:
@@ -154,5 +147,9 @@ def run(args: Namespace) -> int:
         mne.use_log_level("info" if args.verbose else "warning"),
         progress_on_terminal(),
     ):
-        {"detect": _detect, "train": _train, "demo": _demo}[args.command](args, failed)
+        if args.command in ("forward", "train"):
+            with _reporting("", args.verbose, failed):
+                getattr(_models, args.command)(args)
+        else:
+            {"detect": _detect, "demo": _demo}[args.command](args, failed)
     return 1 if failed else 0

@@ -4,6 +4,9 @@ from ._curves import ThresholdCurves, make_event_scorer, threshold_curves
 from ._detections import Detections, count, read_detections
 from ._focal_detector import FocalDetector
 from ._focus import Focus
+from ._preictal import PreictalMonitor, WarningScore, score_warnings
+from ._rbf import RBFNetwork, RBFSpikeDetector
+from ._saved import read_estimator
 from ._scan import Scan
 from ._scoring import EventScore, match_events, score_events
 from ._seizure_detector import SeizureDetector
@@ -13,13 +16,19 @@ __all__ = [
     "EventScore",
     "FocalDetector",
     "Focus",
+    "PreictalMonitor",
+    "RBFNetwork",
+    "RBFSpikeDetector",
     "Scan",
     "SeizureDetector",
     "ThresholdCurves",
+    "WarningScore",
     "count",
     "make_event_scorer",
     "match_events",
     "read_detections",
+    "read_estimator",
     "score_events",
+    "score_warnings",
     "threshold_curves",
 ]

@@ -1,6 +1,6 @@
 """What the detectors share: their inputs, and scikit-learn's protocol."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from copy import copy
 from numbers import Integral, Real
 from typing import Any, ClassVar, Protocol, Self
@@ -16,8 +16,18 @@ from .._cache import Cache
 from .._internals import Interval, StrOptions, check_parameters
 from .._typing import Array, Verbose
 from ..head import HEAD_MODEL_TYPES, make_lead_field
-from ..localize import BaseLocalizer, find_info
-from ..recording import Band, Recording, clock_offsets, make_layout
+from ..localize import BaseLocalizer
+from ..recording import (
+    Band,
+    Recording,
+    check_labels,
+    clock_offsets,
+    epochs_as_raws,
+    find_info,
+    holds_raws,
+    make_layout,
+    pair_with_marks,
+)
 from ._context import Context
 from ._detections import Detections, count, make_detections
 from ._scoring import pooled_score
@@ -46,31 +56,6 @@ class Method(Protocol):
 
     def events(self, table: Table) -> Table:
         """Return the events in a scan."""
-
-
-def holds_raws(X: Any) -> bool:
-    """Tell a Raw, or a list of them, from epochs."""
-    items = X if isinstance(X, list | tuple) else [X]
-    raws = [isinstance(item, mne.io.BaseRaw) for item in items]
-    if not raws:
-        raise ValueError("X is an empty list. Give at least one Raw or Epochs.")
-    if any(raws) and not all(raws):
-        raise TypeError("X mixes Raw with other things. Give Raw objects only.")
-    return all(raws)
-
-
-def pair_with_marks(X: Any, y: Any) -> list[tuple[mne.io.BaseRaw, mne.Annotations]]:
-    """Return each Raw with its annotations."""
-    raws = [X] if isinstance(X, mne.io.BaseRaw) else list(X)
-    marks = list(y) if isinstance(y, list | tuple | np.ndarray) else [y]
-    if len(marks) != len(raws) or not all(
-        isinstance(m, mne.Annotations) for m in marks
-    ):
-        raise ValueError(
-            f"X holds {count(len(raws), 'recording')}, so y must hold one "
-            "mne.Annotations for each."
-        )
-    return list(zip(raws, marks, strict=True))
 
 
 class BaseDetector(TransformerMixin, BaseEstimator):
@@ -158,8 +143,8 @@ class BaseDetector(TransformerMixin, BaseEstimator):
             One or more recordings, or epochs. An array is (n_epochs, n_channels,
             n_times) in V, and needs ``info``.
         y : mne.Annotations | list | array | None
-            Marked events, or 0 or 1 for each epoch. Nothing is learned from them:
-            choose ``threshold`` with a grid search.
+            Marked events, or 0 or 1 for each epoch. Only `RBFSpikeDetector` learns from
+            them; for the others, choose ``threshold`` with a grid search.
 
         Returns
         -------
@@ -170,7 +155,7 @@ class BaseDetector(TransformerMixin, BaseEstimator):
         self.__dict__.pop("classes_", None)
         if not holds_raws(X):
             if y is not None:
-                _check_labels(y)
+                check_labels(y)
             self.classes_ = np.array([0, 1])
         elif y is not None:
             pair_with_marks(X, y)
@@ -178,8 +163,12 @@ class BaseDetector(TransformerMixin, BaseEstimator):
         with use_log_level(self.verbose):
             info = find_info(X, self.info)
             used = self._setup(info).layout.channels
+            self._learn(X, y)
         self.ch_names_ = [name for name in info.ch_names if name in used]
         return self
+
+    def _learn(self, X: Any, y: Any) -> None:
+        """Do what else `fit` must."""
 
     def _setup(self, info: mne.Info) -> Setup:
         def make() -> Setup:
@@ -258,33 +247,13 @@ class BaseDetector(TransformerMixin, BaseEstimator):
 
         return self._for_each_raw(X, detect_one)
 
-    def _epochs(self, X: Any) -> Iterator[tuple[mne.Info, Array]]:
-        if holds_raws(X):
-            raise TypeError(
-                "This needs Epochs, or an array of them, not a Raw. Use detect, or cut "
-                "the Raw with mne.make_fixed_length_epochs."
-            )
-        lists = isinstance(X, list | tuple) and isinstance(X[0], mne.BaseEpochs)
-        for item in X if lists else [X]:
-            info = find_info(item, self.info)
-            epochs = isinstance(item, mne.BaseEpochs)
-            data = item.get_data(copy=False) if epochs else np.asarray(item, float)
-            if data.ndim != 3 or data.shape[1] != info["nchan"]:
-                raise ValueError(
-                    f"X has the shape {data.shape}. Give (n_epochs, {info['nchan']}, "
-                    "n_times), with the channels of info."
-                )
-            for epoch in data:
-                yield info, epoch
-
     def _describe_epochs(self, X: Any) -> list[dict[str, Any]]:
         check_is_fitted(self)
         self._check()
         rows = []
         with use_log_level(self.verbose):
-            for info, epoch in self._epochs(X):
-                setup = self._setup(info)
-                raw = mne.io.RawArray(epoch, info, verbose="error")
+            for raw in epochs_as_raws(X, self.info):
+                setup = self._setup(raw.info)
                 rows.append(self._describe_best(Recording(raw, setup.layout), setup))
         return rows
 
@@ -381,17 +350,5 @@ class BaseDetector(TransformerMixin, BaseEstimator):
         """
         if holds_raws(X):
             return pooled_score(self, pair_with_marks(X, y)).f1
-        labels, predicted = _check_labels(y), self.predict(X)
-        if len(labels) != len(predicted):
-            raise ValueError(f"y has {len(labels)} labels for {len(predicted)} epochs.")
-        return float(np.mean(predicted == labels))
-
-
-def _check_labels(y: Any) -> Array:
-    labels = np.asarray(y)
-    if labels.ndim != 1 or not np.isin(labels, (0, 1)).all():
-        raise ValueError(
-            "For epochs, y must hold 0 (no event) or 1 (event) for each. Convert event "
-            "codes with, for example, y = epochs.events[:, 2] == code."
-        )
-    return labels
+        predicted = self.predict(X)
+        return float(np.mean(predicted == check_labels(y, len(predicted))))

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._typing import Array
 from ..head import restore_lead_field
-from ..recording import Band, Layout
+from ..recording import Band, Layout, place_marks
 from ._setup import Setup
 
 
@@ -70,6 +70,18 @@ class Context:
     def minutes(self) -> float:
         """The length of the usable EEG."""
         return float(np.diff(self.usable).sum()) / 60
+
+    def spans(self, marks: Any, raw: Any) -> Array:
+        """Return the (start, end) of marked events, in s on ``raw.times``."""
+        own = None if raw is None else raw.annotations
+        return place_marks(marks, self.meas_date, self.first_time, self.duration, own)
+
+    def in_mri(self, pos: Array) -> Array:
+        """Turn head-frame positions into the MRI frame; NaN if there is no MRI."""
+        to_mri = self.setup.lead_field.to_mri
+        return (
+            np.nan * pos if to_mri is None else pos @ to_mri[:3, :3].T + to_mri[:3, 3]
+        )
 
     def on_clock(self, times: Array) -> Array:
         """Turn times on ``raw.times`` into seconds since the recording began."""

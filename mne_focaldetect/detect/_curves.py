@@ -8,9 +8,9 @@ import mne
 import numpy as np
 
 from .._typing import Array
-from ._base import pair_with_marks
+from ..recording import pair_with_marks
 from ._scan import Scan
-from ._scoring import count_discharges, marked_spans, pooled_score
+from ._scoring import count_discharges, pooled_score
 
 _METRICS = ("f1", "sensitivity", "precision", "neg_false_per_minute")
 
@@ -104,7 +104,7 @@ def threshold_curves(
                     f"The {method} curves vary {' and '.join(grid)}, not {name}."
                 )
             grid[name] = np.atleast_1d(np.asarray(values, float))
-    spans = marked_spans(marks, scan._context, raw)
+    spans = scan._context.spans(marks, raw)
     scores = [
         count_discharges(
             scan._events(**dict(zip(grid, values, strict=True)))[0]["times"],

@@ -10,6 +10,7 @@ from .._io import read_state, write_state
 from .._typing import Array, PathLike, Verbose
 from ..head import unit
 from ..localize import Fits, make_dipole
+from ..recording import make_annotations
 from ._context import Context
 from ._shape import SHAPE_COLUMNS
 from ._table import Table, take
@@ -69,6 +70,11 @@ class Detections:
     def __init__(self, table: Table, context: Context) -> None:
         self._table = table
         self._context = context
+
+    @property
+    def pos_mri(self) -> Array:
+        """The positions in the Forward's MRI frame (m), shape (n, 3); NaN in a sphere."""
+        return self._context.in_mri(self.pos)
 
     @property
     def ori(self) -> Array:
@@ -155,10 +161,10 @@ class Detections:
         mne.Annotations
             Described as ``discharge`` or ``seizure``, or ``rejected/<reason>``.
         """
-        date = self._context.meas_date
-        # Without a date, set_annotations counts from the first sample that is left.
-        onsets = self.onsets + (self._context.first_time if date else 0)
-        return mne.Annotations(onsets, self.durations, self._descriptions(), date)
+        clock = self._context.meas_date, self._context.first_time
+        return make_annotations(
+            self.onsets, self.durations, self._descriptions(), *clock
+        )
 
     def _descriptions(self) -> list[str]:
         return [f"rejected/{why}" if why else self.kind for why in self.reason]
@@ -201,6 +207,7 @@ class Detections:
                 "score": self.score,
                 "focal": self.focal,
                 "region": pd.array(self.regions, dtype="str"),
+                **dict(zip(("mri_x", "mri_y", "mri_z"), self.pos_mri.T, strict=True)),
                 "clock_time": self._context.on_clock(self.times),
                 **{name: self._table[name] for name in extras},
             }

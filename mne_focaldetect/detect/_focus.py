@@ -57,6 +57,11 @@ class Focus:
         return self.dipole is not None
 
     @property
+    def pos_mri(self) -> Array:
+        """The position in the Forward's MRI frame (m); NaN in a sphere."""
+        return self.detections._context.in_mri(self.pos)
+
+    @property
     def side(self) -> str:
         """``"left"``, ``"right"``, ``"midline"`` or, if it is not focal, ``"both"``."""
         return self.region.split()[0] if self.focal else "both"

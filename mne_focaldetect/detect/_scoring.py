@@ -8,10 +8,9 @@ import mne
 import numpy as np
 
 from .._typing import Array
-from ._context import Context
+from ..recording import as_spans
 from ._detections import Detections
 
-_NOT_EVENTS = ("bad", "edge", "boundary", "new segment", "clock ")
 # SzCORE's rules for seizures, in s
 _RESOLUTION, _MERGE, _SPLIT, _BEFORE, _AFTER = 0.1, 90, 300, 30, 60
 
@@ -79,7 +78,7 @@ def match_events(times: Any, marks: Any, *, tolerance: float = 0.1) -> Array:
     array of int, shape (n_pairs, 2)
         The index of the detection and of the mark in each pair.
     """
-    times, spans = np.asarray(times, float), _as_spans(marks) + [-tolerance, tolerance]
+    times, spans = np.asarray(times, float), as_spans(marks) + [-tolerance, tolerance]
     order = np.argsort(times, kind="stable")
     first = np.searchsorted(times[order], spans[:, 0], "left")
     last = np.searchsorted(times[order], spans[:, 1], "right")
@@ -91,40 +90,6 @@ def match_events(times: Any, marks: Any, *, tolerance: float = 0.1) -> Array:
             free[chosen] = False
             pairs.append((order[chosen], mark))
     return np.array(pairs, int).reshape(-1, 2)
-
-
-def _as_spans(marks: Any) -> Array:
-    marks = np.asarray(marks, float)
-    if marks.ndim == 1:
-        marks = np.column_stack([marks, marks])
-    if marks.ndim != 2 or marks.shape[1] != 2 or not (marks[:, 1] >= marks[:, 0]).all():
-        raise ValueError(
-            "Give the marked events as times, shape (n,), or as starts and ends, shape "
-            "(n, 2), with no NaN and no end before its start."
-        )
-    return marks
-
-
-def marked_spans(marks: Any, context: Context, raw: mne.io.BaseRaw | None) -> Array:
-    """Return the (start, end) of marked events, in s on ``raw.times``."""
-    if not isinstance(marks, mne.Annotations):
-        return _as_spans(marks)
-    keep = [not text.lower().startswith(_NOT_EVENTS) for text in marks.description]
-    onsets, durations = marks.onset[keep], np.nan_to_num(marks.duration[keep])
-    if marks.orig_time is not None:
-        if context.meas_date is None:
-            raise ValueError(
-                "The marked events have an orig_time, but the recording has no "
-                "meas_date. Give them orig_time=None, or call raw.set_meas_date."
-            )
-        shift = (marks.orig_time - context.meas_date).total_seconds()
-        onsets = onsets + shift - context.first_time
-    elif raw is not None and np.isin(onsets, raw.annotations.onset).all():
-        onsets = (
-            onsets - context.first_time
-        )  # a Raw's own always include its first_time
-    spans = np.column_stack([onsets, onsets + durations])
-    return spans[(spans[:, 1] >= 0) & (spans[:, 0] <= context.duration)]
 
 
 def count_discharges(
@@ -199,7 +164,7 @@ def score_events(
     EventScore
         The counts, with sensitivity, precision, F1 and false detections a minute.
     """
-    spans, minutes = marked_spans(marks, found._context, raw), found._context.minutes
+    spans, minutes = found._context.spans(marks, raw), found._context.minutes
     if found.kind == "seizure":
         ends = found.onsets + found.durations
         return count_seizures(np.column_stack([found.onsets, ends]), spans, minutes)

@@ -2,11 +2,14 @@
 
 from ._anatomy import Scalp, unit
 from ._displacement import Displacer
+from ._fdm import make_fdm_forward
+from ._frames import read_head_to_mri
 from ._grid import SourceGrid, make_source_grid
 from ._kernels import POINTS, Model, confine, gain_at
 from ._lead_field import LeadField
 from ._models import HEAD_MODEL_TYPES, make_lead_field, restore_lead_field
 from ._sphere import SphereField, fit_sphere
+from ._voxels import VoxelHead, find_electrodes
 
 __all__ = [
     "HEAD_MODEL_TYPES",
@@ -17,11 +20,15 @@ __all__ = [
     "Scalp",
     "SourceGrid",
     "SphereField",
+    "VoxelHead",
     "confine",
+    "find_electrodes",
     "fit_sphere",
     "gain_at",
+    "make_fdm_forward",
     "make_lead_field",
     "make_source_grid",
+    "read_head_to_mri",
     "restore_lead_field",
     "unit",
 ]

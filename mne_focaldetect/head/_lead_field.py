@@ -22,11 +22,14 @@ class LeadField(ABC):
         Where a global search looks, in the head frame (m).
     n_electrodes : int
         The number of electrodes.
+    to_mri : array, shape (4, 4) | None
+        From the head frame to the MRI's, if the model has an MRI.
     """
 
     model: Model
     grid: Array
     n_electrodes: int
+    to_mri: Array | None = None
 
     def gain(self, pos: Array) -> Array:
         """Return the unreferenced gain at (n, 3), as (n, n_electrodes, 3) V/(A·m)."""

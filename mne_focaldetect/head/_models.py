@@ -76,4 +76,5 @@ def _from_forward(forward: mne.Forward, layout: Layout) -> SampledField:
     gain, finite = forward_gain(forward, layout)
     free = not mne.forward.is_fixed_orient(forward)
     volume = free and forward["src"].kind in ("volume", "discrete")
-    return SampledField(forward["source_rr"][finite], gain[finite], volume)
+    to_mri = np.linalg.inv(forward["mri_head_t"]["trans"])
+    return SampledField(forward["source_rr"][finite], gain[finite], volume, to_mri)

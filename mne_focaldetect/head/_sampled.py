@@ -19,7 +19,8 @@ class SampledField(LeadField):
     If they are a ``volume`` and lie on a lattice, it is interpolated between them.
     """
 
-    def __init__(self, points: Array, gain: Array, volume: bool) -> None:
+    def __init__(self, points: Array, gain: Array, volume: bool, to_mri: Array) -> None:
+        self.to_mri = to_mri
         self.points = np.ascontiguousarray(points, float)
         self.volume = bool(volume)
         self.n_electrodes = gain.shape[2]
@@ -54,7 +55,12 @@ class SampledField(LeadField):
     def state(self) -> dict[str, Any]:
         """Return the arguments that rebuild this lead field."""
         gain = self.model.gain[: len(self.points)]
-        return {"points": self.points, "gain": gain, "volume": self.volume}
+        return {
+            "points": self.points,
+            "gain": gain,
+            "volume": self.volume,
+            "to_mri": self.to_mri,
+        }
 
 
 def _find_axes(points: Array) -> Array | None:

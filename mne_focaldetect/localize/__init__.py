@@ -1,12 +1,13 @@
 """From maps to sources."""
 
 from ._accuracy import AccuracyStudy, study_accuracy
-from ._base import BaseLocalizer, find_info, make_dipole
+from ._base import BaseLocalizer, make_dipole
 from ._confidence import semi_axes
 from ._dipole_fitter import DipoleFitter
 from ._music import MusicMap, music_map
-from ._nn_fitter import NNDipoleFitter, read_localizer
+from ._nn_fitter import NNDipoleFitter
 from ._scanner import Fits, Scanner, Scanners
+from ._selector import VarianceSourceSelector
 from ._symmetry import SymmetryTest
 
 __all__ = [
@@ -19,10 +20,9 @@ __all__ = [
     "Scanner",
     "Scanners",
     "SymmetryTest",
-    "find_info",
+    "VarianceSourceSelector",
     "make_dipole",
     "music_map",
-    "read_localizer",
     "semi_axes",
     "study_accuracy",
 ]

@@ -10,7 +10,8 @@ from mne.utils import use_log_level
 from .._progress import progress
 from .._typing import Array, Verbose
 from ..head import Displacer, Scalp, unit
-from ._base import BaseLocalizer, find_info
+from ..recording import find_info
+from ._base import BaseLocalizer
 from ._dipole_fitter import DipoleFitter
 
 if TYPE_CHECKING:

@@ -14,26 +14,17 @@ from sklearn.utils.validation import check_is_fitted
 from .._internals import check_parameters
 from .._typing import Array, Verbose
 from ..head import HEAD_MODEL_TYPES, make_lead_field, unit
-from ..recording import Layout, Reference, given_positions, list_names, make_layout
+from ..recording import (
+    Layout,
+    Reference,
+    find_info,
+    given_positions,
+    list_names,
+    make_layout,
+)
 from ._scanner import Fits, Scanners
 
 _SAME_CAP = 0.003  # m that an electrode may lie from where fit saw it
-
-
-def find_info(data: Any, fallback: mne.Info | None) -> mne.Info:
-    """Return the Info of an MNE object or of a list of them, or else ``fallback``."""
-    first = data[0] if isinstance(data, list | tuple) and len(data) else data
-    info = first if isinstance(first, mne.Info) else getattr(first, "info", None)
-    if isinstance(info, mne.Info):
-        return info
-    if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
-        raise TypeError(f"{data!r} is a path. Open it with read_recording first.")
-    if fallback is None:
-        raise TypeError(
-            f"A {type(data).__name__} does not say which channels it holds. Pass an "
-            "MNE object, or give the estimator info=."
-        )
-    return fallback
 
 
 def make_dipole(times: Array, fits: Fits, **extras: Any) -> mne.Dipole:

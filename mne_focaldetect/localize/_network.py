@@ -132,7 +132,8 @@ class MapNetwork:
     @classmethod
     def restore(cls, state: dict[str, Any]) -> "MapNetwork":
         """Rebuild a network from its `state`."""
-        return cls(**dict(state, network=Network(**state["network"])))
+        rebuilt: dict[str, Any] = {"network": Network(**state["network"])}
+        return cls(**state | rebuilt)
 
 
 def _distance_gradient(targets: Array, outputs: Array) -> Array:

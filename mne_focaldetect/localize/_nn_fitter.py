@@ -19,7 +19,7 @@ from ._base import BaseLocalizer
 from ._network import Examples, MapNetwork
 from ._scanner import Fits, Scanners
 
-_KIND, _FORMAT = "a localiser", 1
+_FORMAT = 1
 _TRAINING = ("hidden_layer_sizes", "activation", "n_examples", "noise", "displacement")
 
 
@@ -71,7 +71,7 @@ class NNDipoleFitter(BaseLocalizer):
     See Also
     --------
     DipoleFitter : The iterative fit.
-    read_localizer : Opens a saved network.
+    read_estimator : Opens a saved network.
 
     Notes
     -----
@@ -79,6 +79,7 @@ class NNDipoleFitter(BaseLocalizer):
     that it does not fit. One that is not fitted is trained for each cap.
     """
 
+    _saved_as: ClassVar[str] = "a localiser"
     _parameter_constraints: ClassVar[dict[str, Any]] = {
         **BaseLocalizer._parameter_constraints,
         "hidden_layer_sizes": [
@@ -156,9 +157,9 @@ class NNDipoleFitter(BaseLocalizer):
         self._network, self._trained_with = network, self._training()
 
     def _starting_network(self) -> MapNetwork:
-        other = self.start_from
+        other: Any = self.start_from
         if not isinstance(other, NNDipoleFitter):
-            other = read_localizer(other)  # type: ignore[arg-type]
+            other = self._read(other)
         check_is_fitted(other)
         if different := set(other._layout.electrodes) ^ set(self._layout.electrodes):
             raise ValueError(
@@ -194,7 +195,7 @@ class NNDipoleFitter(BaseLocalizer):
         return scanner.fit(maps, start, self.n_jobs, n_steps)
 
     def save(self, fname: PathLike, overwrite: bool = False) -> None:
-        """Write the trained network, with its cap and head, for `read_localizer`.
+        """Write the trained network, with its cap and head, for `read_estimator`.
 
         Parameters
         ----------
@@ -212,30 +213,17 @@ class NNDipoleFitter(BaseLocalizer):
             "cap": self._cap,
             "orders": self._orders,
         }
-        write_state(fname, _KIND, _FORMAT, state, overwrite)
+        write_state(fname, self._saved_as, _FORMAT, state, overwrite)
 
-
-def read_localizer(fname: PathLike) -> NNDipoleFitter:
-    """Read what `NNDipoleFitter.save` wrote.
-
-    Parameters
-    ----------
-    fname : path-like
-        The file.
-
-    Returns
-    -------
-    NNDipoleFitter
-        The fitted network. It keeps the head that it was trained in, though its
-        ``head_model`` reads None.
-    """
-    state = read_state(fname, _KIND, _FORMAT)
-    fitter = NNDipoleFitter(**state["parameters"])
-    fitter._trained_with = fitter._training()
-    fitter._network = MapNetwork.restore(state["network"])
-    fitter._layout = Layout.restore(state["layout"])
-    fitter._lead_field = restore_lead_field(state["head"])
-    fitter._scanners = Scanners(fitter._lead_field)
-    fitter._cap, fitter._orders = state["cap"], state["orders"]
-    fitter.ch_names_ = fitter._orders[0]
-    return fitter
+    @classmethod
+    def _read(cls, fname: PathLike) -> Self:
+        state = read_state(fname, cls._saved_as, _FORMAT)
+        fitter = cls(**state["parameters"])
+        fitter._trained_with = fitter._training()
+        fitter._network = MapNetwork.restore(state["network"])
+        fitter._layout = Layout.restore(state["layout"])
+        fitter._lead_field = restore_lead_field(state["head"])
+        fitter._scanners = Scanners(fitter._lead_field)
+        fitter._cap, fitter._orders = state["cap"], state["orders"]
+        fitter.ch_names_ = fitter._orders[0]
+        return fitter

@@ -1,29 +1,66 @@
 """From anything a user has to named, placed, referenced and filtered blocks of EEG."""
 
-from ._blocks import Block, Recording
+from ._blocks import Block, Recording, marked_stretches
 from ._edf import clock_offsets
-from ._filter import Band
-from ._layout import Layout, Reference
-from ._names import TEN_TWENTY, standard_positions
+from ._electrodes import as_montage, read_electrodes
+from ._filter import Band, resample
+from ._inputs import (
+    check_labels,
+    epochs_as_raws,
+    find_info,
+    holds_raws,
+    labelled_raws,
+    pair_with_marks,
+)
+from ._layout import MIN_ELECTRODES, Layout, Reference
+from ._marks import as_spans, make_annotations, marked_spans, place_marks, within
+from ._names import (
+    TEN_TWENTY,
+    is_numbered,
+    other_signal,
+    parse_label,
+    standard_fiducials,
+    standard_positions,
+)
 from ._placing import given_positions, label_channels, list_names, make_layout
 from ._quality import find_runs
 from ._read import read_recording
 from ._standardize import standardize_recording
 
 __all__ = [
+    "MIN_ELECTRODES",
     "TEN_TWENTY",
     "Band",
     "Block",
     "Layout",
     "Recording",
     "Reference",
+    "as_montage",
+    "as_spans",
+    "check_labels",
     "clock_offsets",
+    "epochs_as_raws",
+    "find_info",
     "find_runs",
     "given_positions",
+    "holds_raws",
+    "is_numbered",
     "label_channels",
+    "labelled_raws",
     "list_names",
+    "make_annotations",
     "make_layout",
+    "marked_spans",
+    "marked_stretches",
+    "other_signal",
+    "pair_with_marks",
+    "parse_label",
+    "place_marks",
+    "read_electrodes",
     "read_recording",
+    "resample",
+    "standard_fiducials",
     "standard_positions",
     "standardize_recording",
+    "within",
 ]

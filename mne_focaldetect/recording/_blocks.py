@@ -85,7 +85,7 @@ class Recording:
         self.usable = np.empty((0, 2))
         self.lost: dict[str, float] = {}
         self._picks = np.array([raw.ch_names.index(name) for name in layout.channels])
-        self._bad, self._joins = _marked_stretches(raw)
+        self._bad, self._joins = marked_stretches(raw)
         self._zero = np.zeros(len(self._picks), bool)  # the reference, stored as zeros
         self._mains = False
         self._level = 0.0
@@ -263,7 +263,7 @@ class Recording:
             )
 
 
-def _marked_stretches(raw: mne.io.BaseRaw) -> tuple[Array, Array]:
+def marked_stretches(raw: mne.io.BaseRaw) -> tuple[Array, Array]:
     """Return the (start, stop) samples of BAD annotations, and the samples of joins."""
     notes = raw.annotations
     onsets = notes.onset - raw.first_time

@@ -122,4 +122,5 @@ class Layout:
     @classmethod
     def restore(cls, state: dict[str, Any]) -> "Layout":
         """Rebuild a layout from its `state`."""
-        return cls(**dict(state, left_out=dict(state["left_out"])))
+        rebuilt: dict[str, Any] = {"left_out": dict(state["left_out"])}
+        return cls(**state | rebuilt)

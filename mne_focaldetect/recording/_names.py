@@ -59,6 +59,16 @@ def standard_positions() -> dict[str, Array]:
 
 
 @cache
+def standard_fiducials() -> Array:
+    """Return that head's nasion, and its left and right preauricular points (m)."""
+    montage = mne.channels.make_standard_montage("colin27_1005")
+    given, trans = montage.get_positions(), mne.channels.compute_native_head_t(montage)
+    return mne.transforms.apply_trans(
+        trans, [given[k] for k in ("nasion", "lpa", "rpa")]
+    )
+
+
+@cache
 def _spellings() -> dict[str, str]:
     return {name.upper(): name for name in standard_positions()} | _SYNONYMS
 

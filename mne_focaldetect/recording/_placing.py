@@ -26,7 +26,7 @@ _GIVE_MONTAGE = (
 _NOT_EEG = "not a scalp electrode"
 _UNPLACED = "no position"
 _NOT_MODELLED = "not in the Forward"
-_NOT_TRAINED = "not in the network"
+_NOT_TRAINED = "not in the fitted cap"
 
 
 def list_names(names: Iterable[str], limit: int = 12) -> str:
@@ -63,7 +63,7 @@ def label_channels(names: list[str]) -> dict[str, Label]:
 def make_layout(info: mne.Info, picks: Any = None, head_model: Any = None) -> Layout:
     """Find the scalp electrodes behind the channels of ``info``.
 
-    As ``head_model``, a Forward or a trained network's dict of positions limits the
+    As ``head_model``, a Forward or a fitted estimator's dict of positions limits the
     electrodes to its own, and places them.
     """
     types = info.get_channel_types()
@@ -219,7 +219,7 @@ def _report(left_out: dict[str, str]) -> None:
     fixes = {
         _UNPLACED: "Add them to the montage to use them.",
         _NOT_MODELLED: "Compute the Forward for them to use them.",
-        _NOT_TRAINED: "Train a network with them to use them.",
+        _NOT_TRAINED: "Fit the localiser with them to use them.",
     }
     for reason, names in _by_reason(left_out).items():
         message = f"Left out ({reason}): {list_names(names, 40)}."

@@ -20,7 +20,7 @@ _ALLOW = (
 def read_recording(
     fname: PathLike,
     *,
-    montage: str | mne.channels.DigMontage | None = None,
+    montage: PathLike | mne.channels.DigMontage | None = None,
     allow_truncated: bool = False,
     verbose: Verbose = None,
 ) -> mne.io.BaseRaw:
@@ -33,9 +33,9 @@ def read_recording(
     ----------
     fname : path-like
         The file.
-    montage : str | mne.channels.DigMontage | None
-        The electrodes' positions, or the name of one of MNE's montages. Only channels
-        without 10–20 names, such as numbered nets, need it.
+    montage : mne.channels.DigMontage | path-like | str | None
+        The electrodes' positions, a file for `read_electrodes`, or the name of one of
+        MNE's montages. Only channels without 10–20 names, such as numbered nets, need it.
     allow_truncated : bool
         Read what there is of a file that is shorter than its header says.
     verbose : bool | str | int | None

@@ -1,18 +1,20 @@
 """Clean names, types and positions, for MNE's own plots."""
 
+from typing import Any
+
 import mne
 import numpy as np
 from mne.utils import use_log_level
 
 from .._typing import Verbose
+from ._electrodes import as_montage
 from ._names import other_signal, parse_label
 from ._placing import given_positions, label_channels, list_names, make_layout
 
 
-def set_montage(raw: mne.io.BaseRaw, montage: str | mne.channels.DigMontage) -> None:
+def set_montage(raw: mne.io.BaseRaw, montage: Any) -> None:
     """Set a montage in place, however the recording spells its electrodes."""
-    if isinstance(montage, str):
-        montage = mne.channels.make_standard_montage(montage)
+    montage = as_montage(montage)
     eeg = [raw.ch_names[i] for i in mne.pick_types(raw.info, eeg=True, exclude=())]
     positions = montage.get_positions()
     known = positions["ch_pos"]

@@ -25,3 +25,21 @@ def finish(axes: list[Any], show: bool) -> Figure:
     if show and plt.get_backend().lower() != "agg":
         plt.show()
     return axes[0].figure
+
+
+def plain(text: str) -> str:
+    """Keep a user's text from being read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def mark_sides(ax: Any, across: int) -> None:
+    """Name a view along the x, y or z axis, and what lies to its left and its right."""
+    ax.set_axis_off()
+    ax.set_title(
+        ("From the right", "From behind", "From above")[across], size=10, pad=12
+    )
+    sides = ("Back", "Front") if across == 0 else ("L", "R")
+    for x, side, align in zip((0, 1), sides, ("left", "right"), strict=True):
+        ax.text(
+            x, 0.0, side, transform=ax.transAxes, ha=align, va="bottom", weight="bold"
+        )

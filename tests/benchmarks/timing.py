@@ -1,4 +1,10 @@
+import re
 import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import mne
 
 
 def timed(func, repeats=1):
@@ -9,3 +15,16 @@ def timed(func, repeats=1):
         result = func()
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def _measured(func, *args):
+    mne.set_log_level("error")
+    result = func(*args)
+    status = Path("/proc/self/status").read_text()
+    return result, 1024 * int(re.search(r"VmHWM:\s*(\d+)", status)[1])
+
+
+def in_new_process(func, *args):
+    """Return a call's result, and the peak memory (bytes) of a process that makes it."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_measured, func, *args).result()

@@ -68,7 +68,9 @@ def test_train_then_detect(edf, found, capsys):
     assert main(["detect", "patient.edf", "--localizer", "cap.h5"]) == 0
     placed = fd.read_detections("results/patient_detections.h5")
     assert placed.parameters["localizer"].startswith("NNDipoleFitter")
-    assert 0.5 < millimetres(placed.pos, found.pos).mean() < 20
+    assert millimetres(placed.pos, found.pos).min() > 0.01
+    assert (placed.residual < found.residual + 0.1).all()
+    assert set(placed.regions) == {"right temporal"}
 
 
 def test_demo(tmp_path, capsys):

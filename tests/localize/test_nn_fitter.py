@@ -92,7 +92,7 @@ def test_starting_from_another_network(network):
 
 def test_save_and_read(network, tmp_path):
     network.save(tmp_path / "a.h5")
-    again = fd.read_localizer(tmp_path / "a.h5")
+    again = fd.read_estimator(tmp_path / "a.h5")
     assert_array_equal(again.predict(MAPS), network.predict(MAPS))
     assert again.hidden_layer_sizes == (45, 45)
     with pytest.raises(ValueError, match="holds a localiser"):
@@ -100,7 +100,7 @@ def test_save_and_read(network, tmp_path):
 
 
 def test_as_a_localizer_also_when_cloned_or_a_channel_is_bad(saved, raw, found):
-    detector = clone(fd.FocalDetector(localizer=fd.read_localizer(saved)))
+    detector = clone(fd.FocalDetector(localizer=fd.read_estimator(saved)))
     assert hasattr(detector.localizer, "ch_names_")
     renamed = rebuild(raw, names=[f"EEG {name}-Ref" for name in raw.ch_names])
     assert_same(detector.fit(renamed).detect(renamed), found, mm=1)
@@ -111,7 +111,7 @@ def test_as_a_localizer_also_when_cloned_or_a_channel_is_bad(saved, raw, found):
 
 
 def test_another_cap_is_refused(saved, raw):
-    network = fd.read_localizer(saved)
+    network = fd.read_estimator(saved)
     with pytest.raises(ValueError, match=r"another cap.*lacks 'Cz'"):
         detect(raw.copy().drop_channels("Cz"), localizer=network)
     raw.info["chs"][0]["loc"][2] += 0.02

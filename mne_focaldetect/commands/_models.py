@@ -1,0 +1,87 @@
+"""The commands that make a model for later runs: ``forward`` and ``train``."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import mne
+
+from .._io import atomic_write, check_writable
+from ..head import VoxelHead, make_fdm_forward
+from ..localize import NNDipoleFitter
+from ..recording import as_montage, read_recording
+
+
+def read_forward(path: Path | None) -> mne.Forward | None:
+    """Open ``--forward``, if it is given."""
+    if path is None:
+        return None
+    if not path.is_file():
+        raise FileNotFoundError(f"{path} does not exist. Check the path.")
+    try:
+        return mne.read_forward_solution(path, verbose="error")
+    except Exception as error:  # MNE fails on a broken file in every way
+        raise ValueError(
+            f"{path} is not a Forward, or is damaged ({error})."
+        ) from error
+
+
+def _claim(args: Namespace) -> None:
+    if args.out.exists() and not args.overwrite:
+        raise FileExistsError(f"{args.out} exists. Add --overwrite.")
+    check_writable(args.out, overwrite=True)
+
+
+def _pairs(
+    text: str, option: str, key: Callable[..., Any], value: Callable[..., Any]
+) -> Any:
+    try:
+        pairs = (pair.split("=") for pair in text.split(","))
+        return {key(a.strip()): value(b.strip()) for a, b in pairs}
+    except ValueError:
+        raise ValueError(f"{option} is {text!r}. See --help for its form.") from None
+
+
+def forward(args: Namespace) -> None:
+    """Compute and save a Forward."""
+    _claim(args)
+    if not args.out.name.endswith(("-fwd.fif", "_fwd.fif")):
+        raise ValueError(f"--out is {args.out}. Give a name that ends in -fwd.fif.")
+    sigmas = args.conductivities and _pairs(
+        args.conductivities, "--conductivities", str, float
+    )
+    montage = as_montage(args.electrodes)
+    if args.image == "template":
+        head = VoxelHead.template(sigmas)
+        montage, trans = head.place_cap(montage)
+    else:
+        named = "=" not in args.tissues
+        tissues = args.tissues if named else _pairs(args.tissues, "--tissues", int, str)
+        head = VoxelHead.from_image(args.image, tissues, sigmas, t1=args.t1)
+        to_head = mne.channels.compute_native_head_t(montage)["trans"]
+        trans = args.trans or mne.transforms.Transform("mri", "head", to_head)
+    info = mne.create_info(montage.ch_names, 1000.0, "eeg").set_montage(
+        montage, verbose="error"
+    )
+    src = head.make_source_space(args.spacing / 1e3)
+    solved = make_fdm_forward(
+        info, trans, src, head, args.resolution / 1e3, n_jobs=args.n_jobs
+    )
+    with atomic_write(args.out, args.overwrite, "-fwd.fif") as partial:
+        mne.write_forward_solution(partial, solved)
+    print(
+        f"{solved['nsource']} sources and {solved['nchan']} electrodes are in {args.out}."
+    )
+
+
+def train(args: Namespace) -> None:
+    """Train and save a localiser."""
+    _claim(args)
+    raw = read_recording(args.path, montage=args.montage)
+    size = {} if args.examples is None else {"n_examples": args.examples}
+    network = NNDipoleFitter(
+        read_forward(args.forward), refine=args.refine, random_state=0, **size
+    )
+    network.fit(raw).save(args.out, args.overwrite)
+    print(f"A network for {len(network.ch_names_)} channels is in {args.out}.")

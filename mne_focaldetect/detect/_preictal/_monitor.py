@@ -1,0 +1,421 @@
+"""The estimator."""
+
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import mne
+import numpy as np
+from mne.utils import use_log_level, warn
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from ..._internals import Interval, Options, check_parameters
+from ..._io import plain_parameters, read_state, write_state
+from ..._parallel import thread_map
+from ..._progress import progress
+from ..._typing import Array, PathLike, Verbose
+from ...recording import (
+    check_labels,
+    epochs_as_raws,
+    find_info,
+    find_runs,
+    holds_raws,
+    labelled_raws,
+    list_names,
+    make_annotations,
+    marked_spans,
+    pair_with_marks,
+    within,
+)
+from ._contacts import find_neighbours, pick_contacts
+from ._prediction import fit_segment, read_segments
+from ._scoring import WarningScore, score_warnings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_FORMAT = 1
+_LEAST_REST = 5  # segments
+_COUNT = Interval(Integral, 1, None, closed="left")
+_POSITIVE = Interval(Real, 0, None, closed="neither")
+
+
+class PreictalMonitor(TransformerMixin, BaseEstimator):
+    r"""Warn when the EEG becomes harder to predict than it is at rest.
+
+    This is a research measure. It has not been validated for predicting seizures.
+
+    In each segment, at up to 200 Hz, least squares fits the weights that a contact
+    shares with its two neighbours:
+
+    .. math:: x_i(n+1) = -x_i(n) + \sum_{\tau=0}^T \sum_{k=1}^K \sum_j
+              a_j^{(k,\tau)} x_j(n - \tau)^k.
+
+    The figure is the RMS error over the segment's RMS. Its rise is its logarithm's
+    distance from the resting mean, in resting standard deviations.
+
+    Parameters
+    ----------
+    n_layers : 1 | 2
+        With 1, :math:`j` runs over the three contacts; with 2, also over three on a
+        second electrode. Neighbours follow from positions if all contacts have them,
+        and else from names such as ``LA1`` and ``LA2``.
+    degree : int | None
+        :math:`K`. None is 1 for one layer, and 3 for two.
+    delay : int
+        :math:`T`.
+    segment : float | None
+        A segment's length (s). None is 10 s for one layer, and 15 s for two.
+    n_contacts : int
+        How many telling contacts the rise is averaged over.
+    smoothing : int
+        The number of segments, up to the present, over which its median is taken.
+    threshold : float
+        The rise that starts a warning.
+    horizon : float
+        How long a warning stands (s), and how long before a marked seizure is preictal.
+    picks : str | array-like | slice | None
+        The channels to choose from: good scalp EEG, ECoG, sEEG and DBS contacts.
+    info : mne.Info | None
+        The channels, for epochs that are given as an array.
+    n_jobs : int | None
+        The number of threads; -1 is one for each core.
+    verbose : bool | str | int | None
+        The level of MNE's logger while the monitor works.
+
+    Attributes
+    ----------
+    ch_names_ : list of str
+        The contacts, in the order of the profile's columns.
+    resting_ : array, shape (n_channels,)
+        Each one's geometric mean error at rest.
+    contacts_ : list of str | None
+        The telling contacts, whose error rose most before the seizures that `fit` saw.
+        If it saw none, this is None, and the highest at each moment are taken.
+    coef_ : array, shape (n_channels, 3 * n_layers, degree, delay + 1)
+        The weights in the last usable segment of `fit`, for data in volts. The inputs
+        are the previous contact, the contact itself and the next, layer by layer.
+    """
+
+    _saved_as: ClassVar[str] = "a preictal monitor"
+    _parameter_constraints: ClassVar[dict[str, Any]] = {
+        "n_layers": [Options(Integral, {1, 2})],
+        "degree": [None, Interval(Integral, 1, 5, closed="both")],
+        "delay": [Interval(Integral, 0, 10, closed="both")],
+        "segment": [None, Interval(Real, 0.5, 600, closed="both")],
+        "n_contacts": [_COUNT],
+        "smoothing": [_COUNT],
+        "threshold": [Interval(Real, None, None, closed="neither")],
+        "horizon": [_POSITIVE],
+        "info": [None, mne.Info],
+        "n_jobs": [None, Integral],
+    }
+
+    def __init__(
+        self,
+        n_layers: int = 1,
+        *,
+        degree: int | None = None,
+        delay: int = 1,
+        segment: float | None = None,
+        n_contacts: int = 3,
+        smoothing: int = 9,
+        threshold: float = 3.0,
+        horizon: float = 1800.0,
+        picks: Any = None,
+        info: mne.Info | None = None,
+        n_jobs: int | None = None,
+        verbose: Verbose = None,
+    ) -> None:
+        self.n_layers = n_layers
+        self.degree = degree
+        self.delay = delay
+        self.segment = segment
+        self.n_contacts = n_contacts
+        self.smoothing = smoothing
+        self.threshold = threshold
+        self.horizon = horizon
+        self.picks = picks
+        self.info = info
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _seconds(self, raw: mne.io.BaseRaw) -> float:
+        """Return a segment's length in this recording."""
+        wanted, sfreq = self.segment or 5.0 + 5.0 * self.n_layers, raw.info["sfreq"]
+        return min(round(wanted * sfreq), raw.n_times) / sfreq
+
+    def _profile(self, raw: mne.io.BaseRaw) -> tuple[Array, Array | None]:
+        """Return the errors, and the weights of the last usable segment."""
+        if missing := [name for name in self.ch_names_ if name not in raw.ch_names]:
+            raise ValueError(
+                f"The recording lacks {list_names(missing)}, whose resting level fit "
+                "learned. Fit a monitor to each patient's own contacts."
+            )
+        degree, seconds = self.degree or 2 * self.n_layers - 1, self._seconds(raw)
+        if seconds < 0.5:
+            raise ValueError(
+                f"{seconds:.2g} s of EEG are too few. Give at least 0.5 s."
+            )
+
+        def fit(data: Array | None) -> tuple[Array, Array | None]:
+            if data is None or not np.isfinite(data).all(1).any():
+                return np.full(len(self.ch_names_), np.nan), None
+            scale = np.abs(data[np.isfinite(data)]).max()
+            errors, weights = fit_segment(
+                data / scale, self._cells, self._inputs, degree, self.delay
+            )
+            return errors, weights / scale ** np.arange(degree)[:, None]
+
+        fits = thread_map(fit, read_segments(raw, self.ch_names_, seconds), self.n_jobs)
+        rows, last = [], None
+        for errors, weights in progress(fits, int(raw.duration / seconds), "Segments"):
+            rows.append(errors)
+            last = last if weights is None else weights
+        return np.array(rows), last
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Learn the resting level and, from seizures, the telling contacts.
+
+        Parameters
+        ----------
+        X : mne.io.Raw | mne.Epochs | list | array
+            One patient's EEG. Without ``y``, it must be free of seizures.
+        y : mne.Annotations | list | array | None
+            The seizures of each Raw, of which EEG within ``horizon`` is no rest; or for
+            each epoch, 1 if it is preictal and 0 if it is rest.
+
+        Returns
+        -------
+        self
+            The fitted monitor.
+        """
+        check_parameters(self)
+        info = find_info(X, self.info)
+        names = pick_contacts(info, self.picks)
+        self._cells, partners = find_neighbours(info, names)
+        if self.n_layers == 2 and (partners < 0).any():
+            raise ValueError(
+                "Two layers need a second electrode, as LB beside LA. Use n_layers=1."
+            )
+        self._inputs = np.hstack([self._cells, self._cells[partners]][: self.n_layers])
+        self.ch_names_, rest, early = names, [], []
+        with use_log_level(self.verbose):
+            for raw, seizures in labelled_raws(X, y, self.info):
+                errors, weights = self._profile(raw)
+                if weights is not None:
+                    self.coef_ = weights
+                ends = self._seconds(raw) * np.arange(1, len(errors) + 1)
+                spans = np.empty((0, 2)) if seizures is None else seizures
+                near = within(ends, spans, self.horizon, self.horizon)
+                before = (
+                    within(ends, spans[:, [0, 0]], self.horizon)
+                    if holds_raws(X)
+                    else near
+                )
+                rest.append(errors[~near])
+                early.append(errors[before])
+            self._learn(_logs(np.vstack(rest)), _logs(np.vstack(early)))
+        return self
+
+    def _learn(self, rest: np.ma.MaskedArray, early: np.ma.MaskedArray) -> None:
+        counts = rest.count(0)
+        if not counts.any():
+            raise ValueError(
+                "No usable EEG is left to learn the resting level from. Give EEG that is "
+                f"over horizon={self.horizon:g} s from any seizure."
+            )
+        if counts.max() < _LEAST_REST:
+            warn(
+                f"The resting level rests on {counts.max()} segments. Give more EEG to get warnings."
+            )
+        elif not counts.all():
+            names = np.array(self.ch_names_)[counts == 0].tolist()
+            warn(
+                f"{list_names(names)} are flat or NaN, and are not used. Mark them bad."
+            )
+        self.resting_ = np.exp(rest.mean(0).filled(np.nan))
+        spread = np.maximum(rest.std(0).filled(np.nan), 1e-3)
+        self._spread = np.where(counts >= _LEAST_REST, spread, np.nan)
+        self.contacts_ = None
+        if early.count():
+            rise = (early.mean(0).filled(np.nan) - np.log(self.resting_)) / self._spread
+            self.contacts_ = [
+                self.ch_names_[i] for i in np.argsort(-rise)[: self.n_contacts]
+            ]
+
+    def _rise(self, errors: Array, smoothing: int) -> Array:
+        """Return the telling contacts' rise in each segment; -inf where it is unknown."""
+        rise = (_logs(errors).filled(np.nan) - np.log(self.resting_)) / self._spread
+        if self.contacts_ is not None:
+            rise = rise[:, [self.ch_names_.index(name) for name in self.contacts_]]
+        padded = np.vstack([np.full((smoothing - 1, rise.shape[1]), np.nan), rise])
+        recent = np.lib.stride_tricks.sliding_window_view(padded, smoothing, axis=0)
+        # NaN sorts last, so a contact counts only if most of its segments are known.
+        medians = -np.sort(-recent)[..., smoothing // 2]
+        highest = np.ma.masked_invalid(-np.sort(-medians)[:, : self.n_contacts])
+        return highest.mean(1).filled(-np.inf)
+
+    def transform(self, X: Any) -> Any:
+        """Return the error profile.
+
+        Parameters
+        ----------
+        X : mne.io.Raw | mne.Epochs | list | array
+            The patient's EEG.
+
+        Returns
+        -------
+        array, shape (n_segments, n_channels)
+            The relative errors; NaN where a segment or a contact is bad. Epochs get a
+            row each, and a list of Raw gives a list.
+        """
+        check_is_fitted(self)
+        with use_log_level(self.verbose):
+            if not holds_raws(X):
+                each = (self._profile(raw)[0] for raw in epochs_as_raws(X, self.info))
+                return np.array([errors.mean(0) for errors in each])
+            if isinstance(X, mne.io.BaseRaw):
+                return self._profile(X)[0]
+            return [self._profile(raw)[0] for raw in X]
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """Return the names of the columns of `transform`.
+
+        Parameters
+        ----------
+        input_features : None
+            Ignored.
+
+        Returns
+        -------
+        array of str
+            The contacts.
+        """
+        check_is_fitted(self)
+        return np.array(self.ch_names_, object)
+
+    def _warnings(self, raw: mne.io.BaseRaw, rise: Array) -> mne.Annotations:
+        seconds, runs = self._seconds(raw), find_runs(rise > self.threshold)
+        starts = seconds * (runs[:, 0] + 1)  # a segment is known once it has ended
+        ends = np.minimum(seconds * runs[:, 1] + self.horizon, raw.duration)
+        fresh = starts > np.append(-1, ends[:-1])
+        starts, ends = starts[fresh], ends[np.roll(fresh, -1)]
+        texts = ["preictal warning"] * len(starts)
+        return make_annotations(
+            starts, ends - starts, texts, raw.info["meas_date"], raw.first_time
+        )
+
+    def predict(self, X: Any) -> Any:
+        """Return the warnings, each of which rests only on the EEG before it.
+
+        Parameters
+        ----------
+        X : mne.io.Raw | mne.Epochs | list | array
+            The patient's EEG.
+
+        Returns
+        -------
+        mne.Annotations | list of mne.Annotations | array, shape (n_epochs,)
+            Annotations for each Raw, or 0 or 1 for each epoch.
+        """
+        if not holds_raws(X):
+            return (self._rise(self.transform(X), 1) > self.threshold).astype(int)
+        if not isinstance(X, mne.io.BaseRaw):
+            return [self.predict(raw) for raw in X]
+        return self._warnings(X, self._rise(self.transform(X), self.smoothing))
+
+    def score(self, X: Any, y: Any) -> float:
+        """Return the sensitivity less the time under warning, or the accuracy on epochs.
+
+        Parameters
+        ----------
+        X : mne.io.Raw | mne.Epochs | list | array
+            The patient's EEG.
+        y : mne.Annotations | list | array
+            As for `fit`.
+
+        Returns
+        -------
+        float
+            For recordings, 0 is chance. `score_warnings` gives the parts and a p-value.
+        """
+        if not holds_raws(X):
+            predicted = self.predict(X)
+            return float(np.mean(predicted == check_labels(y, len(predicted))))
+        each = (
+            score_warnings(self.predict(raw), marks, raw)
+            for raw, marks in pair_with_marks(X, y)
+        )
+        total = sum(each, WarningScore(0, 0, 0.0, 0.0))
+        return float(np.nan_to_num(total.sensitivity)) - total.time_under_warning
+
+    def plot(
+        self, raw: mne.io.BaseRaw, axes: Any = None, show: bool = True
+    ) -> "Figure":
+        """Plot the error profile over its resting level, and the rise with its warnings.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            The patient's EEG.
+        axes : list of matplotlib.axes.Axes | None
+            Two axes. None makes a figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ...viz import plot_profile
+
+        errors = self.transform(raw)
+        rise = self._rise(errors, self.smoothing)
+        warned = marked_spans(self._warnings(raw, rise), raw)
+        return plot_profile(
+            errors / self.resting_,
+            self.ch_names_,
+            self._seconds(raw),
+            rise,
+            self.threshold,
+            warned,
+            axes,
+            show,
+        )
+
+    def save(self, fname: PathLike, overwrite: bool = False) -> None:
+        """Write the fitted monitor, for `read_estimator`.
+
+        Parameters
+        ----------
+        fname : path-like
+            The file, by convention ending in ``.h5``.
+        overwrite : bool
+            Whether an existing file may be replaced.
+        """
+        check_is_fitted(self)
+        names = (
+            "ch_names_",
+            "resting_",
+            "contacts_",
+            "coef_",
+            "_spread",
+            "_cells",
+            "_inputs",
+        )
+        fitted = {name: getattr(self, name) for name in names}
+        state = {"parameters": plain_parameters(self), "fitted": fitted}
+        write_state(fname, self._saved_as, _FORMAT, state, overwrite)
+
+    @classmethod
+    def _read(cls, fname: PathLike) -> Self:
+        state = read_state(fname, cls._saved_as, _FORMAT)
+        monitor = cls(**state["parameters"])
+        monitor.__dict__.update(state["fitted"])
+        return monitor
+
+
+def _logs(errors: Array) -> np.ma.MaskedArray:
+    return np.ma.masked_invalid(np.log(errors + 1e-9))

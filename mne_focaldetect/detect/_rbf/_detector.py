@@ -1,0 +1,191 @@
+"""The estimator."""
+
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import mne
+from sklearn.utils import check_random_state
+from sklearn.utils.validation import check_is_fitted
+
+from ..._cache import Cache
+from ..._internals import Interval, StrOptions
+from ..._io import plain_parameters, read_state, write_state
+from ..._typing import PathLike, Verbose
+from ...localize import BaseLocalizer
+from ...recording import Band, labelled_raws
+from .._base import BaseDetector
+from ._examples import collect_examples, simulated_examples
+from ._method import FEATURES, RBFMethod, network_inputs
+from ._network import RBFNetwork
+from ._waves import SFREQ
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_FORMAT = 1
+
+
+class RBFSpikeDetector(BaseDetector):
+    """Find spikes by their shape on single channels, with a radial-basis network.
+
+    Each average-referenced channel is simplified into half-waves. In segments of 330 ms,
+    every 150 ms, an `RBFNetwork` scores the most prominent wave by its peak's angle, its
+    amplitude and its slope, relative to the 5 s before. The angle is that on a display
+    of 30 mm a second, on which the background's half-waves are 2 mm high. A spike is
+    declared when three neighbouring electrodes fire together.
+
+    Parameters
+    ----------
+    head_model : mne.bem.ConductorModel | mne.Forward | None
+        The head in which dipoles are fitted. None is a sphere fitted to the electrodes.
+    threshold : float | "crossover"
+        The output above which a channel fires; the targets are ±1. ``"crossover"`` is
+        where sensitivity equals specificity on the training waves.
+    n_units : int
+        The network's Gaussian units.
+    grouped : bool
+        Whether a group must fire. False takes any one channel's word.
+    localizer : DipoleFitter | NNDipoleFitter | None
+        What finds the positions. None is the iterative fit in ``head_model``.
+    l_freq, h_freq : float | None
+        The band-pass (Hz).
+    picks : str | array-like | slice | None
+        The channels to choose from. Only scalp EEG that is not marked bad is used.
+    info : mne.Info | None
+        The channels, for epochs that are given as an array.
+    random_state : int | numpy.random.RandomState | None
+        The seed of the network, and of the spikes that `fit` simulates if it has no y.
+    n_jobs : int | None
+        The number of threads; -1 is one for each core.
+    verbose : bool | str | int | None
+        The level of MNE's logger while the detector works.
+
+    Attributes
+    ----------
+    network_ : RBFNetwork
+        The trained network. It takes the features' logarithms.
+    ch_names_ : list of str
+        The channels in use, of the first recording that `fit` saw.
+
+    See Also
+    --------
+    FocalDetector : Finds more, with far fewer false detections.
+    """
+
+    _kind = "discharge"
+    _figures = FEATURES
+    _saved_as: ClassVar[str] = "a spike detector"
+    _parameter_constraints: ClassVar[dict[str, Any]] = {
+        **BaseDetector._parameter_constraints,
+        "threshold": [
+            StrOptions({"crossover"}),
+            Interval(Real, -2, None, closed="neither"),
+        ],
+        "n_units": [Interval(Integral, 2, None, closed="left")],
+        "grouped": ["boolean"],
+        "random_state": ["random_state"],
+    }
+
+    def __init__(
+        self,
+        head_model: Any = None,
+        *,
+        threshold: float | str = 0.4,
+        n_units: int = 5,
+        grouped: bool = True,
+        localizer: BaseLocalizer | None = None,
+        l_freq: float | None = 1.0,
+        h_freq: float | None = 45.0,
+        picks: Any = None,
+        info: mne.Info | None = None,
+        random_state: Any = 0,
+        n_jobs: int | None = None,
+        verbose: Verbose = None,
+    ) -> None:
+        self.head_model = head_model
+        self.threshold = threshold
+        self.n_units = n_units
+        self.grouped = grouped
+        self.localizer = localizer
+        self.l_freq = l_freq
+        self.h_freq = h_freq
+        self.picks = picks
+        self.info = info
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    @property
+    def _band(self) -> Band:
+        return Band(self.l_freq, self.h_freq, SFREQ, steep=True)
+
+    def _learn(self, X: Any, y: Any) -> None:
+        seed = check_random_state(self.random_state).randint(2**31)
+        if y is None:
+            features, labels = simulated_examples(seed, self._band)
+        else:
+            pairs = labelled_raws(X, y, self.info)
+            marked: Any = ((raw, self._setup(raw.info), spans) for raw, spans in pairs)
+            features, labels = collect_examples(marked, self._band)
+        self._examples = [features, labels]
+        self.network_ = RBFNetwork(self.n_units, random_state=seed)
+        self.network_.fit(network_inputs(features), labels)
+
+    def _make_method(self) -> RBFMethod:
+        crossover = self.threshold == "crossover"
+        threshold = self.network_.crossover_ if crossover else float(self.threshold)
+        return RBFMethod(self._band, self.network_, threshold, self.grouped)
+
+    def plot(self, axes: Any = None, show: bool = True) -> "Figure":
+        """Plot the training waves, and sensitivity and specificity against the threshold.
+
+        Parameters
+        ----------
+        axes : list of matplotlib.axes.Axes | None
+            Two axes. None makes a figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ...viz import plot_training
+
+        check_is_fitted(self)
+        features, labels = self._examples
+        outputs = self.network_.decision_function(network_inputs(features))
+        return plot_training(
+            features, labels, outputs, self._make_method().threshold, axes, show
+        )
+
+    def save(self, fname: PathLike, overwrite: bool = False) -> None:
+        """Write the trained detector, for `read_estimator`.
+
+        ``head_model`` and ``localizer`` are not kept: give them again with ``set_params``.
+
+        Parameters
+        ----------
+        fname : path-like
+            The file, by convention ending in ``.h5``.
+        overwrite : bool
+            Whether an existing file may be replaced.
+        """
+        check_is_fitted(self)
+        state = {
+            "parameters": plain_parameters(self),
+            "network": vars(self.network_),
+            "examples": self._examples,
+            "channels": self.ch_names_,
+        }
+        write_state(fname, self._saved_as, _FORMAT, state, overwrite)
+
+    @classmethod
+    def _read(cls, fname: PathLike) -> Self:
+        state = read_state(fname, cls._saved_as, _FORMAT)
+        detector = cls(**state["parameters"])
+        detector.network_, detector._setups = RBFNetwork(), Cache(8)
+        detector.network_.__dict__.update(state["network"])
+        detector._examples, detector.ch_names_ = state["examples"], state["channels"]
+        return detector

@@ -1,0 +1,81 @@
+"""Spikes and other waves, to train the network on."""
+
+from collections.abc import Iterable
+from functools import lru_cache, partial
+
+import mne
+import numpy as np
+
+from ..._typing import Array
+from ...head import make_lead_field
+from ...recording import Band, Block, Recording, make_layout, within
+from ...simulation import simulate_recording
+from .._setup import Setup
+from ._method import CONTEXT, find_waves
+from ._waves import SFREQ
+
+_NEAR, _CLEAR = 0.05, 0.4  # s from a mark, for a wave to be its spike and to be none
+_OTHERS = 3  # waves for each spike
+
+
+def _block_waves(setup: Setup, block: Block) -> Array:
+    """Return the time and the features of the weakest wave of each steepest group."""
+    waves = find_waves(block, setup)
+    if not len(waves.apexes):
+        return np.empty((0, 4))
+    slope, electrode, _ = waves.best_group(waves.features[..., 2])
+    at = np.flatnonzero(slope > 0), electrode[slope > 0]
+    return np.column_stack(
+        [(block.start + waves.apexes[at]) / SFREQ, waves.features[at]]
+    )
+
+
+def collect_examples(
+    marked: Iterable[tuple[mne.io.BaseRaw, Setup, Array]], band: Band
+) -> tuple[Array, Array]:
+    """Return features (n, 3) and labels, from recordings with their spikes' spans.
+
+    The other waves are spread over the background's range, the most over its steep end.
+    """
+    spikes, others = [], []
+    for raw, setup, spans in marked:
+        blocks = Recording(raw, setup.layout).map(
+            partial(_block_waves, setup), band, context=CONTEXT
+        )
+        waves = np.vstack([np.empty((0, 4)), *blocks])
+        for start, end in spans:
+            near = waves[(waves[:, 0] > start - _NEAR) & (waves[:, 0] < end + _NEAR)]
+            spikes += [near[near[:, 3].argmax(), 1:]] if len(near) else []
+        others.append(waves[~within(waves[:, 0], spans, _CLEAR, _CLEAR), 1:])
+    pool = np.unique(np.vstack(others), axis=0)
+    if min(len(spikes), len(pool)) < 3:
+        raise ValueError(
+            f"y gives {len(spikes)} spikes and {len(pool)} other waves in usable EEG. Mark "
+            "at least 3, better 10, or leave y out to train on simulated spikes."
+        )
+    ranks = (len(pool) - 1) * np.linspace(
+        0, 1, min(_OTHERS * len(spikes), len(pool))
+    ) ** 3
+    chosen = pool[np.argsort(-pool[:, 2])[ranks.astype(int)]]
+    return np.vstack([spikes, chosen]), np.repeat([1, 0], [len(spikes), len(chosen)])
+
+
+@lru_cache(maxsize=4)
+def simulated_examples(seed: int, band: Band) -> tuple[Array, Array]:
+    """Return the examples from four simulated patients."""
+    rng, marked = np.random.default_rng(seed), []
+    for lobe in ("temporal", "frontal", "parietal", "occipital"):
+        rates = {"spike": 25, "sharp wave": 5}
+        raw, truth = simulate_recording(
+            duration=60,
+            sfreq=SFREQ,
+            sources=f"left {lobe}",
+            snr=5,
+            rates=rates,
+            random_state=rng,
+            verbose="error",
+        )
+        layout = make_layout(raw.info)
+        setup = Setup(layout, make_lead_field(None, layout))
+        marked.append((raw, setup, np.column_stack([truth.times, truth.times])))
+    return collect_examples(marked, band)

@@ -1,0 +1,138 @@
+"""From each channel's waves to spikes, through groups of neighbouring electrodes."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import Delaunay
+
+from ..._typing import Array
+from ...recording import Band, Block, Recording
+from .._candidates import windows
+from .._events import SPAN, leaders
+from .._setup import Setup
+from .._table import Table, stack, take
+from ._network import RBFNetwork
+from ._waves import BACKGROUND, HOP, SEGMENT, SFREQ, describe_waves
+
+FEATURES = ("angle", "relative_amplitude", "relative_slope")
+CONTEXT = (BACKGROUND + 2 * SEGMENT) / SFREQ  # s
+_SPARSE = 0.4  # head radii between electrodes, about as in the 10–20 system
+_TOGETHER = 4  # samples between the apexes of one spike
+_HALF_WIDTH = 0.035  # s
+
+
+def incidence_groups(directions: Array, present: Array) -> Array:
+    """Return the incidence matrix's columns, as (n_groups, 3) neighbouring electrodes.
+
+    They are the triangles between the electrodes. A dense cap is thinned first, or else
+    any artefact would fill a group.
+    """
+    kept: list[int] = []
+    for i in np.flatnonzero(present)[
+        np.argsort(-directions[present, 2], kind="stable")
+    ]:
+        if all(np.linalg.norm(directions[i] - directions[j]) > _SPARSE for j in kept):
+            kept.append(i)
+    chosen = np.array(kept) if len(kept) > 4 else np.flatnonzero(present)
+    points = directions[chosen]
+    flat = points[:, :2] / (1.001 + points[:, 2:])  # stereographic, which keeps circles
+    groups = chosen[Delaunay(flat, qhull_options="QJ").simplices]
+    sides = np.linalg.norm(
+        directions[groups] - directions[np.roll(groups, 1, 1)], axis=2
+    )
+    return groups[sides.max(1) <= 1.4 * np.median(sides.max(1))]
+
+
+class Waves(NamedTuple):
+    """The most prominent wave of each segment, on each electrode."""
+
+    apexes: Array  # (n_segments, n_electrodes), samples of the block; -1 for none
+    features: Array  # (n_segments, n_electrodes, 3)
+    groups: Array  # (n_groups, group size)
+
+    def best_group(self, values: Array) -> tuple[Array, Array, Array]:
+        """Return each segment's best group: its value, its weakest and strongest electrode.
+
+        A group has the least of its electrodes' values, and -2 unless they peak together.
+        """
+        apexes, rows = self.apexes[:, self.groups], np.arange(len(values))
+        together = (apexes.min(2) >= 0) & (np.ptp(apexes, axis=2) <= _TOGETHER)
+        least = np.where(together, values[:, self.groups].min(2), -2)
+        members = self.groups[least.argmax(1)]
+        weakest = members[rows, values[rows[:, None], members].argmin(1)]
+        strongest = members[rows, self.features[rows[:, None], members, 2].argmax(1)]
+        return least.max(1), weakest, strongest
+
+
+def find_waves(block: Block, setup: Setup, grouped: bool = True) -> Waves:
+    """Describe the usable segments that begin in the block's core."""
+    first, stop = block.core
+    starts = np.arange(first + -(block.start + first) % HOP, stop, HOP)
+    starts = starts[block.inside(after=SEGMENT - 1)[starts]]
+    present = block.reference.present
+    groups = np.flatnonzero(present)[:, None]
+    if grouped:
+        groups = incidence_groups(setup.spaces.scalp.directions, present)
+    return Waves(*describe_waves(block.data, starts), groups)
+
+
+def network_inputs(features: Array) -> Array:
+    """Return the features' logarithms, limited so that a huge spike stays near the units."""
+    return np.log(np.clip(features, [5, 0.1, 0.1], [180, 9, 9]))
+
+
+@dataclass(frozen=True)
+class RBFMethod:
+    """A threshold on the network's output, which a whole group must pass."""
+
+    band: Band
+    network: RBFNetwork
+    threshold: float
+    grouped: bool
+
+    def scan(
+        self, recording: Recording, setup: Setup, n_jobs: int | None, keep_all: bool
+    ) -> Table:
+        """Return a row for each wave that passes; with ``keep_all``, each block's best too."""
+
+        def scan_block(block: Block) -> Table:
+            waves = find_waves(block, setup, self.grouped)
+            if not len(waves.apexes):
+                return {}
+            inputs = network_inputs(waves.features).reshape(-1, 3)
+            outputs = self.network.decision_function(inputs).reshape(waves.apexes.shape)
+            score, _, electrode = waves.best_group(outputs)
+            wanted = (score > self.threshold) | keep_all & (score == score.max())
+            rows = np.flatnonzero(wanted & (score > -2))
+            peaks = waves.apexes[rows, electrode[rows]]
+            nearby = windows(block.data, peaks, round(_HALF_WIDTH * SFREQ))
+            power = np.linalg.svd(nearby, compute_uv=False) ** 2
+            times = (block.start + peaks) / SFREQ
+            onsets = np.maximum(times - _HALF_WIDTH, 0)
+            return {
+                **dict(
+                    zip(FEATURES, waves.features[rows, electrode[rows]].T, strict=True)
+                ),
+                **setup.source_columns(block.data[:, peaks].T, block.reference),
+                "onsets": onsets,
+                "durations": np.minimum(times + _HALF_WIDTH, recording.duration)
+                - onsets,
+                "times": times,
+                "dominance": power[:, 0] / power.sum(1),
+                "score": score[rows],
+            }
+
+        blocks = recording.map(scan_block, self.band, context=CONTEXT, n_jobs=n_jobs)
+        table = stack(blocks, setup.empty_table(*FEATURES))
+        return take(table, np.argsort(table["times"], kind="stable"))
+
+    def margin(self, table: Table) -> Array:
+        """Return by how much each row passes."""
+        return table["score"] - self.threshold
+
+    def events(self, table: Table) -> Table:
+        """Return the steepest of the waves that pass within each transient."""
+        table = take(table, self.margin(table) > 0)
+        leader = leaders(table["times"], table["relative_slope"], SPAN)
+        return take(table, np.unique(leader))

@@ -1,0 +1,459 @@
+"""A head as labelled voxels."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import mne
+import nibabel as nib
+import numpy as np
+from mne.transforms import apply_trans
+from mne.utils import warn
+from scipy import ndimage
+from scipy.spatial import KDTree
+
+from ..._typing import Array
+from ...recording import given_positions
+from .._anatomy import unit
+from .._frames import read_head_to_mri
+from . import _caps, _shapes
+from ._images import read_volume
+from ._surfaces import Skin, faces, open_share
+from ._tissues import BRAIN, choose_conductivities, read_tissues
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MARGIN = 2  # voxels of air around the head
+_OPEN = 0.005  # the share of the upper brain that may lack a skull without a warning
+
+
+class VoxelHead:
+    """A head whose voxels are labelled with tissues, for `make_fdm_forward`.
+
+    Make one with `from_image`, `from_probabilities`, `from_bem`, `from_sphere` or
+    `template`. Stray islands are removed, and the box is cut to the head.
+
+    Attributes
+    ----------
+    labels : array of int, shape (n_x, n_y, n_z)
+        The voxels, running right, forward and up; 0 is outside the head.
+    affine : array, shape (4, 4)
+        From their indices to the MRI frame (m).
+    tissues : dict
+        The name of each label.
+    conductivities : dict
+        The conductivity of each tissue (S/m).
+    fiducials : array, shape (3, 3) | None
+        The nasion and the left and right preauricular points (m), if they are known.
+    """
+
+    def __init__(
+        self,
+        labels: Array,
+        affine: Array,
+        tissues: Mapping[int, str],
+        conductivities: Mapping[str, Any] | None = None,
+        fibers: Array | None = None,
+    ) -> None:
+        self.tissues = dict(tissues)
+        self.conductivities = choose_conductivities(
+            tissues.values(), conductivities, fibers is not None
+        )
+        self.fiducials: Array | None = None
+        self._source_tissue = "gray" if "gray" in self.conductivities else "brain"
+        if self._source_tissue not in self.conductivities:
+            raise ValueError(
+                f"The head has {list(self.conductivities)}, and nowhere for sources. "
+                "Name a tissue 'gray' or 'brain'."
+            )
+        self.labels = labels
+        parts, _ = ndimage.label(self._conducting())
+        main = parts == np.bincount(parts[parts > 0]).argmax()
+        (box,) = ndimage.find_objects(main.view(np.uint8))
+        self.labels = np.pad(np.where(main | (parts == 0), labels, 0)[box], _MARGIN)
+        self.affine = affine.copy()
+        self.affine[:3, 3] = apply_trans(affine, [part.start - _MARGIN for part in box])
+        around = [(_MARGIN, _MARGIN)] * 3 + [(0, 0)]
+        self._fibers = None if fibers is None else np.pad(fibers[box], around)
+
+    @classmethod
+    def from_image(
+        cls,
+        img: Any,
+        tissues: Mapping[int, str] | str = "simnibs",
+        conductivities: Mapping[str, Any] | None = None,
+        *,
+        fibers: Any = None,
+        t1: Any = None,
+    ) -> Self:
+        """Make a head from a segmentation.
+
+        Parameters
+        ----------
+        img : path-like | nibabel image
+            A label for each voxel, 0 outside the head, in any axis order. The head's MRI
+            frame is this image's own RAS space.
+        tissues : dict | "simnibs" | "fieldtrip"
+            The name of each label. Sources lie in ``"gray"`` or else in ``"brain"``.
+            ``"simnibs"`` is CHARM's numbering, and ``"fieldtrip"`` is gray, white, CSF,
+            skull and scalp, from 1.
+        conductivities : dict | None
+            S/m by tissue, in place of the usual values. A pair is anisotropic: across
+            and along the bone, or the fibres.
+        fibers : path-like | nibabel image | None
+            The direction of the fibres in each voxel of ``img``, shape (..., 3), along
+            the RAS axes; zero where it is unknown.
+        t1 : path-like | nibabel image | None
+            The subject's ``T1.mgz``. The MRI frame is then FreeSurfer's surface RAS,
+            which MNE's ``trans`` files and surface source spaces are in.
+
+        Returns
+        -------
+        VoxelHead
+            The head.
+        """
+        data, affine = read_volume(img, t1)
+        if data.ndim != 3:
+            raise ValueError("The image holds several volumes. Use from_probabilities.")
+        labels = np.nan_to_num(data if data.dtype.kind in "iu" else np.round(data))
+        if data.dtype.kind == "f" and np.nanmax(np.abs(data - labels)) > 0.01:
+            raise ValueError(
+                "The image's values are not whole numbers. Resample labels by nearest "
+                "neighbour, or use from_probabilities."
+            )
+        names = read_tissues(tissues)
+        present = set(np.unique(labels[labels != 0]).astype(int).tolist())
+        if unnamed := sorted(present - set(names)) or sorted(
+            x for x in present if x < 0
+        ):
+            raise ValueError(
+                f"The image has labels that tissues does not name: {unnamed[:20]}. Name "
+                "them, as 'air' if they do not conduct."
+            )
+        names = {label: names[label] for label in sorted(present)}
+        labels = np.ascontiguousarray(labels, np.min_scalar_type(max(names, default=0)))
+        directions = None if fibers is None else _read_fibers(fibers, img)
+        head = cls(labels, affine, names, conductivities, directions)
+        head._check_anatomy()
+        return head
+
+    @classmethod
+    def from_probabilities(
+        cls,
+        img: Any,
+        tissues: Sequence[str] = ("gray", "white", "csf", "skull", "scalp", "air"),
+        conductivities: Mapping[str, Any] | None = None,
+        *,
+        t1: Any = None,
+    ) -> Self:
+        """Make a head from tissue probabilities, giving each voxel its likeliest.
+
+        Parameters
+        ----------
+        img : path-like | nibabel image | list
+            One image with a volume for each tissue, or a list such as SPM's ``c1`` to
+            ``c5``. What their sum leaves is air.
+        tissues : list of str
+            The tissues, in that order. The default is SPM's.
+        conductivities : dict | None
+            As for `from_image`.
+        t1 : path-like | nibabel image | None
+            As for `from_image`.
+
+        Returns
+        -------
+        VoxelHead
+            The head.
+        """
+        volumes = [
+            read_volume(x, t1)
+            for x in (img if isinstance(img, list | tuple) else [img])
+        ]
+        first, affine = volumes[0]
+        if any(
+            x.shape[:3] != first.shape[:3] or not np.allclose(a, affine)
+            for x, a in volumes
+        ):
+            raise ValueError("The images have different grids. Resample them to one.")
+        stack = [x.reshape(*first.shape[:3], -1) for x, _ in volumes]
+        shares = np.nan_to_num(
+            np.concatenate(stack, axis=3, dtype=np.float32), copy=False
+        )
+        names = read_tissues(dict(enumerate(tissues, 1)))
+        if shares.shape[3] != len(names) - (names.get(shares.shape[3] + 1) == "air"):
+            raise ValueError(
+                f"There are {shares.shape[3]} volumes and {len(names)} tissues. Name each."
+            )
+        total = shares.sum(3)
+        labels = (1 + shares.argmax(3)) * (
+            shares.max(3) > np.percentile(total, 99) - total
+        )
+        names = {label: names[label] for label in range(1, shares.shape[3] + 1)}
+        head = cls(labels.astype(np.uint8), affine, names, conductivities)
+        head._check_anatomy()
+        return head
+
+    @classmethod
+    def _from_shells(
+        cls, shells: _shapes.Shells, given: Mapping[str, Any] | None
+    ) -> Self:
+        own = dict(zip(shells.names, shells.sigmas, strict=False)) | dict(given or {})
+        return cls(shells.labels, shells.affine, dict(enumerate(shells.names, 1)), own)
+
+    @classmethod
+    def from_bem(
+        cls,
+        bem: Any,
+        conductivities: Mapping[str, Any] | None = None,
+        *,
+        voxel_size: float = 0.001,
+    ) -> Self:
+        """Make a head of brain, skull and scalp from MNE's three BEM surfaces.
+
+        Parameters
+        ----------
+        bem : mne.bem.ConductorModel | list of dict | path-like
+            A BEM solution, its surfaces, or their file. Its MRI frame is the head's.
+        conductivities : dict | None
+            As for `from_image`, in place of the BEM's own.
+        voxel_size : float
+            The voxels' side (m). A thinner skull is made that thick.
+
+        Returns
+        -------
+        VoxelHead
+            The head.
+        """
+        return cls._from_shells(_shapes.bem_shells(bem, voxel_size), conductivities)
+
+    @classmethod
+    def from_sphere(
+        cls,
+        sphere: mne.bem.ConductorModel,
+        conductivities: Mapping[str, Any] | None = None,
+        *,
+        voxel_size: float = 0.001,
+    ) -> Self:
+        """Make a head from concentric shells, whose MRI frame is the head frame.
+
+        Parameters
+        ----------
+        sphere : mne.bem.ConductorModel
+            From `mne.make_sphere_model`. Its layers are gray, CSF (of four), skull and
+            scalp.
+        conductivities : dict | None
+            As for `from_image`, in place of the sphere's own.
+        voxel_size : float
+            The voxels' side (m).
+
+        Returns
+        -------
+        VoxelHead
+            The head.
+        """
+        return cls._from_shells(
+            _shapes.sphere_shells(sphere, voxel_size), conductivities
+        )
+
+    @classmethod
+    def template(cls, conductivities: Mapping[str, Any] | None = None) -> Self:
+        """Make an average adult head, with no download.
+
+        The scalp and the inner skull are fsaverage's, and its frame is MNI's. The rest
+        is estimated: 6 mm of skull, less where that would leave under 4 mm of scalp;
+        2 mm of CSF; and one uniform brain, with the cerebellum in it.
+
+        Parameters
+        ----------
+        conductivities : dict | None
+            As for `from_image`.
+
+        Returns
+        -------
+        VoxelHead
+            The head, on which `place_cap` puts electrodes.
+        """
+        head = cls._from_shells(_shapes.template_shells(), conductivities)
+        head.fiducials = _shapes.template_fiducials()
+        return head
+
+    @property
+    def voxel_size(self) -> Array:
+        """The voxels' sides (m), shape (3,)."""
+        return np.linalg.norm(self.affine[:3, :3], axis=0)
+
+    def __repr__(self) -> str:
+        sides = " × ".join(f"{1e3 * side:.2g}" for side in self.voxel_size)
+        return f"<VoxelHead | {', '.join(dict.fromkeys(self.tissues.values()))}; {sides} mm>"
+
+    def _mask(self, *names: str) -> Array:
+        table = [self.tissues.get(i) in names for i in range(max(self.tissues) + 1)]
+        return np.array(table)[self.labels]
+
+    def _conducting(self) -> Array:
+        return self._mask(
+            *(name for name, x in self.conductivities.items() if np.any(x))
+        )
+
+    def _labels_at(self, points: Array) -> Array:
+        index = np.floor(apply_trans(np.linalg.inv(self.affine), points) + 0.5 + 1e-4)
+        return self.labels[
+            tuple(np.clip(index, 0, np.array(self.labels.shape) - 1).astype(int).T)
+        ]
+
+    def _corner_frame(self) -> Array:
+        """Return the rigid map from the MRI frame to metres along the voxels' axes."""
+        to_metres = np.diag([*self.voxel_size, 1])
+        to_metres[:3, 3] = self.voxel_size / 2
+        return to_metres @ np.linalg.inv(self.affine)
+
+    @cached_property
+    def _skin(self) -> Skin:
+        return Skin(apply_trans(self.affine, faces(self._conducting())[0]))
+
+    def _distance_to_brain(self, points: Array) -> Array:
+        labels = [label for label, name in self.tissues.items() if name in BRAIN]
+        outside, distance = (
+            ~np.isin(self._labels_at(points), labels),
+            np.zeros(len(points)),
+        )
+        if outside.any():
+            surface = KDTree(apply_trans(self.affine, faces(self._mask(*BRAIN))[0]))
+            distance[outside] = surface.query(points[outside])[0]
+        return distance
+
+    def _check_anatomy(self) -> None:
+        """Catch labels that are mixed up, by what lies on top of the head."""
+        conducting = self._conducting()
+        x, y = np.nonzero(conducting.any(2))
+        top = self.labels[x, y, -1 - conducting[x, y, ::-1].argmax(1)]
+        outermost = self.tissues[int(np.bincount(top).argmax())]
+        if outermost in BRAIN or "skull" in outermost or "bone" in outermost:
+            raise ValueError(
+                f"The outside of the head is labelled {outermost!r}, not 'scalp'. Check "
+                "the numbers in tissues."
+            )
+        bone = self._mask(
+            *(n for n in self.conductivities if "skull" in n or "bone" in n)
+        )
+        bare = open_share(self._mask(*BRAIN), bone)
+        if bone.any() and bare > _OPEN:
+            warn(
+                f"{bare:.1%} of the upper brain has no skull over it, so current leaks "
+                "there. Mend the labels, unless the skull is really open."
+            )
+
+    def make_source_space(self, spacing: float = 0.004) -> mne.SourceSpaces:
+        """Return a grid of sources in gray matter, or in the brain if that is uniform.
+
+        Parameters
+        ----------
+        spacing : float
+            The grid's step (m).
+
+        Returns
+        -------
+        mne.SourceSpaces
+            A discrete space in the MRI frame, with no source within 2 mm of the skull.
+        """
+        if not 0.001 <= spacing <= 0.04:
+            raise ValueError(f"spacing is {spacing}. Give 0.001 to 0.04, in metres.")
+        extents = self.voxel_size * self.labels.shape
+        lines = [
+            np.arange(self.voxel_size[i] / 2, extents[i], spacing) for i in range(3)
+        ]
+        points = np.stack(np.meshgrid(*lines, indexing="ij"), -1).reshape(-1, 3)
+        points = apply_trans(np.linalg.inv(self._corner_frame()), points)
+        names = np.array(
+            [self.tissues.get(i, "") for i in range(max(self.tissues) + 1)]
+        )
+        points = points[names[self._labels_at(points)] == self._source_tissue]
+        for step in 0.002 * np.vstack([np.eye(3), -np.eye(3)]):
+            points = points[np.isin(names[self._labels_at(points + step)], BRAIN)]
+        upward = np.tile([0.0, 0, 1], (len(points), 1))
+        return mne.setup_volume_source_space(
+            pos={"rr": points, "nn": upward}, verbose="error"
+        )
+
+    def place_cap(
+        self, cap: Any
+    ) -> tuple[mne.channels.DigMontage, mne.transforms.Transform]:
+        """Stretch a standard cap over the scalp, starting from ``fiducials``.
+
+        Parameters
+        ----------
+        cap : list of str | mne.Info | mne.channels.DigMontage | str
+            10–20 names, a recording's channels, or a montage or its name.
+
+        Returns
+        -------
+        montage : mne.channels.DigMontage
+            The electrodes on the scalp, for ``set_montage``.
+        trans : mne.transforms.Transform
+            From the head frame to this head's MRI frame, for `make_fdm_forward`.
+        """
+        if self.fiducials is None or np.shape(self.fiducials) != (3, 3):
+            raise ValueError(
+                "Set head.fiducials to the nasion and the left and right preauricular "
+                "points, in metres in the MRI frame."
+            )
+        montage = _caps.place(cap, self._skin, np.asarray(self.fiducials, float))
+        return montage, read_head_to_mri(mne.channels.compute_native_head_t(montage))
+
+    def to_image(self) -> nib.Nifti1Image:
+        """Return the labels as an image, to save or to edit.
+
+        Returns
+        -------
+        nibabel.Nifti1Image
+            The labels, with the MRI frame as its RAS space.
+        """
+        return nib.Nifti1Image(
+            self.labels.copy(), np.diag([1e3] * 3 + [1]) @ self.affine
+        )
+
+    def plot(
+        self,
+        info: mne.Info | None = None,
+        trans: Any = None,
+        *,
+        axes: Any = None,
+        show: bool = True,
+    ) -> "Figure":
+        """Plot three slices through the brain's middle, with the electrodes near each.
+
+        Parameters
+        ----------
+        info : mne.Info | None
+            The electrodes.
+        trans : mne.transforms.Transform | path-like | None
+            As for `make_fdm_forward`.
+        axes : list of matplotlib.axes.Axes | None
+            Three axes. None makes a figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure. The person's left is on the left.
+        """
+        from ...viz import plot_voxel_head
+
+        to_index = np.linalg.inv(self.affine) @ read_head_to_mri(trans)["trans"]
+        given = {} if info is None else given_positions(info)
+        electrodes = {name: apply_trans(to_index, pos) for name, pos in given.items()}
+        middle = np.round(ndimage.center_of_mass(self._mask(*BRAIN))).astype(int)
+        return plot_voxel_head(self, middle, electrodes, axes, show)
+
+
+def _read_fibers(fibers: Any, img: Any) -> Array:
+    """Return unit directions along the voxels' axes."""
+    (data, affine), (labels, own) = read_volume(fibers), read_volume(img)
+    if data.shape != (*labels.shape, 3) or not np.allclose(affine, own, atol=1e-5):
+        raise ValueError(
+            "fibers must have three values in each voxel of the label image."
+        )
+    axes = (affine[:3, :3] / np.linalg.norm(affine[:3, :3], axis=0)).astype(np.float32)
+    return unit(np.nan_to_num(data).astype(np.float32) @ axes)

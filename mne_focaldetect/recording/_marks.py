@@ -1,0 +1,77 @@
+"""Marked events, on a recording's own times."""
+
+from datetime import datetime
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._typing import Array
+
+_NOT_EVENTS = ("bad", "edge", "boundary", "new segment", "clock ")
+
+
+def as_spans(marks: Any) -> Array:
+    """Return times, or pairs of them, as rows of (start, end)."""
+    marks = np.asarray(marks, float)
+    if marks.ndim == 1:
+        marks = np.column_stack([marks, marks])
+    if marks.ndim != 2 or marks.shape[1] != 2 or not (marks[:, 1] >= marks[:, 0]).all():
+        raise ValueError(
+            "Give the marked events as times, shape (n,), or as starts and ends, shape "
+            "(n, 2), with no NaN and no end before its start."
+        )
+    return marks
+
+
+def place_marks(
+    marks: Any,
+    meas_date: datetime | None,
+    first_time: float,
+    duration: float,
+    own: mne.Annotations | None,
+) -> Array:
+    """Do the work of `marked_spans`, from what is known of the recording."""
+    if not isinstance(marks, mne.Annotations):
+        return as_spans(marks)
+    keep = [not text.lower().startswith(_NOT_EVENTS) for text in marks.description]
+    onsets, durations = marks.onset[keep], np.nan_to_num(marks.duration[keep])
+    if marks.orig_time is not None:
+        if meas_date is None:
+            raise ValueError(
+                "The marked events have an orig_time, but the recording has no "
+                "meas_date. Give them orig_time=None, or call raw.set_meas_date."
+            )
+        onsets = onsets + (marks.orig_time - meas_date).total_seconds() - first_time
+    elif own is not None and np.isin(onsets, own.onset).all():
+        onsets = onsets - first_time  # a Raw's own always include it
+    spans = np.column_stack([onsets, onsets + durations])
+    return spans[(spans[:, 1] >= 0) & (spans[:, 0] <= duration)]
+
+
+def marked_spans(marks: Any, raw: mne.io.BaseRaw) -> Array:
+    """Return the (start, end) of marked events, in s on ``raw.times``."""
+    date = raw.info["meas_date"]
+    return place_marks(marks, date, raw.first_time, raw.duration, raw.annotations)
+
+
+def within(
+    times: Array, spans: Array, before: float = 0.0, after: float = 0.0
+) -> Array:
+    """Mark the times that lie in a span, or so long before or after one."""
+    begun = np.searchsorted(np.sort(spans[:, 0] - before), times, "right")
+    return begun > np.searchsorted(np.sort(spans[:, 1] + after), times, "left")
+
+
+def make_annotations(
+    onsets: Array,
+    durations: Array,
+    texts: Any,
+    meas_date: datetime | None,
+    first_time: float,
+) -> mne.Annotations:
+    """Return events on ``raw.times`` as annotations that can be added to the Raw's own."""
+    # Without a date, set_annotations counts from the first sample that is left.
+    return mne.Annotations(
+        onsets + (first_time if meas_date else 0), durations, texts, meas_date
+    )
