@@ -1,9 +1,10 @@
 """Atomic writes, and HDF5 files that carry their kind and format version."""
 
+import json
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import h5io
@@ -51,15 +52,15 @@ def write_state(
         h5io.write_hdf5(str(partial), content, title=_TITLE)
 
 
-def plain_parameters(estimator: Any) -> dict[str, Any]:
-    """Return the parameters that a file can hold: numbers, text, None and arrays."""
-    values = estimator.get_params(deep=False).items()
-    kinds = (int, float, str, list, tuple, np.generic, np.ndarray, type(None))
-    return {
-        name: value.item() if isinstance(value, np.generic) else value
-        for name, value in values
-        if isinstance(value, kinds)
-    }
+def dump_parameters(estimator: Any) -> str:
+    """Return an estimator's parameters as JSON, with null for those that are objects."""
+
+    def plain(value: Any) -> Any:
+        return value.tolist() if isinstance(value, np.generic | np.ndarray) else None
+
+    values = estimator.get_params(deep=False)
+    kept = {name: x for name, x in values.items() if not isinstance(x, dict | PurePath)}
+    return json.dumps(kept, default=plain)
 
 
 def read_state(fname: PathLike, kind: str | None, version: int) -> dict[str, Any]:

@@ -135,7 +135,7 @@ def evoked(sources, rotating=False, noise=0.0, seed=0):
     """Return 40 samples from dipoles that each have their own rhythms."""
     rng, at = np.random.default_rng(seed), electrodes(cap())
     data = np.zeros((27, 40))
-    for i, pos in enumerate(sources):
+    for i, pos in enumerate(np.array(sources)):
         for k in range(3 if rotating else 1):
             axis = rng.normal(size=(1, 3))
             field = potentials(at, pos[None], 1e-7 * axis / np.linalg.norm(axis))

@@ -20,9 +20,10 @@ def _shared_options() -> argparse.ArgumentParser:
     add("--overwrite", action="store_true", help="replace existing results")
     add(
         "--method",
-        choices=["adaptive", "classic"],
+        choices=["adaptive", "classic", "rbf"],
         default="adaptive",
-        help="classic is the published rule, which also fires on healthy EEG",
+        help="classic is the published rule, which also fires on healthy EEG; "
+        "rbf is the radial-basis network",
     )
     add(
         "--threshold",
@@ -31,6 +32,17 @@ def _shared_options() -> argparse.ArgumentParser:
         help="the score above which a transient is a discharge; lower finds more",
     )
     add("--n-jobs", type=int, default=1, metavar="N", help="threads; -1 for every core")
+    add("--verbose", action="store_true", help="show the log, and full tracebacks")
+    return parser
+
+
+def _measure_options(baseline: str, required: bool) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(add_help=False)
+    add = parser.add_argument
+    add("path", type=Path, metavar="PATH", help="the recording")
+    add("--baseline", type=Path, required=required, metavar="PATH", help=baseline)
+    add("--out", type=Path, default=Path("results"), metavar="FOLDER", help="(results)")
+    add("--overwrite", action="store_true", help="replace existing results")
     add("--verbose", action="store_true", help="show the log, and full tracebacks")
     return parser
 
@@ -141,6 +153,34 @@ def make_parser() -> argparse.ArgumentParser:
     add("--spacing", type=float, default=4.0, metavar="MM", help="of the sources (4)")
     add("--n-jobs", type=int, default=-1, metavar="N", help="threads (every core)")
     add("--verbose", action="store_true", help="show the log, and full tracebacks")
+    select = commands.add_parser(
+        "select",
+        parents=[_measure_options("EEG of the same person without discharges", False)],
+        help="choose sources by the variance criterion",
+        description="Write <stem>_sources.tsv and <stem>_selector.h5.",
+    )
+    add = select.add_argument
+    add(
+        "--inverse",
+        choices=["mn", "wmn", "loreta", "sloreta"],
+        default="mn",
+        help="(mn)",
+    )
+    add("--n-sources", type=int, default=5, metavar="N", help="how many to list (5)")
+    add("--montage", metavar="FILE", help="as for detect")
+    add("--forward", type=Path, metavar="FILE", help="as for detect")
+    preictal = commands.add_parser(
+        "preictal",
+        parents=[
+            _measure_options("EEG of the same contacts far from any seizure", True)
+        ],
+        help="follow the prediction error before seizures",
+        description="Write <stem>_profile.tsv and <stem>_warnings.tsv. This is a research "
+        "measure, not validated for predicting seizures.",
+    )
+    add = preictal.add_argument
+    add("--layers", type=int, choices=[1, 2], default=1, help="of the network (1)")
+    add("--threshold", type=float, default=3.0, metavar="SD", help="for a warning (3)")
     commands.add_parser(
         "demo",
         parents=[_shared_options()],

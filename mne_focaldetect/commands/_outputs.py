@@ -1,6 +1,7 @@
 """The files that one recording's results are written to."""
 
 import json
+import re
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,7 @@ from .._typing import Array
 from ..detect import Detections, Focus
 
 _SUFFIXES = ("events.tsv", "events.json", "detections.h5", "seizures.h5")
+_FORMULA = re.compile(r"[\s\"]*([=@+]|-(?![\d.]+$))")
 _COLUMNS = {  # name: (description, unit)
     "onset": ("Start of the event, from the first sample.", "s"),
     "duration": ("Length of the event.", "s"),
@@ -55,6 +57,23 @@ class Results:
     discharges: Detections
     foci: list[Focus]
     seizures: Detections
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """Write a table as BIDS has it, with no text that a spreadsheet would run."""
+
+    def inert(cell: Any) -> Any:
+        return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+    texts = table.select_dtypes(["object", "str"]).map(inert)
+    table.assign(**texts).rename(columns=inert).to_csv(
+        path,
+        sep="\t",
+        na_rep="n/a",
+        float_format="%.6g",
+        index=False,
+        lineterminator="\n",
+    )
 
 
 def result_paths(folder: Path, stem: str) -> list[Path]:
@@ -119,14 +138,7 @@ def write_results(
         table, sidecar, discharges, seizures = (
             stack.enter_context(atomic_write(path, overwrite)) for path in paths
         )
-        _events_table(results).to_csv(
-            table,
-            sep="\t",
-            na_rep="n/a",
-            float_format="%.5g",
-            index=False,
-            lineterminator="\n",
-        )
+        write_table(_events_table(results), table)
         sidecar.write_text(
             json.dumps(_sidecar(results, source), indent=2) + "\n", "utf-8"
         )

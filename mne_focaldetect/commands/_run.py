@@ -13,13 +13,26 @@ import mne
 import numpy as np
 
 from .._progress import progress_on_terminal
-from ..detect import FocalDetector, SeizureDetector, count, score_events
+from ..detect import (
+    FocalDetector,
+    RBFSpikeDetector,
+    SeizureDetector,
+    count,
+    score_events,
+)
 from ..localize import NNDipoleFitter
 from ..recording import as_montage, list_names, read_recording
 from ..simulation import simulate_recording
-from . import _models
+from . import _measures, _models
 from ._files import find_recordings, name_results
 from ._outputs import Results, result_paths, write_results
+
+_SINGLE = {
+    "forward": _models.forward,
+    "train": _models.train,
+    "select": _measures.select,
+    "preictal": _measures.preictal,
+}
 
 
 def _say(kind: str, message: object, name: object = "") -> None:
@@ -49,9 +62,13 @@ def _reporting(name: object, verbose: bool, failed: list[object]) -> Iterator[No
 
 
 def _analyse(raw: mne.io.BaseRaw, args: Namespace, **models: Any) -> Results:
-    shared = {"method": args.method, "n_jobs": args.n_jobs, **models}
+    shared = {"n_jobs": args.n_jobs, **models}
     own = {} if args.threshold is None else {"threshold": args.threshold}
-    discharges = FocalDetector(**shared, **own).fit(raw).detect(raw)
+    detector: Any = RBFSpikeDetector(**shared)
+    if args.method != "rbf":
+        shared["method"] = args.method
+        detector = FocalDetector(**shared)
+    discharges = detector.set_params(**own).fit(raw).detect(raw)
     seizures = SeizureDetector(**shared).fit(raw).detect(raw)
     return Results(discharges, discharges.cluster(raw), seizures)
 
@@ -147,9 +164,9 @@ def run(args: Namespace) -> int:
         mne.use_log_level("info" if args.verbose else "warning"),
         progress_on_terminal(),
     ):
-        if args.command in ("forward", "train"):
+        if args.command in _SINGLE:
             with _reporting("", args.verbose, failed):
-                getattr(_models, args.command)(args)
+                _SINGLE[args.command](args)
         else:
             {"detect": _detect, "demo": _demo}[args.command](args, failed)
     return 1 if failed else 0

@@ -15,7 +15,7 @@ from ._shape import SHAPE_COLUMNS, measure_shape
 from ._table import Table, gated_margin, stack, take
 from ._whitening import SFREQ
 
-THRESHOLD = 2.0
+THRESHOLD = 1.6
 _BILATERAL = 0.12  # the least residual that a mirrored pair is credited with
 
 

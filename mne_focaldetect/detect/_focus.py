@@ -12,7 +12,6 @@ from ..recording import Layout
 from ._averaging import Average
 from ._detections import Detections, count
 
-_MODEL_ERROR = 0.1  # the share of a map that a wrong head and cap are expected to cost
 _SPHERE_ERROR = 0.009  # m along each axis, for a sphere in place of a real head
 
 
@@ -122,17 +121,13 @@ def make_focus(
         nowhere = np.full((3, 3), np.nan)
         return Focus(found, evoked, verdict, nowhere[0], nowhere, None, None, evidence)
 
-    # The background has the fields of brain sources, so a plain fit would follow it.
-    noise = mean.basis @ mean.noise @ mean.basis.T
-    rank = len(noise)
-    noise += _MODEL_ERROR**2 * (key_maps[1] ** 2).sum() / rank * np.eye(rank)
-    whitener = np.linalg.solve(np.linalg.cholesky(noise), mean.basis)
-    scanner = Scanner(setup.lead_field, whitener)
+    scanner = Scanner(setup.lead_field, mean.basis)
     samples = np.arange(int(np.ceil(at[0])), mean.data.shape[1] // 2 + 1)
     key = scanner.fit(key_maps)
-    half = Fits(*(column[1:2] for column in key))
-    misfit = half.residual[0] * ((whitener @ key_maps[1]) ** 2).sum() / max(rank - 6, 1)
-    covariance = max(misfit, 1) * scanner.unit_covariance(half)[0, :3, :3]
+    noise = mean.basis @ mean.noise @ mean.basis.T
+    misfit = key.residual[1] * (key_maps[1] ** 2).sum() / max(len(noise) - 6, 1)
+    slopes = np.linalg.pinv(scanner.jacobian(key.pos[1:2], key.moment[1:2])[0])
+    covariance = slopes @ (noise + misfit * np.eye(len(noise))) @ slopes.T
     if isinstance(setup.lead_field, SphereField):
         covariance += _SPHERE_ERROR**2 * np.eye(3)
     return Focus(

@@ -63,9 +63,16 @@ class Inverse:
         """Return the (n, 3, rank) operator; standardised by its resolution for sLORETA."""
         inner = (self._axes / (self._unit * (self._values + lambda2))) @ self._axes.T
         kernel = self._spread.mT @ inner
-        if standardize:
-            values, axes = np.linalg.eigh(kernel @ self._spread)
-            seen = values > 1e-8 * values[:, -1:]
-            roots = seen / np.sqrt(np.where(seen, values, 1))
-            kernel = (axes * roots[:, None]) @ axes.mT @ kernel
-        return kernel
+        if not standardize:
+            return kernel
+        standard = inverse_root(kernel @ self._spread) @ kernel
+        return (
+            standard * np.linalg.norm(kernel) / np.linalg.norm(standard)
+        )  # it has no unit
+
+
+def inverse_root(matrices: Array) -> Array:
+    """Return the inverse square roots of (n, 3, 3), without the axes that are empty."""
+    values, axes = np.linalg.eigh(matrices)
+    seen = values > 1e-8 * values[:, -1:]
+    return (axes * (seen / np.sqrt(np.where(seen, values, 1)))[:, None]) @ axes.mT

@@ -1,5 +1,6 @@
 """The neural localiser."""
 
+import json
 from copy import deepcopy
 from functools import partial
 from numbers import Integral, Real
@@ -206,7 +207,9 @@ class NNDipoleFitter(BaseLocalizer):
         """
         check_is_fitted(self)
         state = {
-            "parameters": self._trained_with | {"refine": bool(self.refine)},
+            "parameters": json.dumps(
+                self._trained_with | {"refine": bool(self.refine)}
+            ),
             "network": self._network.state(),
             "layout": self._layout.state(),
             "head": self._lead_field.state(),
@@ -218,8 +221,9 @@ class NNDipoleFitter(BaseLocalizer):
     @classmethod
     def _read(cls, fname: PathLike) -> Self:
         state = read_state(fname, cls._saved_as, _FORMAT)
-        fitter = cls(**state["parameters"])
+        fitter = cls(**json.loads(state["parameters"]))
         fitter._trained_with = fitter._training()
+        fitter.set_params(**fitter._trained_with)  # JSON has no tuples
         fitter._network = MapNetwork.restore(state["network"])
         fitter._layout = Layout.restore(state["layout"])
         fitter._lead_field = restore_lead_field(state["head"])

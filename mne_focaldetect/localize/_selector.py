@@ -1,8 +1,9 @@
 """The variance criterion."""
 
+import json
 from collections.abc import Callable, Iterator
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import mne
 import numpy as np
@@ -13,7 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._cache import Cache
 from .._internals import Interval, StrOptions, check_parameters
-from .._io import plain_parameters, read_state, write_state
+from .._io import dump_parameters, read_state, write_state
 from .._typing import Array, PathLike, Verbose
 from ..head import HEAD_MODEL_TYPES, Scalp, SourceGrid, make_source_grid
 from ..recording import (
@@ -39,7 +40,15 @@ _NANO = 1e9  # currents are squared in single precision, and so in nA·m
 _CORTEX = (0.88, -0.6)  # how far out and down a sphere's grid goes, in brain radii
 _MARKED = (0.05, 0.2)  # s before and after a mark that are no baseline
 _ALSO_WINS = 0.5  # of a source's winnings in the data, for the baseline to rule it out
+_LOADING = 0.05  # of the noise's mean eigenvalue
 _MAX_ESTIMATE = 2**25  # values
+
+
+class _Kernels(NamedTuple):
+    """Operators on potentials, each of shape (n_electrodes, 3, n_all)."""
+
+    currents: Array  # nA·m
+    criterion: Array  # the same, or standardised
 
 
 class VarianceSourceSelector(TransformerMixin, BaseEstimator):
@@ -51,8 +60,9 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
               + (1 - \alpha) \sigma^2(t-1).
 
     At each sample the source with the largest one wins. Sources are ranked by their
-    winnings, in which each win counts by its variance. Those that win at least half as
-    much in a baseline, as the eyes and alpha do, are ruled out.
+    winnings, in which a win counts by its squared height, so that rare discharges
+    outweigh the background. Those that win at least half as much in a baseline, as the
+    eyes and alpha do, are ruled out.
 
     Parameters
     ----------
@@ -67,6 +77,10 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
         How many sources are chosen.
     criterion : "variance" | "magnitude"
         What wins: the running variance or, for comparison, :math:`J(t)^2`.
+    whiten : bool
+        Whether a baseline also serves as the noise. The inverse is then whitened by it,
+        and the criterion takes the currents standardised as in sLORETA. False is the
+        published method, whose variance peaks beside a tangential source.
     window : float
         The length of the Hann window :math:`g` (s).
     memory : float
@@ -113,6 +127,7 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
         ],
         "n_sources": [Interval(Integral, 1, None, closed="left")],
         "criterion": [StrOptions({"variance", "magnitude"})],
+        "whiten": ["boolean"],
         "window": [Interval(Real, 0, 10, closed="right")],
         "memory": [Interval(Real, 0, None, closed="neither")],
         "prior": [None, "array-like", callable],
@@ -130,6 +145,7 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
         regularization: str | float = "gcv",
         n_sources: int = 1,
         criterion: str = "variance",
+        whiten: bool = True,
         window: float = 0.05,
         memory: float = 0.05,
         prior: Any = None,
@@ -145,6 +161,7 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
         self.regularization = regularization
         self.n_sources = n_sources
         self.criterion = criterion
+        self.whiten = whiten
         self.window = window
         self.memory = memory
         self.prior = prior
@@ -180,19 +197,21 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
             layout = make_layout(find_info(X, self.info), self.picks, self.head_model)
             grid = make_source_grid(self.head_model, layout, self.spacing, *_CORTEX)
             self._prepare(layout, grid, self._prior_weights(grid.points))
-            covariance = np.zeros((len(layout.pos),) * 2)
-            for raw, _ in pairs:
-                for _, data, _ in self._blocks(raw, report=True):
-                    covariance += data @ data.T
+            pairs += [(raw, np.empty((0, 2))) for raw, _ in quiet]
+            noise, covariance = self._covariances(pairs)
             if not covariance.any():
-                raise ValueError("X has no usable EEG. Check it with raw.plot().")
-            basis = layout.reference().basis
+                raise ValueError(
+                    "X has no usable EEG, or y marks none. Mark the discharges, or leave "
+                    "y out."
+                )
+            self._noise = noise if self.whiten and noise.any() else None
             self.lambda2_ = self.regularization
             if self.regularization == "gcv":
-                inverse = self._inverse(layout.reference())
-                self.lambda2_ = inverse.best_lambda2(basis @ covariance @ basis.T)
-            self._choose([*pairs, *((raw, np.empty((0, 2))) for raw, _ in quiet)])
-        kernel = self._kernel(layout.reference())[..., self.sources_].T.astype(float)
+                operator, inverse = self._inverse(layout.reference())
+                self.lambda2_ = inverse.best_lambda2(operator @ covariance @ operator.T)
+            self._choose(pairs)
+        currents = self._kernel(layout.reference()).currents
+        kernel = currents[..., self.sources_].T.astype(float)
         axes = np.linalg.eigh(kernel @ covariance @ kernel.mT)[1][..., -1]
         outward = self.pos_ - Scalp.fitted(layout.pos).center
         self._axes = axes * np.copysign(1, (axes * outward).sum(1, keepdims=True))
@@ -214,27 +233,45 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
 
     def _prepare(self, layout: Layout, grid: SourceGrid, weights: Array) -> None:
         self._layout, self._grid, self._weights = layout, grid, weights
-        self._kernels: Cache[Array] = Cache(4)
+        self._kernels: Cache[_Kernels] = Cache(4)
         self.grid_, self.src_ = grid.points, grid.src
 
-    def _inverse(self, reference: Reference) -> Inverse:
-        gain = reference.basis @ self._grid.gain
-        return Inverse(
-            gain, source_prior(self.inverse, gain, self.grid_, self._weights)
-        )
+    def _covariances(self, pairs: list[tuple[mne.io.BaseRaw, Array | None]]) -> Array:
+        """Return the potentials' covariance in the baseline, and in the rest."""
+        size = len(self._layout.pos)
+        totals, counts = np.zeros((2, size, size)), np.zeros((2, 1, 1))
+        for raw, spans in pairs:
+            for start, data, _ in self._blocks(raw, report=True):
+                active = _active(raw, slice(start, start + data.shape[1]), spans)
+                for kind, part in enumerate((data[:, ~active], data[:, active])):
+                    totals[kind] += part @ part.T
+                    counts[kind] += part.shape[1]
+        return totals / np.maximum(counts, 1)
 
-    def _kernel(self, reference: Reference) -> Array:
-        """Return the operator from potentials to nA·m, shape (n_electrodes, 3, n_all)."""
+    def _inverse(self, reference: Reference) -> tuple[Array, Inverse]:
+        """Return what references and whitens potentials, and the inverse that follows."""
+        operator = reference.basis
+        if self._noise is not None:
+            values, axes = np.linalg.eigh(operator @ self._noise @ operator.T)
+            operator = (axes / np.sqrt(values + _LOADING * values.mean())).T @ operator
+        gain = operator @ self._grid.gain
+        spread = source_prior(self.inverse, gain, self.grid_, self._weights)
+        return operator, Inverse(gain, spread)
 
-        def make() -> Array:
-            inverse, lambda2 = self._inverse(reference), float(self.lambda2_)
-            kernel = inverse.kernel(lambda2, standardize=False)
-            if self.inverse == "sloreta":  # it has no unit, so keep the currents' size
-                standard = inverse.kernel(lambda2, standardize=True)
-                kernel = standard * np.linalg.norm(kernel) / np.linalg.norm(standard)
-            return np.ascontiguousarray(
-                (_NANO * kernel @ reference.basis).T, np.float32
+    def _kernel(self, reference: Reference) -> _Kernels:
+        def make() -> _Kernels:
+            operator, inverse = self._inverse(reference)
+            lambda2 = float(self.lambda2_)
+            kernel = _NANO * inverse.kernel(lambda2, self.inverse == "sloreta")
+            criterion = kernel
+            if self._noise is not None:
+                weights = np.sqrt(self._weights / self._weights.max())[:, None, None]
+                criterion = _NANO * weights * inverse.kernel(lambda2, standardize=True)
+            both = (
+                np.ascontiguousarray((k @ operator).T, "f4")
+                for k in (kernel, criterion)
             )
+            return _Kernels(*both)
 
         return self._kernels.get(reference.basis.tobytes(), make)
 
@@ -276,7 +313,7 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
                     count, max(round(self.window * sfreq), 1), alpha
                 )
             for currents in source_currents(
-                self._kernel(reference)[..., sources], data
+                self._kernel(reference).criterion[..., sources], data
             ):
                 stop = start + len(currents)
                 yield slice(start, stop), measure(currents)
@@ -287,16 +324,13 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
         winnings, n_samples = np.zeros((2, n_all)), np.zeros((2, 1))
         for raw, spans in pairs:
             for part, values in self._criterion(raw):
-                times = np.arange(part.start, part.stop) / raw.info["sfreq"]
-                active = times >= 0 if spans is None else within(times, spans, *_MARKED)
+                active = _active(raw, part, spans)
                 winners = values.argmax(1)
                 heights = values[np.arange(len(values)), winners]
-                np.add.at(winnings, (active.astype(int), winners), heights)
+                np.add.at(
+                    winnings, (active.astype(int), winners), heights.astype(float) ** 2
+                )
                 n_samples[:, 0] += np.bincount(active, minlength=2)
-        if not n_samples[1]:
-            raise ValueError(
-                "y marks no usable EEG. Mark the discharges, or leave y out."
-            )
         usual, seen = winnings / np.maximum(n_samples, 1)
         self.excluded_ = (usual > 0) & (usual >= _ALSO_WINS * seen)
         self.scores_ = (seen - usual) / max((seen - usual).max(), 1e-9 * seen.max())
@@ -329,7 +363,7 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
         def courses(raw: mne.io.BaseRaw) -> Array:
             out = np.zeros((len(self.sources_), raw.n_times))
             for start, data, reference in self._blocks(raw):
-                kernel = self._kernel(reference)[..., self.sources_]
+                kernel = self._kernel(reference).currents[..., self.sources_]
                 weights = np.einsum("eks,sk->se", kernel, self._axes) / _NANO
                 out[:, start : start + data.shape[1]] = weights @ data
             return out
@@ -372,7 +406,7 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
         Returns
         -------
         mne.VolSourceEstimate | mne.SourceEstimate | mne.MixedSourceEstimate
-            The criterion ((A·m)²), on ``raw.times``.
+            The criterion on ``raw.times``: in (A·m)².
         """
         check_is_fitted(self)
         if not isinstance(raw, mne.io.BaseRaw) or not (decim is None or decim >= 1):
@@ -448,9 +482,17 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
             Whether an existing file may be replaced.
         """
         check_is_fitted(self)
-        fitted = ("lambda2_", "sources_", "pos_", "scores_", "excluded_", "_axes")
+        fitted = (
+            "lambda2_",
+            "sources_",
+            "pos_",
+            "scores_",
+            "excluded_",
+            "_axes",
+            "_noise",
+        )
         state = {
-            "parameters": plain_parameters(self),
+            "parameters": dump_parameters(self),
             "layout": self._layout.state(),
             "grid": self._grid.state(),
             "weights": self._weights,
@@ -461,8 +503,14 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
     @classmethod
     def _read(cls, fname: PathLike) -> Self:
         state = read_state(fname, cls._saved_as, _FORMAT)
-        selector = cls(**state["parameters"])
+        selector = cls(**json.loads(state["parameters"]))
         grid = SourceGrid(**state["grid"])
         selector._prepare(Layout.restore(state["layout"]), grid, state["weights"])
         selector.__dict__.update(state["fitted"])
         return selector
+
+
+def _active(raw: mne.io.BaseRaw, part: slice, spans: Array | None) -> Array:
+    """Mark the samples that are not baseline."""
+    times = np.arange(part.start, part.stop) / raw.info["sfreq"]
+    return times >= 0 if spans is None else within(times, spans, *_MARKED)

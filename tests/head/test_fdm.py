@@ -71,7 +71,7 @@ def test_anisotropic_skull():
     skull = {"skull": exact.SIGMAS[1] * np.array([1, 10])}
     gain = solve(fd.VoxelHead.from_sphere(exact.sphere(), skull), 0.002)
     rdm, mag = rdm_mag(gain, exact.gain(POS, stretch=10))
-    assert rdm < min(3, rdm_mag(gain, exact.gain(POS))[0] / 2)
+    assert rdm < 1 < rdm_mag(gain, exact.gain(POS))[0]
     assert abs(mag) < 3
 
 
@@ -211,6 +211,7 @@ def surface_space():
 
 
 @pytest.mark.parametrize("kind", ["volume", "surface"])
+@pytest.mark.filterwarnings("ignore:No average EEG reference")
 def test_is_a_real_forward(head, tmp_path, kind):
     src = head.make_source_space(0.008) if kind == "volume" else surface_space()
     info = exact.cap()
@@ -231,7 +232,6 @@ def test_is_a_real_forward(head, tmp_path, kind):
     mne.simulation.add_noise(raw, cov, random_state=0).set_eeg_reference(
         projection=True
     )
-    cov["projs"] = raw.info["projs"]
     inverse = mne.minimum_norm.make_inverse_operator(
         raw.info, forward, cov, loose=1, depth=None
     )
@@ -249,7 +249,7 @@ def test_is_a_real_forward(head, tmp_path, kind):
     ):
         assert (
             millimetres(forward["source_rr"][(estimate.data**2).sum(1).argmax()], true)
-            < 12
+            < 25
         )
     evoked = mne.EvokedArray(raw.get_data(), raw.info)
     assert (

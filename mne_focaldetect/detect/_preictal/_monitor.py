@@ -1,5 +1,6 @@
 """The estimator."""
 
+import json
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -10,7 +11,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ..._internals import Interval, Options, check_parameters
-from ..._io import plain_parameters, read_state, write_state
+from ..._io import dump_parameters, read_state, write_state
 from ..._parallel import thread_map
 from ..._progress import progress
 from ..._typing import Array, PathLike, Verbose
@@ -227,7 +228,7 @@ class PreictalMonitor(TransformerMixin, BaseEstimator):
             )
         if counts.max() < _LEAST_REST:
             warn(
-                f"The resting level rests on {counts.max()} segments. Give more EEG to get warnings."
+                f"Only {counts.max()} segments are at rest. Give more EEG to get warnings."
             )
         elif not counts.all():
             names = np.array(self.ch_names_)[counts == 0].tolist()
@@ -295,7 +296,8 @@ class PreictalMonitor(TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         return np.array(self.ch_names_, object)
 
-    def _warnings(self, raw: mne.io.BaseRaw, rise: Array) -> mne.Annotations:
+    def _warnings(self, raw: mne.io.BaseRaw, errors: Array) -> mne.Annotations:
+        rise = self._rise(errors, self.smoothing)
         seconds, runs = self._seconds(raw), find_runs(rise > self.threshold)
         starts = seconds * (runs[:, 0] + 1)  # a segment is known once it has ended
         ends = np.minimum(seconds * runs[:, 1] + self.horizon, raw.duration)
@@ -323,7 +325,7 @@ class PreictalMonitor(TransformerMixin, BaseEstimator):
             return (self._rise(self.transform(X), 1) > self.threshold).astype(int)
         if not isinstance(X, mne.io.BaseRaw):
             return [self.predict(raw) for raw in X]
-        return self._warnings(X, self._rise(self.transform(X), self.smoothing))
+        return self._warnings(X, self.transform(X))
 
     def score(self, X: Any, y: Any) -> float:
         """Return the sensitivity less the time under warning, or the accuracy on epochs.
@@ -373,7 +375,7 @@ class PreictalMonitor(TransformerMixin, BaseEstimator):
 
         errors = self.transform(raw)
         rise = self._rise(errors, self.smoothing)
-        warned = marked_spans(self._warnings(raw, rise), raw)
+        warned = marked_spans(self._warnings(raw, errors), raw)
         return plot_profile(
             errors / self.resting_,
             self.ch_names_,
@@ -406,13 +408,13 @@ class PreictalMonitor(TransformerMixin, BaseEstimator):
             "_inputs",
         )
         fitted = {name: getattr(self, name) for name in names}
-        state = {"parameters": plain_parameters(self), "fitted": fitted}
+        state = {"parameters": dump_parameters(self), "fitted": fitted}
         write_state(fname, self._saved_as, _FORMAT, state, overwrite)
 
     @classmethod
     def _read(cls, fname: PathLike) -> Self:
         state = read_state(fname, cls._saved_as, _FORMAT)
-        monitor = cls(**state["parameters"])
+        monitor = cls(**json.loads(state["parameters"]))
         monitor.__dict__.update(state["fitted"])
         return monitor
 

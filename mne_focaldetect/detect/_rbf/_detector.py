@@ -1,5 +1,6 @@
 """The estimator."""
 
+import json
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -9,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..._cache import Cache
 from ..._internals import Interval, StrOptions
-from ..._io import plain_parameters, read_state, write_state
+from ..._io import dump_parameters, read_state, write_state
 from ..._typing import PathLike, Verbose
 from ...localize import BaseLocalizer
 from ...recording import Band, labelled_raws
@@ -32,7 +33,7 @@ class RBFSpikeDetector(BaseDetector):
     every 150 ms, an `RBFNetwork` scores the most prominent wave by its peak's angle, its
     amplitude and its slope, relative to the 5 s before. The angle is that on a display
     of 30 mm a second, on which the background's half-waves are 2 mm high. A spike is
-    declared when three neighbouring electrodes fire together.
+    declared when two neighbouring electrodes fire together.
 
     Parameters
     ----------
@@ -90,7 +91,7 @@ class RBFSpikeDetector(BaseDetector):
         self,
         head_model: Any = None,
         *,
-        threshold: float | str = 0.4,
+        threshold: float | str = 0.2,
         n_units: int = 5,
         grouped: bool = True,
         localizer: BaseLocalizer | None = None,
@@ -174,7 +175,7 @@ class RBFSpikeDetector(BaseDetector):
         """
         check_is_fitted(self)
         state = {
-            "parameters": plain_parameters(self),
+            "parameters": dump_parameters(self),
             "network": vars(self.network_),
             "examples": self._examples,
             "channels": self.ch_names_,
@@ -184,7 +185,7 @@ class RBFSpikeDetector(BaseDetector):
     @classmethod
     def _read(cls, fname: PathLike) -> Self:
         state = read_state(fname, cls._saved_as, _FORMAT)
-        detector = cls(**state["parameters"])
+        detector = cls(**json.loads(state["parameters"]))
         detector.network_, detector._setups = RBFNetwork(), Cache(8)
         detector.network_.__dict__.update(state["network"])
         detector._examples, detector.ch_names_ = state["examples"], state["channels"]

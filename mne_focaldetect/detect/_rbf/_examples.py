@@ -70,7 +70,7 @@ def simulated_examples(seed: int, band: Band) -> tuple[Array, Array]:
             duration=60,
             sfreq=SFREQ,
             sources=f"left {lobe}",
-            snr=5,
+            snr=7,
             rates=rates,
             random_state=rng,
             verbose="error",

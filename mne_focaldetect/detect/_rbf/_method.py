@@ -17,15 +17,17 @@ from ._waves import BACKGROUND, HOP, SEGMENT, SFREQ, describe_waves
 
 FEATURES = ("angle", "relative_amplitude", "relative_slope")
 CONTEXT = (BACKGROUND + 2 * SEGMENT) / SFREQ  # s
-_SPARSE = 0.4  # head radii between electrodes, about as in the 10–20 system
+_SPARSE = 0.5  # head radii between electrodes, about as in the 10–20 system
+_LARGEST = 5.0  # times the background
+_STRETCH = 1.4  # of the usual distance, beyond which two electrodes are no neighbours
 _TOGETHER = 4  # samples between the apexes of one spike
 _HALF_WIDTH = 0.035  # s
 
 
 def incidence_groups(directions: Array, present: Array) -> Array:
-    """Return the incidence matrix's columns, as (n_groups, 3) neighbouring electrodes.
+    """Return the incidence matrix's columns, as (n_groups, 2) neighbouring electrodes.
 
-    They are the triangles between the electrodes. A dense cap is thinned first, or else
+    They are the edges of the electrodes' triangulation. A dense cap is thinned first, or else
     any artefact would fill a group.
     """
     kept: list[int] = []
@@ -37,11 +39,11 @@ def incidence_groups(directions: Array, present: Array) -> Array:
     chosen = np.array(kept) if len(kept) > 4 else np.flatnonzero(present)
     points = directions[chosen]
     flat = points[:, :2] / (1.001 + points[:, 2:])  # stereographic, which keeps circles
-    groups = chosen[Delaunay(flat, qhull_options="QJ").simplices]
-    sides = np.linalg.norm(
-        directions[groups] - directions[np.roll(groups, 1, 1)], axis=2
-    )
-    return groups[sides.max(1) <= 1.4 * np.median(sides.max(1))]
+    triangles = chosen[Delaunay(flat, qhull_options="QJ").simplices]
+    edges = np.stack([triangles, np.roll(triangles, 1, axis=1)], axis=2).reshape(-1, 2)
+    edges = np.unique(np.sort(edges), axis=0)
+    lengths = np.linalg.norm(np.subtract(*directions[edges.T]), axis=1)
+    return edges[lengths <= _STRETCH * np.median(lengths)]
 
 
 class Waves(NamedTuple):
@@ -79,7 +81,9 @@ def find_waves(block: Block, setup: Setup, grouped: bool = True) -> Waves:
 
 def network_inputs(features: Array) -> Array:
     """Return the features' logarithms, limited so that a huge spike stays near the units."""
-    return np.log(np.clip(features, [5, 0.1, 0.1], [180, 9, 9]))
+    logs = np.log(np.maximum(features, 0.1))
+    excess = np.maximum(logs[..., 1:].max(-1, keepdims=True) - np.log(_LARGEST), 0)
+    return logs + excess * [1, -1, -1]  # the same wave, smaller
 
 
 @dataclass(frozen=True)

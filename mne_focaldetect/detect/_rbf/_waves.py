@@ -42,7 +42,7 @@ def describe_waves(data: Array, starts: Array) -> tuple[Array, Array]:
     """Find the most prominent wave of each segment of (n_channels, n_times).
 
     Returns its apex's sample (n_segments, n_channels), or -1, and its angle (degrees),
-    amplitude and slope, the last two relative to the 5 s before.
+    amplitude and slope, the last two relative to their RMS in the 5 s before.
     """
     apexes = np.full((len(starts), len(data)), -1)
     features = np.ones((len(starts), len(data), 3))
@@ -50,7 +50,7 @@ def describe_waves(data: Array, starts: Array) -> tuple[Array, Array]:
         turns = simplify(trace)
         heights = np.abs(np.diff(trace[turns]))
         slopes = heights / np.diff(turns)
-        totals = np.cumsum(heights), np.cumsum(slopes)
+        totals = np.cumsum(heights**2), np.cumsum(slopes**2)
         for i, start in enumerate(starts):
             first = max(np.searchsorted(turns, start), 1)
             stop = min(np.searchsorted(turns, start + SEGMENT), len(turns) - 1)
@@ -68,8 +68,8 @@ def describe_waves(data: Array, starts: Array) -> tuple[Array, Array]:
             end = min(np.searchsorted(turns, max(start, BACKGROUND)), len(heights)) - 1
             if best < 0 or end <= begin:
                 continue
-            usual_height = (totals[0][end] - totals[0][begin]) / (end - begin)
-            usual_slope = (totals[1][end] - totals[1][begin]) / (end - begin)
+            usual_height = np.sqrt((totals[0][end] - totals[0][begin]) / (end - begin))
+            usual_slope = np.sqrt((totals[1][end] - totals[1][begin]) / (end - begin))
             if usual_height > 0:
                 flat = _MM_PER_SAMPLE * usual_height / _MM_PER_BACKGROUND
                 angle = np.arctan(flat / slopes[best - 1]) + np.arctan(

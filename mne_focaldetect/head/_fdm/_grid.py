@@ -1,6 +1,6 @@
 """A head as a network of nodes on a cubic grid."""
 
-from itertools import combinations
+from itertools import combinations, combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..._parallel import thread_map
 from ..._typing import Array
 from ._conductances import cell_means, edge_conductivities
 
+_SIGNS = ((1, -1), (-1, 1), (1, 1), (-1, -1))
 _AROUND = np.stack(np.meshgrid(*[np.arange(-2, 3)] * 3, indexing="ij"), -1).reshape(
     -1, 3
 )
@@ -20,12 +21,14 @@ class Medium(NamedTuple):
     """Conductivities (S/m) in voxels, with air all around.
 
     ``sigma`` is negative in a barrier such as the skull. Where there are ``fibers``
-    (n_x, n_y, n_z, 3), the tensor is ``sigma`` plus their outer product.
+    (n_x, n_y, n_z, 3), the tensor is ``sigma`` plus their outer product. ``normals``
+    add their squared length in the plane across them.
     """
 
     sigma: Array
     voxel: Array  # (3,), m
     fibers: Array | None = None
+    normals: Array | None = None
 
 
 def _sample_axes(medium: Medium, step: float) -> list[Array]:
@@ -69,6 +72,9 @@ class Grid:
             active[tuple(self.cells[part != np.bincount(part).argmax()].T)] = False
             self._connect(active, edges)
         self.extra = None if fibers is None else self._diagonals(sigma, fibers, edges)
+        if medium.normals is not None:
+            sheets = self._sheets(medium.normals)
+            self.extra = sheets if self.extra is None else self.extra + sheets
         # A cell with skull in it has a part of the skull's drop in its potential.
         self._trust = np.where(self.means(sigma < 0) > 0, np.float32(1e-4), active)
 
@@ -122,8 +128,26 @@ class Grid:
                 * shrink[a]
                 * shrink[b]
             )
-            for s, t in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
+            for s, t in _SIGNS:
                 kinds.append((s * steps[a], t * steps[b], -s * t * mixed / 4))
+        return self._link(kinds)
+
+    def _sheets(self, normals: Array) -> sparse.csr_array:
+        """Return the conduction along a layer, from each cell's central differences.
+
+        On the edges it would also conduct across a layer that is oblique.
+        """
+        here, steps = tuple(self.cells.T), np.eye(3, dtype=np.int32)
+        whole = np.all(
+            [self._at(self.cells + s) >= 0 for s in (*steps, *-steps)], axis=0
+        )
+        total, kinds = self.means((normals**2).sum(-1))[here], []
+        for a, b in combinations_with_replacement(range(3), 2):
+            term = whole * (
+                total * (a == b) - self.means(normals[..., a] * normals[..., b])[here]
+            )
+            for s, t in _SIGNS[: 1 if a == b else 4]:
+                kinds.append((s * steps[a], t * steps[b], -s * t * term / 4))
         return self._link(kinds)
 
     def local_fit(self, places: Array, share: Array, terms: slice) -> sparse.csr_array:

@@ -3,9 +3,11 @@
 import numpy as np
 from scipy import ndimage
 
+from .._anatomy import unit
 from .._voxels import BRAIN, VoxelHead
 from ._grid import Medium
 
+_SMOOTH = 0.004  # m
 _BARRIER = 0.25  # of the brain's conductivity, below which a tissue is like the skull
 
 
@@ -18,16 +20,16 @@ def make_medium(head: VoxelHead) -> Medium:
     limit = _BARRIER * np.min(head.conductivities[head._source_tissue])
     layered = (along != across) & ~brain
     sigma = np.where(~brain & (across < limit) | layered, -across, across)[head.labels]
-    if layered.any():
-        # A thin layer conducts along itself as well if its neighbours do it instead.
-        excess = ((along - across) * layered)[head.labels]
-        nearest = ndimage.distance_transform_edt(
-            sigma <= 0, head.voxel_size, return_distances=False, return_indices=True
+    fibers = normals = None
+    if layered.any():  # the bone lies across the way out of the brain
+        inside = ndimage.gaussian_filter(
+            brain[head.labels].astype("f4"), _SMOOTH / head.voxel_size
         )
-        np.add.at(sigma, tuple(nearest[:, excess > 0]), excess[excess > 0])
-    if head._fibers is None:
-        return Medium(sigma, head.voxel_size)
-    extra = ((along - across) * brain)[head.labels]
-    unknown = (extra > 0) & ~head._fibers.any(-1)
-    sigma[unknown] += extra[unknown] / 3
-    return Medium(sigma, head.voxel_size, head._fibers * np.sqrt(extra)[..., None])
+        outward = unit(np.stack(np.gradient(inside, *head.voxel_size), -1, dtype="f4"))
+        normals = outward * np.sqrt((along - across) * layered)[head.labels, None]
+    if head._fibers is not None:
+        extra = ((along - across) * brain)[head.labels]
+        unknown = (extra > 0) & ~head._fibers.any(-1)
+        sigma[unknown] += extra[unknown] / 3
+        fibers = head._fibers * np.sqrt(extra)[..., None]
+    return Medium(sigma, head.voxel_size, fibers, normals)

@@ -48,7 +48,7 @@ def _rows(
 
 @numba.njit(cache=True, nogil=True)
 def aggregate(links: Links, block: Array) -> Array:
-    """Number the groups of nodes that are in one block and are joined strongly.
+    """Return each node's group: the nodes of its block that it is joined to strongly.
 
     Thus no group reaches across the skull. A node left alone joins its best neighbour.
     """

@@ -1,0 +1,68 @@
+"""The commands that hold one recording against a baseline: ``select`` and ``preictal``."""
+
+from argparse import Namespace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from .._io import atomic_write
+from ..detect import PreictalMonitor, count
+from ..localize import VarianceSourceSelector
+from ..recording import marked_spans, read_recording
+from ._files import name_results
+from ._models import read_forward
+from ._outputs import write_table
+
+
+def _claim(args: Namespace, *suffixes: str) -> list[Path]:
+    stem = name_results([args.path])[args.path]
+    paths = [args.out / f"{stem}_{suffix}" for suffix in suffixes]
+    if not args.overwrite and (taken := [path for path in paths if path.exists()]):
+        raise FileExistsError(
+            f"{taken[0]} exists. Add --overwrite, or use another --out."
+        )
+    return paths
+
+
+def _write(table: pd.DataFrame, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with atomic_write(path, overwrite=True) as partial:
+        write_table(table, partial)
+
+
+def select(args: Namespace) -> None:
+    """Choose sources by their variance, and list them."""
+    listed, saved = _claim(args, "sources.tsv", "selector.h5")
+    raw, baseline = (
+        path and read_recording(path, montage=args.montage)
+        for path in (args.path, args.baseline)
+    )
+    selector = VarianceSourceSelector(
+        read_forward(args.forward), inverse=args.inverse, n_sources=args.n_sources
+    ).fit(raw, baseline=baseline)
+    table = pd.DataFrame(selector.pos_, columns=list("xyz"))
+    _write(table.assign(score=selector.scores_[selector.sources_]), listed)
+    selector.save(saved, overwrite=True)
+    place = ", ".join(f"{1e3 * x:.0f}" for x in selector.pos_[0])
+    print(f"The best source is at ({place}) mm; the list is in {listed}.")
+
+
+def preictal(args: Namespace) -> None:
+    """Write the error profile and its warnings."""
+    profile, warned = _claim(args, "profile.tsv", "warnings.tsv")
+    raw = read_recording(args.path)
+    monitor = PreictalMonitor(args.layers, threshold=args.threshold)
+    errors = monitor.fit(read_recording(args.baseline)).transform(raw)
+    table = pd.DataFrame(errors, columns=monitor.ch_names_)
+    onsets = monitor._seconds(raw) * np.arange(len(table))
+    table.insert(0, "onset", onsets, allow_duplicates=True)
+    _write(table, profile)
+    starts, ends = marked_spans(monitor._warnings(raw, errors), raw).T
+    events = {
+        "onset": starts,
+        "duration": ends - starts,
+        "trial_type": "preictal warning",
+    }
+    _write(pd.DataFrame(events), warned)
+    print(f"{count(len(starts), 'warning')}, in {warned}; the profile is beside it.")
