@@ -19,9 +19,9 @@ _MAX_AVERAGED = 100  # the noise left is then far below the head model's error
 _MIN_EVIDENCE = 1.3  # one chance in twenty
 # False detections a minute that share one map: at an adaptive score of 0, how fast
 # that falls with the score, and for the classic method, whose score says nothing.
-_CHANCE, _CHANCE_SLOPE, _CLASSIC_CHANCE = 0.5, 0.8, 0.5
+_CHANCE, _CHANCE_SLOPE, _CLASSIC_CHANCE = 0.3, 0.8, 0.5
 # The resemblance to a focus that makes a group, a splinter or one discharge part of it
-_SAME, _SPLINTER, _STRAY = 0.93, 0.8, 0.6
+_SAME, _SPLINTER, _STRAY = 0.93, 0.8, 0.5
 _SMALL = 0.25  # a splinter's size, relative to the focus
 
 

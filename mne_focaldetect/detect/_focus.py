@@ -143,10 +143,9 @@ def make_focus(
 
 
 def _region(scalp: Scalp, key: Fits) -> str:
-    """Name the region at half-rise, but no side that the peak contradicts."""
+    """Name the region at half-rise, but no side that the peak does not share."""
     early, late = (scalp.region(key.pos[i], key.moment[i]).split() for i in (1, 2))
-    crossed = {early[0], late[0]} == {"left", "right"}
-    return " ".join(["midline", late[1]] if crossed else early)
+    return " ".join(early if early[0] == late[0] else ["midline", late[1]])
 
 
 def _make_evoked(mean: Average, layout: Layout, sfreq: float) -> mne.Evoked:
