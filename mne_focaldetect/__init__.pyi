@@ -8,8 +8,10 @@ from .detect import (
     RBFSpikeDetector,
     Scan,
     SeizureDetector,
+    Stream,
     ThresholdCurves,
     WarningScore,
+    concatenate_detections,
     make_event_scorer,
     match_events,
     read_detections,
@@ -28,8 +30,14 @@ from .localize import (
     music_map,
     study_accuracy,
 )
-from .recording import read_electrodes, read_recording, standardize_recording
+from .recording import (
+    read_electrodes,
+    read_events,
+    read_recording,
+    standardize_recording,
+)
 from .simulation import Truth, simulate_recording
+from .viz import make_report
 
 __version__: str
 
@@ -47,19 +55,23 @@ __all__ = [
     "RBFSpikeDetector",
     "Scan",
     "SeizureDetector",
+    "Stream",
     "ThresholdCurves",
     "Truth",
     "VarianceSourceSelector",
     "VoxelHead",
     "WarningScore",
+    "concatenate_detections",
     "find_electrodes",
     "make_event_scorer",
     "make_fdm_forward",
+    "make_report",
     "match_events",
     "music_map",
     "read_detections",
     "read_electrodes",
     "read_estimator",
+    "read_events",
     "read_recording",
     "score_events",
     "score_warnings",

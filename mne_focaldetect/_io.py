@@ -1,9 +1,14 @@
 """Atomic writes, and HDF5 files that carry their kind and format version."""
 
 import json
+import os
 import secrets
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+from importlib import metadata
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -14,6 +19,7 @@ from . import __version__
 from ._typing import PathLike
 
 _TITLE = "mne_focaldetect"
+_version = cache(metadata.version)
 
 
 def check_writable(fname: PathLike, overwrite: bool) -> Path:
@@ -29,25 +35,53 @@ def check_writable(fname: PathLike, overwrite: bool) -> Path:
 
 
 @contextmanager
-def atomic_write(fname: PathLike, overwrite: bool, ending: str = "") -> Iterator[Path]:
-    """Yield a temporary path that becomes ``fname`` once it is complete.
-
-    ``ending`` is for writers that insist on one.
-    """
+def atomic_write(fname: PathLike, overwrite: bool) -> Iterator[Path]:
+    """Yield a temporary path that becomes ``fname`` once it is complete."""
     path = check_writable(fname, overwrite)
-    partial = path.with_name(f".{secrets.token_hex(8)}.partial{ending}")
+    with tempfile.TemporaryDirectory() as folder:
+        yield (draft := Path(folder) / path.name)
+        _publish(draft, path)
+
+
+def _publish(draft: Path, path: Path) -> None:
+    """Copy a file so that even a kill leaves no half of it in the folder."""
+    hidden = path.with_name(f".{secrets.token_hex(8)}.partial")
     try:
-        yield partial
-        partial.replace(path)
+        try:  # Linux can fill a file before it has a name
+            unnamed = os.open(path.parent, os.O_TMPFILE | os.O_WRONLY, 0o666)
+            with os.fdopen(unnamed, "wb") as target, draft.open("rb") as source:
+                shutil.copyfileobj(source, target)
+                target.flush()
+                name = hidden if path.exists() else path
+                # Only with a dir_fd does Python follow the link.
+                os.link(f"/proc/self/fd/{unnamed}", name, src_dir_fd=unnamed)
+        except (AttributeError, OSError):
+            shutil.copyfile(draft, hidden)
+        if hidden.exists():
+            hidden.replace(path)
     finally:
-        partial.unlink(missing_ok=True)
+        hidden.unlink(missing_ok=True)
+
+
+def library_versions() -> dict[str, Any]:
+    """Return our version, and those of the libraries that shape a result."""
+    names = ("mne", "numba", "numpy", "scikit-learn", "scipy")
+    return {
+        "Version": __version__,
+        "Libraries": {name: _version(name) for name in names},
+    }
 
 
 def write_state(
     fname: PathLike, kind: str, version: int, state: dict[str, Any], overwrite: bool
 ) -> None:
     """Write a dict of arrays, numbers and text."""
-    content = {"kind": kind, "format": version, "written_by": __version__, **state}
+    content = {
+        "kind": kind,
+        "format": version,
+        "written_by": library_versions(),
+        **state,
+    }
     with atomic_write(fname, overwrite) as partial:
         h5io.write_hdf5(str(partial), content, title=_TITLE)
 

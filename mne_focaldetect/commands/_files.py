@@ -1,8 +1,22 @@
 """Which recordings the paths on a command line stand for, and their results' names."""
 
+import hashlib
 from collections import Counter
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+import mne
+
+from ..recording import set_montage
+
+_SAMPLED = 2**20  # bytes
+_BIDS = [".edf", ".bdf", ".vhdr", ".set"]
+_COMPANIONS = {
+    ".vhdr": (".eeg", ".vmrk"),
+    ".set": (".fdt",),
+    ".data": (".head",),
+    ".lay": (".dat",),
+}
 _RECORDINGS = (
     *(".edf", ".bdf", ".gdf", ".vhdr", ".set", ".cnt", ".mff", ".nxe", ".lay", ".cdt"),
     *("raw.fif", "raw.fif.gz", "_eeg.fif", "_eeg.fif.gz", "_meg.fif", "_meg.fif.gz"),
@@ -19,17 +33,111 @@ def _is_recording(path: Path) -> bool:
     return name.endswith(_RECORDINGS)
 
 
-def find_recordings(path: Path) -> list[Path]:
+def file_stamp(path: Path) -> str:
+    """Return a digest that changes with a file: of its size, its time and both its ends."""
+    status, digest = path.stat(), hashlib.sha256()
+    digest.update(f"{status.st_size} {status.st_mtime_ns}".encode())
+    with path.open("rb") as file:
+        digest.update(file.read(_SAMPLED))
+        file.seek(max(status.st_size - _SAMPLED, 0))
+        digest.update(file.read())
+    return digest.hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Source:
+    """A recording, with the start of its results' names under ``--out``."""
+
+    path: Path
+    stem: str = ""
+    bids_root: Path | None = None
+
+    def resolved(self) -> "Source":
+        """Return the same with absolute paths."""
+        return Source(
+            self.path.absolute(),
+            self.stem,
+            self.bids_root and self.bids_root.absolute(),
+        )
+
+    def stamp(self) -> dict[str, str]:
+        """Return the digest of each of the recording's files."""
+        if not self.path.exists():
+            raise FileNotFoundError(f"{self.path} does not exist. Check the path.")
+        endings = _COMPANIONS.get(self.path.suffix.lower(), ())
+        files = [self.path, *map(self.path.with_suffix, endings)]
+        files += sorted(self.path.glob("*")) if self.path.is_dir() else []
+        if self.bids_root:
+            files += sorted(self.path.parent.glob("*.tsv"))
+        return {file.name: file_stamp(file) for file in files if file.is_file()}
+
+    def with_sidecars(
+        self, raw: mne.io.BaseRaw, keep_positions: bool
+    ) -> mne.io.BaseRaw:
+        """Give a recording the types, bad channels, positions and events of its data set."""
+        if self.bids_root is None:
+            return raw
+        import mne_bids
+
+        path = mne_bids.get_bids_path_from_fname(self.path).update(root=self.bids_root)
+        described = mne_bids.read_raw_bids(path, verbose="error")
+        if described.ch_names != raw.ch_names:
+            return described
+        kinds = dict(zip(raw.ch_names, described.get_channel_types(), strict=True))
+        raw.set_channel_types(kinds, on_unit_change="ignore")
+        raw.info["bads"] = described.info["bads"]
+        # Our reader takes the unit from the head's size, since files declare it wrongly.
+        table = path.find_matching_sidecar("electrodes", ".tsv", on_error="ignore")
+        if table and not keep_positions:
+            set_montage(raw, table)
+        notes = described.annotations
+        raw.annotations.append(notes.onset, notes.duration, list(notes.description))
+        return raw
+
+
+def _bids_sources(root: Path) -> list[Source]:
+    import mne_bids
+
+    found = mne_bids.find_matching_paths(
+        root, suffixes="eeg", extensions=_BIDS, ignore_nosub=True
+    )
+    files = sorted(path.fpath for path in found)
+    stems = (
+        str(file.relative_to(root).with_suffix("")).removesuffix("_eeg")
+        for file in files
+    )
+    return [
+        Source(f, f"{stem}_desc-focaldetect", root)
+        for f, stem in zip(files, stems, strict=True)
+    ]
+
+
+def find_sources(path: Path) -> list[Source]:
     """Return the recordings in and below a folder; any other path stands for itself."""
     if not path.is_dir() or _is_recording(path):
-        return [path]
-    found = sorted(filter(_is_recording, path.rglob("*")))
+        return [Source(path)]
+    if (path / "dataset_description.json").is_file():
+        found = _bids_sources(path)
+    else:
+        found = [
+            Source(file) for file in sorted(filter(_is_recording, path.rglob("*")))
+        ]
     if not found:
         raise FileNotFoundError(
             f"There is no recording in {path}. Name the files, if they have an unusual "
             "ending."
         )
     return found
+
+
+def name_sources(sources: list[Source]) -> list[Source]:
+    """Return each recording once, with a stem that no other has."""
+    unique = list({source.path.resolve(): source for source in sources}.values())
+    uses = Counter(source.stem for source in unique)
+    stems = name_results([s.path for s in unique if not s.stem or uses[s.stem] > 1])
+    return [
+        replace(source, stem=stems.get(source.path, source.stem)) for source in unique
+    ]
 
 
 def name_results(paths: list[Path]) -> dict[Path, str]:

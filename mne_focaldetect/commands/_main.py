@@ -31,7 +31,7 @@ def _shared_options() -> argparse.ArgumentParser:
         metavar="SCORE",
         help="the score above which a transient is a discharge; lower finds more",
     )
-    add("--n-jobs", type=int, default=1, metavar="N", help="threads; -1 for every core")
+    add("--n-jobs", type=int, default=1, metavar="N", help="cores; -1 for all of them")
     add("--verbose", action="store_true", help="show the log, and full tracebacks")
     return parser
 
@@ -63,7 +63,8 @@ def make_parser() -> argparse.ArgumentParser:
         parents=[_shared_options()],
         help="analyse recordings",
         description="For each recording, write <stem>_events.tsv with its sidecar, "
-        "<stem>_detections.h5 and <stem>_seizures.h5, and print its foci and seizures.",
+        "<stem>_detections.h5, <stem>_seizures.h5 and <stem>_report.html, and one "
+        "summary.tsv for them all. A second run does only what is missing.",
     )
     add = detect.add_argument
     add(
@@ -71,7 +72,7 @@ def make_parser() -> argparse.ArgumentParser:
         nargs="+",
         type=Path,
         metavar="PATH",
-        help="EEG files of any format that MNE reads, or folders of them",
+        help="EEG files of any format that MNE reads, folders of them, or BIDS data sets",
     )
     add(
         "--montage",
@@ -86,6 +87,16 @@ def make_parser() -> argparse.ArgumentParser:
         type=Path,
         metavar="FILE",
         help="a network from the train command, to place the dipoles",
+    )
+    add(
+        "--update",
+        action="store_true",
+        help="replace results whose input or options changed",
+    )
+    add(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="of a Dask cluster that sees the same files",
     )
     add(
         "--allow-truncated",

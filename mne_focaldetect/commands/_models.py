@@ -68,7 +68,7 @@ def forward(args: Namespace) -> None:
     solved = make_fdm_forward(
         info, trans, src, head, args.resolution / 1e3, n_jobs=args.n_jobs
     )
-    with atomic_write(args.out, args.overwrite, "-fwd.fif") as partial:
+    with atomic_write(args.out, args.overwrite) as partial:
         mne.write_forward_solution(partial, solved)
     print(
         f"{solved['nsource']} sources and {solved['nchan']} electrodes are in {args.out}."

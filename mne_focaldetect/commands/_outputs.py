@@ -2,20 +2,23 @@
 
 import json
 import re
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import mne
 import numpy as np
 import pandas as pd
 
 from .. import __version__
-from .._io import atomic_write
+from .._io import atomic_write, library_versions
 from .._typing import Array
 from ..detect import Detections, Focus
+from ..viz import make_report
 
-_SUFFIXES = ("events.tsv", "events.json", "detections.h5", "seizures.h5")
+_SUFFIXES = ("events.json", "events.tsv", "detections.h5", "seizures.h5", "report.html")
 _FORMULA = re.compile(r"[\s\"]*([=@+]|-(?![\d.]+$))")
 _COLUMNS = {  # name: (description, unit)
     "onset": ("Start of the event, from the first sample.", "s"),
@@ -54,6 +57,7 @@ _COLUMNS = {  # name: (description, unit)
 class Results:
     """What was found in one recording."""
 
+    raw: mne.io.BaseRaw
     discharges: Detections
     foci: list[Focus]
     seizures: Detections
@@ -65,8 +69,7 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
     def inert(cell: Any) -> Any:
         return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
-    texts = table.select_dtypes(["object", "str"]).map(inert)
-    table.assign(**texts).rename(columns=inert).to_csv(
+    table.map(inert).rename(columns=inert).to_csv(
         path,
         sep="\t",
         na_rep="n/a",
@@ -76,9 +79,9 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
     )
 
 
-def result_paths(folder: Path, stem: str) -> list[Path]:
-    """Return the files that `write_results` writes."""
-    return [folder / f"{stem}_{suffix}" for suffix in _SUFFIXES]
+def result_paths(folder: Path, stem: str) -> dict[str, Path]:
+    """Return the file for each kind of result."""
+    return {suffix: folder / f"{stem}_{suffix}" for suffix in _SUFFIXES}
 
 
 def _events_table(results: Results) -> pd.DataFrame:
@@ -126,21 +129,43 @@ def _sidecar(results: Results, source: str) -> dict[str, Any]:
         "Parameters": [results.discharges.parameters, results.seizures.parameters],
         "UsableDuration": round(results.discharges.usable_duration, 3),
         "ChannelsLeftOut": results.discharges.left_out,
+        "Discharges": len(results.discharges),
+        "Seizures": len(results.seizures),
         "Foci": foci,
     }
 
 
 def write_results(
-    results: Results, source: str, paths: list[Path], overwrite: bool
+    results: Results,
+    source: str,
+    origin: dict[str, Any],
+    paths: dict[str, Path],
+    wanted: list[str],
 ) -> None:
-    """Write the files, none of which appears before all of them are complete."""
+    """Write the ``wanted`` kinds of file; none appears before all are complete."""
+    sidecar = _sidecar(results, source) | {"Provenance": origin | library_versions()}
+    writers: dict[str, Callable[[Path], Any]] = {
+        "events.json": lambda path: path.write_text(
+            json.dumps(sidecar, indent=2) + "\n"
+        ),
+        "events.tsv": lambda path: write_table(_events_table(results), path),
+        "detections.h5": results.discharges.save,
+        "seizures.h5": results.seizures.save,
+        "report.html": lambda path: make_report(
+            results.raw,
+            results.discharges,
+            foci=results.foci,
+            seizures=results.seizures,
+        ).save(path, open_browser=False),
+    }
+    paths["events.json"].parent.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
-        table, sidecar, discharges, seizures = (
-            stack.enter_context(atomic_write(path, overwrite)) for path in paths
-        )
-        write_table(_events_table(results), table)
-        sidecar.write_text(
-            json.dumps(_sidecar(results, source), indent=2) + "\n", "utf-8"
-        )
-        results.discharges.save(discharges)
-        results.seizures.save(seizures)
+        # The stack ends with the sidecar, so that it is published first and vouches for
+        # whatever a kill leaves of the rest.
+        drafts = {
+            k: stack.enter_context(atomic_write(paths[k], True)) for k in wanted[::-1]
+        }
+        for kind, draft in drafts.items():
+            writers[kind](draft)
+        for kind in wanted[1:]:  # no old file may stay beside a new sidecar
+            paths[kind].unlink(missing_ok=True)

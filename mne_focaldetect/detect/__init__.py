@@ -1,7 +1,7 @@
 """From blocks to detections and foci, and their scoring."""
 
 from ._curves import ThresholdCurves, make_event_scorer, threshold_curves
-from ._detections import Detections, count, read_detections
+from ._detections import Detections, concatenate_detections, count, read_detections
 from ._focal_detector import FocalDetector
 from ._focus import Focus
 from ._preictal import PreictalMonitor, WarningScore, score_warnings
@@ -10,6 +10,7 @@ from ._saved import read_estimator
 from ._scan import Scan
 from ._scoring import EventScore, match_events, score_events
 from ._seizure_detector import SeizureDetector
+from ._stream import Stream
 
 __all__ = [
     "Detections",
@@ -21,8 +22,10 @@ __all__ = [
     "RBFSpikeDetector",
     "Scan",
     "SeizureDetector",
+    "Stream",
     "ThresholdCurves",
     "WarningScore",
+    "concatenate_detections",
     "count",
     "make_event_scorer",
     "match_events",

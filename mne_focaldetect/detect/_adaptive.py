@@ -16,6 +16,7 @@ from ._table import Table, gated_margin, stack, take
 from ._whitening import SFREQ
 
 THRESHOLD = 1.6
+_PRIVATE = ("crest", "misfit", "energy")
 _BILATERAL = 0.12  # the least residual that a mirrored pair is credited with
 
 
@@ -33,6 +34,12 @@ class AdaptiveMethod:
         self, recording: Recording, setup: Setup, n_jobs: int | None, keep_all: bool
     ) -> Table:
         """Return a row for each transient or, to save time, each that may pass."""
+        return self.join(self.candidates(recording, setup, n_jobs, keep_all))
+
+    def candidates(
+        self, recording: Recording, setup: Setup, n_jobs: int | None, keep_all: bool
+    ) -> Table:
+        """Return a row for each phase of those transients."""
 
         def scan_block(block: Block) -> Table:
             space = setup.spaces[block.reference]
@@ -55,11 +62,13 @@ class AdaptiveMethod:
 
         floor = min(FLOOR, self.threshold)
         blocks = recording.map(scan_block, self.band, context=CONTEXT, n_jobs=n_jobs)
-        private = ("crest", "misfit", "energy")
-        table = stack(blocks, setup.empty_table("rival", *private, *SHAPE_COLUMNS))
-        table = take(table, np.argsort(table["times"], kind="stable"))
+        table = stack(blocks, setup.empty_table("rival", *_PRIVATE, *SHAPE_COLUMNS))
+        return take(table, np.argsort(table["times"], kind="stable"))
+
+    def join(self, table: Table) -> Table:
+        """Return the phase that stands for each transient, with the transient's score."""
         rows, score = join_phases(table)
-        return {k: v[rows] for k, v in table.items() if k not in private} | {
+        return {k: v[rows] for k, v in table.items() if k not in _PRIVATE} | {
             "score": score
         }
 

@@ -23,11 +23,13 @@ class Snippet:
     reference: Reference
 
 
-def cut_snippets(block: Block, times: Array) -> list[tuple[int, Snippet]]:
+def cut_snippets(
+    block: Block, times: Array, reach: int | None = None
+) -> list[tuple[int, Snippet]]:
     """Return the index and the snippet of each of ``times`` (s) in the block's core."""
     peaks = np.round(times * block.sfreq).astype(int) - block.start
     rows = np.flatnonzero((peaks >= block.core[0]) & (peaks < block.core[1]))
-    reach = round(REACH * block.sfreq) + 2 * round(_MAX_LAG * block.sfreq)
+    reach = reach or round(REACH * block.sfreq) + 2 * round(_MAX_LAG * block.sfreq)
     cuts = windows(block.data, peaks[rows], reach).astype(np.float32)
     return [
         (int(row), Snippet(cut, block.reference))

@@ -19,6 +19,7 @@ from ..head import HEAD_MODEL_TYPES, make_lead_field
 from ..localize import BaseLocalizer
 from ..recording import (
     Band,
+    LiveRecording,
     Recording,
     check_labels,
     clock_offsets,
@@ -30,8 +31,10 @@ from ..recording import (
 )
 from ._context import Context
 from ._detections import Detections, count, make_detections
+from ._live import make_follower
 from ._scoring import pooled_score
 from ._setup import Setup
+from ._stream import Stream
 from ._table import Table
 
 _NOTHING = -50.0  # the decision function of an epoch with nothing to judge
@@ -202,11 +205,15 @@ class BaseDetector(TransformerMixin, BaseEstimator):
         recording = Recording(raw, setup.layout)
         table = method.scan(recording, setup, self.n_jobs, keep_all)
         recording.warn_of_faults()
-        return table, Context(
+        return table, self._context(recording, setup, method.band)
+
+    def _context(self, recording: Recording, setup: Setup, band: Band) -> Context:
+        raw = recording.raw
+        return Context(
             self._kind,
             self._plain_parameters(),
             setup,
-            method.band,
+            band,
             recording.usable,
             recording.lost,
             recording.duration,
@@ -215,13 +222,28 @@ class BaseDetector(TransformerMixin, BaseEstimator):
             clock_offsets(raw),
         )
 
+    def _stream(self, info: Any) -> Stream:
+        check_is_fitted(self)
+        self._check()
+        info, method = find_info(info, None), self._make_method()
+        with use_log_level(self.verbose):
+            setup = self._setup(info)
+        nothing = LiveRecording(info, setup.layout)
+        empty = method.events(method.scan(nothing, setup, None, keep_all=False))
+        return Stream(
+            info,
+            make_follower(method),
+            self._context(nothing, setup, method.band),
+            empty,
+        )
+
     def _plain_parameters(self) -> dict[str, Any]:
         plain: dict[str, Any] = {"detector": type(self).__name__}
         for name, value in self.get_params(deep=False).items():
             value = value.item() if isinstance(value, np.generic) else value
             if name not in ("info", "n_jobs", "verbose"):
                 simple = isinstance(value, int | float | str | None)
-                plain[name] = value if simple else " ".join(repr(value).split())
+                plain[name] = value if simple else type(value).__name__
         return plain
 
     def detect(self, X: Any) -> Any:

@@ -27,7 +27,7 @@ class ClassicMethod:
     def scan(
         self, recording: Recording, setup: Setup, n_jobs: int | None, keep_all: bool
     ) -> Table:
-        """Return a row for each window or, to save time and memory, each focal one."""
+        """Return a row for each window or, to save time and memory, each focal run."""
         sfreq = recording.sfreq
         length, hop = round(self.window * sfreq), max(round(self.step * sfreq), 1)
         if length < 2:
@@ -51,16 +51,21 @@ class ClassicMethod:
                 "dominance": dominance[rows],
                 "score": dominance[rows],
                 "number": starts[rows] // hop,
+                "last": starts[rows] // hop,
             }
             table |= self._measure(
                 block, starts[rows] - block.start, length, maps[rows]
             )
-            return table if keep_all else take(table, self.margin(table) > 0)
+            return (
+                table
+                if keep_all
+                else self._shorten(take(table, self.margin(table) > 0))
+            )
 
         blocks = recording.map(
             scan_block, self.band, context=self.window, n_jobs=n_jobs
         )
-        return stack(blocks, setup.empty_table("number", *self._extras))
+        return stack(blocks, setup.empty_table("number", "last", *self._extras))
 
     def _measure(self, block: Block, starts: Array, length: int, maps: Array) -> Table:
         """Return the windows' ``_extras``."""
@@ -73,16 +78,29 @@ class ClassicMethod:
             np.minimum(above, self.max_residual - table["residual"]), nan=-1
         )
 
+    def begins(self, windows: Table) -> Array:
+        """Mark the focal rows that start a run."""
+        return windows["number"] - np.append(-2, windows["last"][:-1]) > 1
+
+    def _join(self, windows: Table) -> Table:
+        begins = self.begins(windows)
+        first, last = take(windows, begins), take(windows, np.roll(begins, -1))
+        return self._summarize(windows, begins) | {
+            "onsets": first["onsets"],
+            "durations": last["onsets"] + last["durations"] - first["onsets"],
+            "number": first["number"],
+            "last": last["last"],
+        }
+
+    def _shorten(self, windows: Table) -> Table:
+        """Return fewer rows that give the same events: days of windows fill the memory."""
+        return self._join(windows)
+
     def events(self, table: Table) -> Table:
         """Join each run of consecutive focal windows into one event."""
-        windows = take(table, self.margin(table) > 0)
-        begins = np.diff(windows.pop("number"), prepend=-2) > 1
-        onsets = windows["onsets"][begins]
-        ends = (windows["onsets"] + windows["durations"])[np.roll(begins, -1)]
-        return self._summarize(windows, begins) | {
-            "onsets": onsets,
-            "durations": ends - onsets,
-        }
+        events = self._join(take(table, self.margin(table) > 0))
+        del events["number"], events["last"]
+        return events
 
     def _summarize(self, windows: Table, begins: Array) -> Table:
         """Return the window that speaks for each run: that with the clearest peak."""

@@ -9,7 +9,7 @@ from mne.utils import logger
 
 from .._typing import Array
 from ..head import unit
-from ..recording import Recording, list_names
+from ..recording import Recording
 from ._averaging import REACH, Average, Snippet, average, cut_snippets, resemblance
 from ._detections import Detections
 from ._focus import Focus, make_focus
@@ -46,7 +46,7 @@ class _Averager:
         best = np.sort(rows[order[:_MAX_AVERAGED]])
         times = self._found.times[best]
         cut = partial(cut_snippets, times=times)
-        blocks = self._recording.map(cut, self._band, context=2 * REACH, only=times)
+        blocks = self._recording.excerpts(cut, self._band, times, 2 * REACH)
         return {best[i]: snippet for pairs in blocks for i, snippet in pairs}
 
     def group(self, rows: Array, field: Array) -> _Group | None:
@@ -60,7 +60,11 @@ class _Averager:
 
 def find_foci(found: Detections, raw: mne.io.BaseRaw, min_count: int) -> list[Focus]:
     """Do the work of `Detections.cluster`."""
-    _check_recording(found, raw)
+    if found.kind != "discharge":
+        raise ValueError(
+            "Only discharges form foci. A seizure has its own pos and region."
+        )
+    found._check_recording(raw)
     if min_count < 1:
         raise ValueError(f"min_count is {min_count}. Give 1 or more.")
     setup = found._context.setup
@@ -131,31 +135,6 @@ def _adopt_strays(groups: list[_Group], n_events: int, averager: _Averager) -> N
         if max(fits) > _STRAY:
             host = groups[np.argmax(fits)]
             host.rows = np.union1d(host.rows, row)
-
-
-def _check_recording(found: Detections, raw: mne.io.BaseRaw) -> None:
-    context = found._context
-    if found.kind != "discharge":
-        raise ValueError(
-            "Only discharges form foci. A seizure has its own pos and region."
-        )
-    if not isinstance(raw, mne.io.BaseRaw):
-        raise TypeError(
-            f"raw must be the Raw of the detections, not {type(raw).__name__}."
-        )
-    missing = [
-        name for name in context.setup.layout.channels if name not in raw.ch_names
-    ]
-    shift = raw.first_time - context.first_time
-    stretch = raw.n_times / raw.info["sfreq"] - context.duration
-    if missing or max(abs(shift), abs(stretch)) > 0.05:
-        cause = (
-            f"it lacks {list_names(missing)}" if missing else "it covers another time"
-        )
-        raise ValueError(
-            f"This is not the Raw in which the discharges were found: {cause}. Pass that "
-            "one, neither cropped nor renamed."
-        )
 
 
 def _whole_maps(found: Detections) -> Array:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import mne
 import numpy as np
@@ -11,6 +11,9 @@ from .._typing import Array
 from ..recording import pair_with_marks
 from ._scan import Scan
 from ._scoring import count_discharges, pooled_score
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _METRICS = ("f1", "sensitivity", "precision", "neg_false_per_minute")
 
@@ -47,6 +50,25 @@ class ThresholdCurves:
             f1 = self.sensitivity * self.precision / (self.sensitivity + self.precision)
         at = np.unravel_index(np.nan_to_num(f1).argmax(), f1.shape)
         return {n: float(v[i]) for (n, v), i in zip(self.grid.items(), at, strict=True)}
+
+    def plot(self, axes: Any = None, show: bool = True) -> "Figure":
+        """Plot the curves and their envelope.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes | None
+            The axes. None makes a figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz import plot_curves
+
+        return plot_curves(self, axes, show)
 
 
 def threshold_curves(

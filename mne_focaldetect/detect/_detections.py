@@ -1,6 +1,7 @@
 """The result of every detector."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import mne
@@ -10,13 +11,15 @@ from .._io import read_state, write_state
 from .._typing import Array, PathLike, Verbose
 from ..head import unit
 from ..localize import Fits, make_dipole
-from ..recording import make_annotations
+from ..recording import Band, Recording, list_names, make_annotations
+from ._averaging import cut_snippets
 from ._context import Context
 from ._shape import SHAPE_COLUMNS
-from ._table import Table, take
+from ._table import Table, stack, take
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
     from ._focus import Focus
 
@@ -241,6 +244,97 @@ class Detections:
         with mne.use_log_level(verbose):
             return find_foci(self, raw, min_count)
 
+    def _check_recording(self, raw: mne.io.BaseRaw) -> None:
+        context = self._context
+        if not isinstance(raw, mne.io.BaseRaw):
+            raise TypeError(
+                f"raw must be the Raw of the detections, not {type(raw).__name__}."
+            )
+        missing = [
+            name for name in context.setup.layout.channels if name not in raw.ch_names
+        ]
+        moved = max(
+            abs(raw.first_time - context.first_time),
+            abs(raw.duration - context.duration),
+        )
+        if missing or moved > 0.05:
+            cause = (
+                f"it lacks {list_names(missing)}"
+                if missing
+                else "it covers another time"
+            )
+            raise ValueError(
+                f"This is not the Raw in which the events were found: {cause}. Pass that "
+                "one, neither cropped nor renamed."
+            )
+
+    def _surroundings(
+        self, raw: mne.io.BaseRaw, half: float, sfreq: float
+    ) -> tuple[Array, Array]:
+        """Return times about the peaks (s), and the EEG (n, n_electrodes, n_times) in V."""
+        self._check_recording(raw)
+        layout, reach = self._context.setup.layout, round(half * sfreq)
+        out = np.zeros((len(self), len(layout.pos), 2 * reach + 1), np.float32)
+        band = Band(self._context.band.l_freq, min(45, sfreq / 2.6), sfreq, steep=True)
+        times = np.minimum(self.times, self._context.duration - 2 / sfreq)
+        cut = partial(cut_snippets, times=times, reach=reach)
+        for pairs in Recording(raw, layout).excerpts(cut, band, times, half):
+            for row, snippet in pairs:
+                out[row] = snippet.data
+        return np.arange(-reach, reach + 1) / sfreq, out
+
+    def plot(self, axes: Any = None, show: bool = True) -> "Figure":
+        """Plot the events' dipoles in three views, and their scores in time.
+
+        Parameters
+        ----------
+        axes : list of matplotlib.axes.Axes | None
+            Four axes. None makes a figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz import plot_detections
+
+        return plot_detections(self, axes, show)
+
+    def plot_event(
+        self,
+        raw: mne.io.BaseRaw,
+        index: int = 0,
+        *,
+        seconds: float = 4.0,
+        axes: Any = None,
+        show: bool = True,
+    ) -> "Figure":
+        """Plot the EEG around one event, in a clinical montage with negative up.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            The recording in which it was found.
+        index : int
+            The event.
+        seconds : float
+            How much EEG to show, with the peak in the middle.
+        axes : matplotlib.axes.Axes | None
+            The axes. None makes a figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz import plot_event
+
+        return plot_event(self[index], raw, seconds, axes, show)
+
     def save(self, fname: PathLike, overwrite: bool = False) -> None:
         """Write the detections to an HDF5 file, for `read_detections`.
 
@@ -283,6 +377,28 @@ def read_detections(fname: PathLike) -> Detections:
         for name, column in state["events"].items()
     }
     return Detections(table, Context.restore(state["context"]))
+
+
+def concatenate_detections(parts: Iterable[Detections]) -> Detections:
+    """Join parts of one result, such as what a `Stream` returned, in order of time.
+
+    Parameters
+    ----------
+    parts : list of Detections
+        From one detector and one recording.
+
+    Returns
+    -------
+    Detections
+        All their events.
+    """
+    parts = list(parts)
+    origins = {(id(part._context.setup), part._context.first_time) for part in parts}
+    if len(origins) != 1:
+        raise ValueError("Give one or more parts, all from one detector and recording.")
+    whole = max((part._context for part in parts), key=lambda context: context.duration)
+    table = stack((part._table for part in parts), take(parts[0]._table, slice(0)))
+    return Detections(take(table, np.argsort(table["times"], kind="stable")), whole)
 
 
 def make_detections(events: Table, context: Context) -> Detections:

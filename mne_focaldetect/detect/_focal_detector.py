@@ -17,6 +17,7 @@ from ._detections import Detections, make_detections
 from ._scan import Scan
 from ._setup import Setup
 from ._shape import SHAPE_COLUMNS, measure_shape
+from ._stream import Stream
 
 
 class FocalDetector(BaseDetector):
@@ -140,7 +141,7 @@ class FocalDetector(BaseDetector):
             return {k: v[0] for k, v in measure_shape(scaled, block.sfreq).items()}
 
         band, at = self._make_method().band, np.array([row["times"]])
-        (measured,) = recording.map(shape, band, context=1.0, only=at)
+        (measured,) = recording.excerpts(shape, band, at, 1.0)
         return row | measured
 
     def scan(self, raw: mne.io.BaseRaw) -> Scan:
@@ -188,3 +189,18 @@ class FocalDetector(BaseDetector):
             return make_detections(method.rejected(table), context)
 
         return self._for_each_raw(raw, list_one)
+
+    def stream(self, info: mne.Info) -> Stream:
+        """Start detecting in EEG as it arrives.
+
+        Parameters
+        ----------
+        info : mne.Info
+            The channels and the rate of the samples that will be pushed.
+
+        Returns
+        -------
+        Stream
+            It returns each discharge within 2 s of its peak.
+        """
+        return self._stream(info)

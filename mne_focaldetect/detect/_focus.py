@@ -1,6 +1,7 @@
 """A focus: a group of discharges, averaged and localised."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import mne
 import numpy as np
@@ -11,6 +12,9 @@ from ..localize import Fits, Scanner, SymmetryTest, make_dipole, semi_axes
 from ..recording import Layout
 from ._averaging import Average
 from ._detections import Detections, count
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _SPHERE_ERROR = 0.009  # m along each axis, for a sphere in place of a real head
 
@@ -79,6 +83,31 @@ class Focus:
     def confidence(self) -> Array:
         """The semi-axes of the 95 % ellipsoid about ``pos``, as rows, longest first (m)."""
         return semi_axes(self.covariance)
+
+    def plot(
+        self, *, mri: Any = None, trans: Any = None, axes: Any = None, show: bool = True
+    ) -> "Figure":
+        """Plot the average, its map, its dipole with its confidence region, and the rate.
+
+        Parameters
+        ----------
+        mri : path-like | nibabel image | None
+            As for `make_report`.
+        trans : mne.transforms.Transform | path-like | None
+            As for `make_report`.
+        axes : list of matplotlib.axes.Axes | None
+            Six axes. None makes a figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz import plot_focus
+
+        return plot_focus(self, 0, mri, trans, axes, show)
 
     def __repr__(self) -> str:
         rate = f"{self.rate:.1f}" if self.rate >= 0.1 else f"{self.rate:.1g}"

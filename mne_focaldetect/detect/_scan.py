@@ -1,7 +1,7 @@
 """A scan that is kept, so that thresholds can be chosen afterwards."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._typing import Array
 from ._adaptive import AdaptiveMethod
@@ -9,6 +9,9 @@ from ._classic import ClassicMethod
 from ._context import Context
 from ._detections import Detections, make_detections
 from ._table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Scan:
@@ -44,6 +47,25 @@ class Scan:
 
     def __repr__(self) -> str:
         return f"<Scan | {self._context.parameters['method']}, {len(self)} windows>"
+
+    def plot(self, axes: Any = None, show: bool = True) -> "Figure":
+        """Plot the traces against their thresholds, with the detections shaded.
+
+        Parameters
+        ----------
+        axes : list of matplotlib.axes.Axes | None
+            Two axes. None makes a figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz import plot_scan
+
+        return plot_scan(self, axes, show)
 
     def _events(self, **limits: Any) -> tuple[Table, Context]:
         limits = {name: float(x) for name, x in limits.items() if x is not None}

@@ -10,6 +10,7 @@ from ..recording import Band
 from ._base import BaseDetector
 from ._candidates import adaptive_band
 from ._seizures import THRESHOLD, AdaptiveSeizureMethod, ClassicSeizureMethod
+from ._stream import Stream
 
 
 class SeizureDetector(BaseDetector):
@@ -107,3 +108,18 @@ class SeizureDetector(BaseDetector):
             )
         band = adaptive_band(self.l_freq, self.h_freq)
         return AdaptiveSeizureMethod(band, self.threshold, *self._limits(0.0, 1.0))
+
+    def stream(self, info: mne.Info) -> Stream:
+        """Start detecting in EEG as it arrives.
+
+        Parameters
+        ----------
+        info : mne.Info
+            The channels and the rate of the samples that will be pushed.
+
+        Returns
+        -------
+        Stream
+            It returns each seizure within 21 s of its end.
+        """
+        return self._stream(info)

@@ -12,7 +12,14 @@ from ..recording import Band, Block, Recording, find_runs
 from ._candidates import project_windows
 from ._classic import ClassicMethod
 from ._grouping import mean_map
-from ._rhythms import STEP, WINDOW, leading_rhythms, short_spectra, with_baseline
+from ._rhythms import (
+    STEP,
+    WINDOW,
+    Spectra,
+    leading_rhythms,
+    short_spectra,
+    with_baseline,
+)
 from ._setup import Setup
 from ._table import Table, gated_margin, stack, take
 
@@ -120,33 +127,34 @@ class AdaptiveSeizureMethod:
     min_dominance: float
     max_residual: float
 
-    def _windows(self, recording: Recording, setup: Setup, n_jobs: int | None) -> Table:
-        tables = []
-        blocks = recording.map(short_spectra, self.band, context=WINDOW, n_jobs=n_jobs)
-        for block, baseline in with_baseline(blocks):
-            space = setup.spaces[block.reference]
-            table = leading_rhythms(block, baseline, space)
-            fits = space.scanner.fit(table["maps"])
-            good = np.broadcast_to(
-                block.reference.good, (len(fits.pos), len(block.reference.good))
-            )
-            table |= {
-                "residual": fits.residual,
-                "place": space.scalp.relative(fits.pos),
-                "good": good,
-            }
-            tables.append(take(table, np.isfinite(fits.residual)))
-        return (
-            stack(tables, take(tables[0], slice(0)))
-            if tables
-            else {"onsets": np.empty(0)}
-        )
+    def measure(self, block: Spectra, baseline: list[Spectra], setup: Setup) -> Table:
+        """Return the leading rhythm of each of a block's windows, with its dipole's fit."""
+        space = setup.spaces[block.reference]
+        table = leading_rhythms(block, baseline, space)
+        fits, good = space.scanner.fit(table["maps"]), block.reference.good
+        table |= {
+            "residual": fits.residual,
+            "place": space.scalp.relative(fits.pos),
+            "good": np.broadcast_to(good, (len(fits.pos), len(good))),
+        }
+        return take(table, np.isfinite(fits.residual))
 
     def scan(
         self, recording: Recording, setup: Setup, n_jobs: int | None, keep_all: bool
     ) -> Table:
         """Return a row for each run that could pass; with ``keep_all``, at least one."""
-        windows = self._windows(recording, setup, n_jobs)
+        blocks = recording.map(short_spectra, self.band, context=WINDOW, n_jobs=n_jobs)
+        tables = [self.measure(*pair, setup) for pair in with_baseline(blocks)]
+        windows = (
+            stack(tables, take(tables[0], slice(0)))
+            if tables
+            else {"onsets": np.empty(0)}
+        )
+        del tables
+        return self.runs(windows, setup, keep_all)
+
+    def runs(self, windows: Table, setup: Setup, keep_all: bool) -> Table:
+        """Return the runs among windows that `measure` gave."""
         empty = setup.empty_table("frequency")
         length = min(_STRETCH, len(windows["onsets"]))
         if not length or (length < _STRETCH and not keep_all):
@@ -216,6 +224,9 @@ class ClassicSeizureMethod(ClassicMethod):
         n_fft = max(round(4 * block.sfreq), length)
         spectrum = np.abs(np.fft.rfft(courses * np.hanning(2 * reach + 1), n_fft))
         return {"frequency": spectrum.argmax(1) * block.sfreq / n_fft}
+
+    def _shorten(self, windows: Table) -> Table:
+        return windows  # a run's frequency is the median of them all
 
     def _summarize(self, windows: Table, begins: Array) -> Table:
         parts = np.split(windows["frequency"], np.flatnonzero(begins))[1:]

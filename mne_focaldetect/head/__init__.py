@@ -9,7 +9,7 @@ from ._kernels import POINTS, Model, confine, gain_at
 from ._lead_field import LeadField
 from ._models import HEAD_MODEL_TYPES, make_lead_field, restore_lead_field
 from ._sphere import SphereField, fit_sphere
-from ._voxels import VoxelHead, find_electrodes
+from ._voxels import VoxelHead, find_electrodes, read_volume
 
 __all__ = [
     "HEAD_MODEL_TYPES",
@@ -29,6 +29,7 @@ __all__ = [
     "make_lead_field",
     "make_source_grid",
     "read_head_to_mri",
+    "read_volume",
     "restore_lead_field",
     "unit",
 ]

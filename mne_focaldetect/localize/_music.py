@@ -1,7 +1,7 @@
 """MUSIC: how well each place's field lies in the data's signal subspace."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import mne
 import numpy as np
@@ -10,10 +10,13 @@ from scipy.optimize import minimize
 from scipy.spatial import KDTree
 
 from .._typing import Array, Verbose
-from ..head import POINTS, make_source_grid
+from ..head import POINTS, Scalp, make_source_grid
 from ._dipole_fitter import DipoleFitter
 from ._kernels import orthonormalize
 from ._scanner import Scanner
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _NEIGHBOURHOOD = 0.012  # m within which a peak is the highest
 
@@ -39,6 +42,31 @@ class MusicMap:
     src: mne.SourceSpaces
     pos: Array
     cost: Array
+
+    _points: Array
+    _scalp: Scalp
+
+    def plot(self, axes: Any = None, show: bool = True) -> "Figure":
+        """Plot the map in three views of the head, with its peaks ringed.
+
+        Parameters
+        ----------
+        axes : list of matplotlib.axes.Axes | None
+            Three axes. None makes a figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz import plot_scores
+
+        scores = self.stc.data[:, 0]
+        return plot_scores(
+            self._scalp, self._points, scores / scores.max(), self.pos, axes, show
+        )
 
     def __repr__(self) -> str:
         return f"<MusicMap | {len(self.stc.data)} sources, {len(self.pos)} peaks>"
@@ -154,4 +182,11 @@ def music_map(
     stc = grid.estimate(
         1 / cost[:, None], evoked.times.mean(), 1 / evoked.info["sfreq"]
     )
-    return MusicMap(stc, grid.src, pos[best.argsort()], np.sort(best))
+    return MusicMap(
+        stc,
+        grid.src,
+        pos[best.argsort()],
+        np.sort(best),
+        grid.points,
+        Scalp.fitted(fitter._layout.pos),
+    )

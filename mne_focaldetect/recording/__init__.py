@@ -3,6 +3,7 @@
 from ._blocks import Block, Recording, marked_stretches
 from ._edf import clock_offsets
 from ._electrodes import as_montage, read_electrodes
+from ._events import read_events
 from ._filter import Band, resample
 from ._inputs import (
     check_labels,
@@ -13,6 +14,7 @@ from ._inputs import (
     pair_with_marks,
 )
 from ._layout import MIN_ELECTRODES, Layout, Reference
+from ._live import LiveRecording
 from ._marks import as_spans, make_annotations, marked_spans, place_marks, within
 from ._names import (
     TEN_TWENTY,
@@ -25,7 +27,7 @@ from ._names import (
 from ._placing import given_positions, label_channels, list_names, make_layout
 from ._quality import find_runs
 from ._read import read_recording
-from ._standardize import standardize_recording
+from ._standardize import set_montage, standardize_recording
 
 __all__ = [
     "MIN_ELECTRODES",
@@ -33,6 +35,7 @@ __all__ = [
     "Band",
     "Block",
     "Layout",
+    "LiveRecording",
     "Recording",
     "Reference",
     "as_montage",
@@ -57,8 +60,10 @@ __all__ = [
     "parse_label",
     "place_marks",
     "read_electrodes",
+    "read_events",
     "read_recording",
     "resample",
+    "set_montage",
     "standard_fiducials",
     "standard_positions",
     "standardize_recording",

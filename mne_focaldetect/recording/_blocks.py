@@ -76,7 +76,7 @@ class Recording:
         self.raw = raw
         self.layout = layout
         self.sfreq = float(raw.info["sfreq"])
-        self.duration = raw.n_times / self.sfreq
+        self.n_times = int(raw.n_times)
         if self.sfreq < _MIN_SFREQ:
             raise ValueError(
                 f"The EEG is sampled at {self.sfreq:g} Hz, too slowly to show a "
@@ -91,6 +91,11 @@ class Recording:
         self._level = 0.0
         self._survey()
 
+    @property
+    def duration(self) -> float:
+        """The recording's length (s)."""
+        return self.n_times / self.sfreq
+
     def _read(self, start: int, stop: int) -> Array:
         return read_samples(self.raw, self._picks, start, stop)
 
@@ -102,12 +107,12 @@ class Recording:
             usable[first:last] = False
         return _quality.find_dropouts(data, self.sfreq, usable)
 
-    def _survey(self) -> None:
+    def _survey(self, first: int = 0) -> None:
         """Decide from a few samples of EEG what must hold for the whole recording."""
-        length = min(int(6 * self.sfreq), self.raw.n_times)
-        n_probes = min(self.raw.n_times // length, 6)
+        length = min(int(6 * self.sfreq), self.n_times - first)
+        n_probes = min((self.n_times - first) // length, 6)
         slopes, mains = [], []
-        for start in np.linspace(0, self.raw.n_times - length, n_probes).astype(int):
+        for start in np.linspace(first, self.n_times - length, n_probes).astype(int):
             data = self._read(start, start + length)
             usable, broken = self._screen(data, start)
             slopes.append(_quality.slopes(data, self.sfreq, usable))
@@ -149,7 +154,7 @@ class Recording:
         """Read what the output samples from ``first`` to ``last`` depend on."""
         rate, reach = band.sfreq or self.sfreq, band.reach(self.sfreq)
         start = max(int((first / rate - reach) * self.sfreq), 0)
-        stop = min(int((last / rate + reach) * self.sfreq) + 2, self.raw.n_times)
+        stop = min(int((last / rate + reach) * self.sfreq) + 2, self.n_times)
         return self._read(start, stop), start
 
     def _make_block(
@@ -186,7 +191,7 @@ class Recording:
 
     def _spans(self, rate: float, context: float) -> Iterator[tuple[int, ...]]:
         """Yield each block's first sample, its core's start and stop, and its end."""
-        n_times = int(self._at_rate(self.raw.n_times, rate))
+        n_times = int(self._at_rate(self.n_times, rate))
         core, extra = round(BLOCK * rate), int(np.ceil(context * rate))
         for start in range(0, n_times, core):
             # At the recording's ends the context moves inward and keeps its length.
@@ -201,18 +206,44 @@ class Recording:
         *,
         context: float,
         n_jobs: int | None = None,
-        only: Array | None = None,
     ) -> Iterator[R]:
         """Yield ``func(block)`` for each block that has usable EEG, in order.
 
-        ``context`` is the overlap on each side (s). ``only`` holds times (s), and
-        skips the blocks without one.
+        ``context`` is the overlap on each side (s).
         """
+        spans = list(self._spans(band.sfreq or self.sfreq, context))
+        return self._map(func, band, spans, n_jobs)
+
+    def excerpts(
+        self, func: Callable[[Block], R], band: Band, times: Array, context: float
+    ) -> Iterator[R]:
+        """Do as `map` for short blocks whose cores hold ``times`` (s), and no more."""
         rate = band.sfreq or self.sfreq
-        spans = list(self._spans(rate, context))
-        if only is not None:
-            cores = np.round(only * rate).astype(int) // round(BLOCK * rate)
-            spans = [spans[i] for i in np.unique(np.minimum(cores, len(spans) - 1))]
+        end, extra = (
+            int(self._at_rate(self.n_times, rate)),
+            int(np.ceil(context * rate)),
+        )
+        cores: list[list[int]] = []
+        for sample in np.unique(np.round(times * rate).astype(int).clip(0, end - 1)):
+            if (
+                cores
+                and sample - cores[-1][1] < 4 * rate
+                and sample - cores[-1][0] < BLOCK * rate
+            ):
+                cores[-1][1] = sample + 1
+            else:
+                cores.append([sample, sample + 1])
+        spans = [(max(a - extra, 0), a, b, min(b + extra, end)) for a, b in cores]
+        return self._map(func, band, spans, None)
+
+    def _map(
+        self,
+        func: Callable[[Block], R],
+        band: Band,
+        spans: list[Any],
+        n_jobs: int | None,
+    ) -> Iterator[R]:
+        rate = band.sfreq or self.sfreq
 
         def work(job: tuple[Any, Array, int]) -> tuple[Array, Array, list[R]]:
             block = self._make_block(band, *job)

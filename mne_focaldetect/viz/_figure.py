@@ -8,12 +8,22 @@ from matplotlib.figure import Figure
 
 
 def get_axes(
-    axes: Any, count: int, size: tuple[float, float], **layout: Any
+    axes: Any,
+    count: int,
+    size: tuple[float, float],
+    managed: bool = True,
+    **layout: Any,
 ) -> list[Any]:
-    """Return the user's axes, or a row of new ones in a figure of ``size`` inches."""
+    """Return the user's axes, or new ones: a row, or as ``layout`` says.
+
+    A figure that is not ``managed`` is unknown to pyplot, and needs no display.
+    """
     if axes is None:
-        layout = {"ncols": count} | layout
-        axes = plt.subplots(figsize=size, layout="constrained", **layout)[1]
+        figure = (plt.figure if managed else Figure)(figsize=size, layout="constrained")
+        if "mosaic" in layout:
+            axes = [ax for _, ax in sorted(figure.subplot_mosaic(**layout).items())]
+        else:
+            axes = figure.subplots(**{"ncols": count} | layout)
     axes = list(np.ravel(axes))
     if len(axes) != count:
         raise ValueError(f"This plot needs {count} axes, and got {len(axes)}.")
@@ -27,12 +37,24 @@ def finish(axes: list[Any], show: bool) -> Figure:
     return axes[0].figure
 
 
+def time_unit(duration: float) -> tuple[float, str]:
+    """Return the seconds in the unit that suits a recording, and an axis's label."""
+    scale, name = (
+        (3600, "h")
+        if duration > 10_000
+        else (60, "min")
+        if duration > 200
+        else (1, "s")
+    )
+    return scale, f"Time ({name})"
+
+
 def plain(text: str) -> str:
     """Keep a user's text from being read as mathematics."""
     return text.replace("$", r"\$")
 
 
-def mark_sides(ax: Any, across: int) -> None:
+def mark_sides(ax: Any, across: int, color: str = "black") -> None:
     """Name a view along the x, y or z axis, and what lies to its left and its right."""
     ax.set_axis_off()
     ax.set_title(
@@ -41,5 +63,12 @@ def mark_sides(ax: Any, across: int) -> None:
     sides = ("Back", "Front") if across == 0 else ("L", "R")
     for x, side, align in zip((0, 1), sides, ("left", "right"), strict=True):
         ax.text(
-            x, 0.0, side, transform=ax.transAxes, ha=align, va="bottom", weight="bold"
+            x,
+            0.0,
+            side,
+            transform=ax.transAxes,
+            ha=align,
+            va="bottom",
+            weight="bold",
+            color=color,
         )
