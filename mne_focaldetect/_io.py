@@ -13,12 +13,27 @@ from pathlib import Path, PurePath
 from typing import Any
 
 import h5io
+import h5py
 import numpy as np
 
 from . import __version__
 from ._typing import PathLike
 
 _TITLE = "mne_focaldetect"
+_PLAIN = (
+    "dict",
+    "list",
+    "tuple",
+    "ndarray",
+    "None",
+    "int",
+    "float",
+    "bool",
+    "np_bool_",
+    "np_bool",
+    "unicode",
+    "ascii",
+)
 _version = cache(metadata.version)
 
 
@@ -103,16 +118,45 @@ def read_state(fname: PathLike, kind: str | None, version: int) -> dict[str, Any
     if not path.is_file():
         raise FileNotFoundError(f"{path} does not exist. Check the path.")
     try:
+        _check_plain(path)
         state = h5io.read_hdf5(str(path), title=_TITLE)
-    except (OSError, KeyError, ValueError) as error:
+        found, written = state["kind"], state["format"]
+    except (OSError, KeyError, ValueError, TypeError) as error:
         raise ValueError(
             f"{path} is damaged, or was not saved by mne-focaldetect."
         ) from error
-    if kind not in (None, state["kind"]):
-        raise ValueError(f"{path} holds {state['kind']}, not {kind}.")
-    if state["format"] > version:
+    if kind not in (None, found):
+        raise ValueError(f"{path} holds {found}, not {kind}.")
+    if written > version:
         raise ValueError(
-            f"{path} has format version {state['format']}, which is newer than this "
+            f"{path} has format version {written}, which is newer than this "
             f"mne-focaldetect reads ({version}). Upgrade mne-focaldetect."
         )
     return state
+
+
+def _check_plain(path: Path) -> None:
+    """Refuse what we never write: h5io would import a class that a file names."""
+    with h5py.File(path) as file:
+        claimed = 0
+
+        def check(name: str, link: Any) -> None:
+            nonlocal claimed
+            if not isinstance(link, h5py.HardLink):
+                raise ValueError(f"{name} points elsewhere")
+            node = file[name]
+            if node.attrs.get("TITLE") not in _PLAIN:
+                raise ValueError(f"{name} is no plain value")
+            if isinstance(node, h5py.Dataset):
+                claimed += node.nbytes
+                if (
+                    node.external
+                    or node.is_virtual
+                    or claimed > 2 * path.stat().st_size
+                ):
+                    raise ValueError(f"{name} claims more than the file holds")
+
+        links: list[tuple[str, Any]] = []
+        file.visititems_links(lambda *pair: links.append(pair))
+        for pair in links:
+            check(*pair)

@@ -9,7 +9,7 @@ from ..recording import Band, Block, Recording
 from ._candidates import CONTEXT, REACH, Candidates, find_candidates, windows
 from ._classifier import CLASSES, classify
 from ._events import FLOOR, join_phases
-from ._features import describe
+from ._features import describe, describe_course
 from ._setup import Setup
 from ._shape import SHAPE_COLUMNS, measure_shape
 from ._table import Table, gated_margin, stack, take
@@ -17,6 +17,7 @@ from ._whitening import SFREQ
 
 THRESHOLD = 1.6
 _PRIVATE = ("crest", "misfit", "energy")
+_ROUGH = 2.0  # by how much a dipole on the grid may lower a score
 _BILATERAL = 0.12  # the least residual that a mirrored pair is credited with
 
 
@@ -46,8 +47,16 @@ class AdaptiveMethod:
             found = find_candidates(block, space, at_least_one=keep_all)
             if not len(found.peaks):
                 return {}
-            fits = space.scanner.fit(found.maps)
-            verdict = classify(describe(found, fits))
+            # Dipoles on the search grid are good enough to rule most candidates out.
+            fits = space.scanner.fit(found.maps, n_steps=0)
+            general = describe_course(found)
+            verdict = classify(describe(found, fits, general))
+            close = np.flatnonzero(verdict["score"] > min(floor, FLOOR) - _ROUGH)
+            if len(close):
+                fits.put(close, exact := space.scanner.fit(found.maps[close]))
+                again = classify(describe(found.only(close), exact, general[close]))
+                for name, column in again.items():
+                    verdict[name][close] = column
             misfit = fits.residual.copy()  # in the sphere, whatever the user's head
             poor = (misfit > _BILATERAL) & (verdict["score"] > FLOOR)
             if poor.any():  # two sides at once are no dipole, and yet a discharge

@@ -37,6 +37,7 @@ from ._setup import Setup
 from ._stream import Stream
 from ._table import Table
 
+_SCANS: Cache[tuple[Table, Context]] = Cache(64)
 _NOTHING = -50.0  # the decision function of an epoch with nothing to judge
 _POSITIVE = Interval(Real, 0, None, closed="neither")
 _SHARE = Interval(Real, 0, 1, closed="both")
@@ -268,6 +269,25 @@ class BaseDetector(TransformerMixin, BaseEstimator):
             return found
 
         return self._for_each_raw(X, detect_one)
+
+    def _scan_key(self, raw: mne.io.BaseRaw) -> Any:
+        """Return what a scan depends on, if thresholds can be applied to it afterwards."""
+        return None
+
+    def _remembered_scan(self, raw: mne.io.BaseRaw) -> tuple[Table, Context]:
+        key = self._scan_key(raw)
+        if key is None:
+            return self._scan(raw, keep_all=False)
+        return _SCANS.get(key, lambda: self._scan(raw, keep_all=True))
+
+    def _detect_again(self, raw: mne.io.BaseRaw) -> Detections:
+        """Do as `detect`, for a score: a search then scans each recording once."""
+
+        def detect_one(one: mne.io.BaseRaw) -> Detections:
+            table, context = self._remembered_scan(one)
+            return make_detections(self._make_method().events(table), context)
+
+        return self._for_each_raw(raw, detect_one)
 
     def _describe_epochs(self, X: Any) -> list[dict[str, Any]]:
         check_is_fitted(self)

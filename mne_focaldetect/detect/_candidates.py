@@ -1,6 +1,6 @@
 """The peaks of whitened energy in a block, each with its map and its waveform."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numba
 import numpy as np
@@ -74,6 +74,11 @@ class Candidates:
     maps: Array
     plain: Array
     clean: Array
+
+    def only(self, rows: Array) -> "Candidates":
+        """Return some of the rows."""
+        columns = ("peaks", "scales", "directions", "maps", "plain", "clean")
+        return replace(self, **{name: getattr(self, name)[rows] for name in columns})
 
 
 def _pick_peaks(

@@ -11,6 +11,8 @@ from ._decompose import sliding_svd
 from ._setup import Setup
 from ._table import Table, stack, take
 
+_ROUGH = 0.04  # more than refinement takes off the residual of a dipole on the grid
+
 
 @dataclass(frozen=True)
 class ClassicMethod:
@@ -36,15 +38,17 @@ class ClassicMethod:
                 "Use a longer one."
             )
 
+        floor = 0.0 if keep_all else self.min_dominance
+
         def scan_block(block: Block) -> Table:
             first, stop = block.core
             starts = np.arange(first + -(block.start + first) % hop, stop, hop)
             starts = starts[block.inside(after=length - 1)[starts]]
             samples = np.ascontiguousarray(block.data.T)
-            dominance, peaks, maps = sliding_svd(samples, starts, length)
+            dominance, peaks, maps = sliding_svd(samples, starts, length, floor)
             starts = starts + block.start
             rows = np.flatnonzero(keep_all | (dominance > self.min_dominance))
-            table = setup.source_columns(maps[rows], block.reference) | {
+            table = {
                 "onsets": starts[rows] / sfreq,
                 "durations": np.full(len(rows), length / sfreq),
                 "times": (peaks[rows] + block.start) / sfreq,
@@ -52,20 +56,30 @@ class ClassicMethod:
                 "score": dominance[rows],
                 "number": starts[rows] // hop,
                 "last": starts[rows] // hop,
+                "maps": maps[rows],
+                **self._measure(block, starts[rows] - block.start, length, maps[rows]),
             }
-            table |= self._measure(
-                block, starts[rows] - block.start, length, maps[rows]
-            )
-            return (
-                table
-                if keep_all
-                else self._shorten(take(table, self.margin(table) > 0))
-            )
+            if not keep_all:
+                table = self._shorten(
+                    take(table, self._dipolar(table["maps"], block, setup))
+                )
+            return table | setup.source_columns(table["maps"], block.reference)
 
         blocks = recording.map(
             scan_block, self.band, context=self.window, n_jobs=n_jobs
         )
         return stack(blocks, setup.empty_table("number", "last", *self._extras))
+
+    def _dipolar(self, maps: Array, block: Block, setup: Setup) -> Array:
+        """Mark the maps that pass, fitting exactly only those that the grid leaves open."""
+        residual = np.full(len(maps), self.max_residual)
+        if setup.localizer is None:
+            residual = setup.scanners[block.reference].fit(maps, n_steps=0).residual
+        unsure = (residual >= self.max_residual) & (
+            residual < self.max_residual + _ROUGH
+        )
+        residual[unsure] = setup.locate(maps[unsure], block.reference).residual
+        return residual < self.max_residual
 
     def _measure(self, block: Block, starts: Array, length: int, maps: Array) -> Table:
         """Return the windows' ``_extras``."""

@@ -85,12 +85,13 @@ def _update(cov: Array, samples: Array, sign: float) -> None:
 
 @_kernel
 def sliding_svd(
-    samples: Array, starts: Array, length: int
+    samples: Array, starts: Array, length: int, floor: float = 0.0
 ) -> tuple[Array, Array, Array]:
     """Decompose the windows of (n_times, n_channels) that begin at rising ``starts``.
 
     Returns each window's dominance σ₁² / Σσᵢ², the sample at which its first component
-    peaks, and that component's map at that sample. A flat window gives zeros.
+    peaks, and that component's map at that sample. A flat window gives zeros, and so
+    may one whose dominance is surely below ``floor``.
     """
     n = samples.shape[1]
     dominance, maps = np.zeros(len(starts)), np.zeros((len(starts), n))
@@ -113,7 +114,8 @@ def sliding_svd(
             _update(cov, samples[start:stop], 1.0)
             trace = largest = np.trace(cov)
         largest, last = max(largest, trace), start
-        if trace <= 0:
+        flat = cov.reshape(-1)  # its norm bounds the largest eigenvalue
+        if trace <= 0 or _dot(flat, flat) < (floor * trace) ** 2:
             continue
         _add(vector, 1.0, nudge)
         basis[0] = 0.0

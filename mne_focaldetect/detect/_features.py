@@ -178,7 +178,13 @@ def _field(found: Candidates, fits: Fits) -> list[Array]:
     ]
 
 
-def describe(found: Candidates, fits: Fits) -> Array:
+def describe_course(found: Candidates) -> Array:
+    """Return the features that need no dipole."""
+    parts = [*_waveform(found), *_standing(found), *_surroundings(found)]
+    return np.hstack(parts, dtype=np.float32)
+
+
+def describe(found: Candidates, fits: Fits, course: Array | None = None) -> Array:
     """Return the features of at least one candidate, shape (n, n_features)."""
     runs = found.block.runs
     run = runs[np.searchsorted(runs[:, 0], found.peaks, "right") - 1]
@@ -189,9 +195,7 @@ def describe(found: Candidates, fits: Fits) -> Array:
         min(found.space.reference.present.sum(), 64),
     ]
     parts = [
-        *_waveform(found),
-        *_standing(found),
-        *_surroundings(found),
+        describe_course(found) if course is None else course,
         *_field(found, fits),
         room,
         np.tile(np.log(setting), (len(room), 1)),

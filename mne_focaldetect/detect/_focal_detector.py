@@ -2,13 +2,14 @@
 
 from typing import Any
 
+import joblib
 import mne
 import numpy as np
 
 from .._typing import Verbose
 from ..head import unit
 from ..localize import BaseLocalizer
-from ..recording import Band, Block, Recording
+from ..recording import Band, Block, Recording, fingerprint
 from ._adaptive import THRESHOLD, AdaptiveMethod
 from ._base import BaseDetector
 from ._candidates import adaptive_band, windows
@@ -18,6 +19,8 @@ from ._scan import Scan
 from ._setup import Setup
 from ._shape import SHAPE_COLUMNS, measure_shape
 from ._stream import Stream
+
+_REMEMBERED = 4_000_000  # values in the largest scan that is kept for a search
 
 
 class FocalDetector(BaseDetector):
@@ -124,6 +127,23 @@ class FocalDetector(BaseDetector):
         return AdaptiveMethod(
             band, self.window or 0.1, self.threshold, *self._limits(0.0, 1.0)
         )
+
+    def _scan_key(self, raw: mne.io.BaseRaw) -> Any:
+        rows = raw.duration / (self.step or 0.025 if self.method == "classic" else 0.1)
+        if rows * raw.info["nchan"] > _REMEMBERED:
+            return None
+        free = (
+            "threshold",
+            "min_dominance",
+            "max_residual",
+            "n_jobs",
+            "verbose",
+            "info",
+        )
+        settings = {
+            k: v for k, v in self.get_params(deep=False).items() if k not in free
+        }
+        return joblib.hash(settings), fingerprint(raw)
 
     def _describe_best(self, recording: Recording, setup: Setup) -> dict[str, Any]:
         row = super()._describe_best(recording, setup)

@@ -176,7 +176,7 @@ def pooled_score(
 ) -> EventScore:
     """Detect in each Raw, and add up the scores against its marks."""
     scores = (
-        score_events(detector.detect(raw), marks, raw=raw, tolerance=tolerance)
+        score_events(detector._detect_again(raw), marks, raw=raw, tolerance=tolerance)
         for raw, marks in pairs
     )
     return sum(scores, EventScore(0, 0, 0, 0.0))

@@ -74,7 +74,7 @@ class Scanner:
     ) -> Fits:
         """Fit (n, n_electrodes) potentials, by a global search or from (n, 3) starts.
 
-        With ``n_steps=0`` the dipoles stay at their starts.
+        With ``n_steps=0`` the dipoles stay at their starts, or on the search grid.
         """
 
         def fit_part(part: slice) -> Fits:
@@ -100,14 +100,14 @@ class Scanner:
         if start is not None:
             out.put(valid, self._refine(data, start[valid], n_steps))
         elif len(data):
-            out.put(valid, self._scan(data))
+            out.put(valid, self._scan(data, n_steps))
         return out._replace(moment=out.moment * size[:, None])
 
     def _refine(self, data: Array, start: Array, n_steps: int | None = None) -> Fits:
         n_steps = _MAX_STEPS if n_steps is None else n_steps
         return Fits(*refine(self.lead_field.model, self._columns, data, start, n_steps))
 
-    def _scan(self, data: Array) -> Fits:
+    def _scan(self, data: Array, n_steps: int | None) -> Fits:
         matrix, points = self._search
         chunk = max(_SEARCH_FLOATS // matrix.shape[1], 16)
         single = data.astype(np.float32)
@@ -117,7 +117,9 @@ class Scanner:
         ]
         index, costs = map(np.concatenate, zip(*found, strict=True))
         grid = self.lead_field.grid
-        best = self._refine(data, grid[index[:, 0]])
+        best = self._refine(data, grid[index[:, 0]], n_steps)
+        if n_steps == 0:
+            return best
         # The grid is coarse, so a distant point that came close may yet win.
         close = np.flatnonzero(costs[:, 1] < 1.3 * costs[:, 0] + 0.005)
         rival = self._refine(data[close], grid[index[close, 1]])

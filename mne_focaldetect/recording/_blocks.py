@@ -22,7 +22,7 @@ from ._placing import list_names
 R = TypeVar("R")
 
 BLOCK = 40.0  # s; also the span over which a channel is judged good or bad
-_MIN_SFREQ = 64.0
+_RATES = (64, 50_000)  # Hz
 _PLAUSIBLE = (0.3e-6, 1e-3)  # V, the typical size of EEG
 
 
@@ -77,10 +77,10 @@ class Recording:
         self.layout = layout
         self.sfreq = float(raw.info["sfreq"])
         self.n_times = int(raw.n_times)
-        if self.sfreq < _MIN_SFREQ:
+        if not _RATES[0] <= self.sfreq <= _RATES[1]:
             raise ValueError(
-                f"The EEG is sampled at {self.sfreq:g} Hz, too slowly to show a "
-                f"discharge. Use a recording of at least {_MIN_SFREQ:g} Hz."
+                f"The EEG is sampled at {self.sfreq:g} Hz. Use a recording of "
+                f"{_RATES[0]} to {_RATES[1]} Hz."
             )
         self.usable = np.empty((0, 2))
         self.lost: dict[str, float] = {}
@@ -178,7 +178,9 @@ class Recording:
             if rate != self.sfreq:
                 at = np.arange(begin, end) * (self.sfreq / rate) - (start + run[0])
                 piece = resample(piece, self.sfreq, rate, at)
-            piece = apply_fir(piece, taps)[:, low - begin : high - begin]
+            piece = apply_fir(piece, taps, np.float32 if band.sfreq else float)[
+                :, low - begin : high - begin
+            ]
             out[:, low - first : high - first] = unmix @ piece
             kept.append((low - first, high - first))
         core = (core_start - first, core_stop - first)

@@ -62,7 +62,7 @@ def _extend(data: Array, n: int) -> Array:
     return np.pad(data, ((0, 0), (n, n)), mode="reflect", reflect_type="odd")
 
 
-def apply_fir(data: Array, taps: Array) -> Array:
+def apply_fir(data: Array, taps: Array, dtype: type = float) -> Array:
     """Filter (n_channels, n_times) with symmetric taps, without delay."""
     half = len(taps) // 2
     if not half:
@@ -70,7 +70,7 @@ def apply_fir(data: Array, taps: Array) -> Array:
     n_fft = fft.next_fast_len(data.shape[1] + 2 * half, real=True)
     # The stop band lets a little of a large offset through, so take it out first.
     offset = data[:, :1] if abs(taps.sum()) < 0.5 else 0.0
-    spectrum = fft.rfft(_extend(data - offset, half), n_fft)
+    spectrum = fft.rfft(_extend((data - offset).astype(dtype, copy=False), half), n_fft)
     spectrum *= _response(taps.tobytes(), n_fft)
     return fft.irfft(spectrum, n_fft)[:, 2 * half : 2 * half + data.shape[1]]
 

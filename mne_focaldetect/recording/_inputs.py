@@ -1,11 +1,14 @@
 """The X and the y that estimators take: recordings with marks, or epochs with labels."""
 
+import hashlib
 from collections.abc import Iterator
 from typing import Any
 
+import joblib
 import mne
 import numpy as np
 
+from .._internals import read_samples
 from .._typing import Array
 from ._marks import marked_spans
 
@@ -24,6 +27,23 @@ def find_info(data: Any, fallback: mne.Info | None) -> mne.Info:
             "MNE object, or give the estimator info=."
         )
     return fallback
+
+
+def fingerprint(raw: mne.io.BaseRaw) -> str:
+    """Return a digest of all in a recording that can change a result, samples included."""
+    info, notes = raw.info, raw.annotations
+    header = [
+        [(c["ch_name"], c["kind"], c["loc"]) for c in info["chs"]],
+        raw.first_samp,
+    ]
+    header += [info[key] for key in ("sfreq", "bads", "projs", "meas_date")]
+    header += [notes.onset, notes.duration, list(notes.description)]
+    digest = hashlib.sha1(joblib.hash(header).encode(), usedforsecurity=False)
+    step = 2**22 // info["nchan"]
+    for start in range(0, raw.n_times, step):
+        samples = read_samples(raw, None, start, min(start + step, raw.n_times))
+        digest.update(np.ascontiguousarray(samples).data)
+    return digest.hexdigest()
 
 
 def holds_raws(X: Any) -> bool:

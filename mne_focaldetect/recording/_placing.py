@@ -23,6 +23,7 @@ _GIVE_MONTAGE = (
     "Give the electrodes' positions with raw.set_montage(...), "
     "read_recording(..., montage=...) or --montage."
 )
+_MAX_CHANNELS = 1024
 _NOT_EEG = "not a scalp electrode"
 _UNPLACED = "no position"
 _NOT_MODELLED = "not in the Forward"
@@ -69,6 +70,11 @@ def make_layout(info: mne.Info, picks: Any = None, head_model: Any = None) -> La
     types = info.get_channel_types()
     eeg = [info.ch_names[i] for i in pick_indices(info, picks) if types[i] == "eeg"]
     left_out = {name: _NOT_EEG for name in eeg if other_signal(name)}
+    if len(eeg) > _MAX_CHANNELS:
+        raise ValueError(
+            f"There are {len(eeg)} EEG channels, and the limit is {_MAX_CHANNELS}. Choose "
+            "some with picks."
+        )
     labels = label_channels([name for name in eeg if name not in left_out])
     if not labels:
         raise ValueError(

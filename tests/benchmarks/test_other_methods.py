@@ -13,8 +13,7 @@ from tests.benchmarks.timing import timed
 from tests.helpers import millimetres
 
 
-@pytest.mark.parametrize("options", [{}, {"whiten": False}])
-def test_variance_criterion(data, report, options):
+def test_variance_criterion(data, report):
     names, fields, centres = recordings.patches(data)
     rng, errors = np.random.default_rng(1), []
     for raw in 4 * recordings.healthy(data, SETS["cleaned adults"]):
@@ -22,16 +21,14 @@ def test_variance_criterion(data, report, options):
         first = raw.copy().crop(0, 80)
         course = recordings.spike_train(first.times, np.arange(3, 78, 4))
         mixed = recordings.add_source(first, names, fields[patch], course, 3)
-        selector = fd.VarianceSourceSelector(**options).fit(
-            mixed, baseline=raw.crop(80)
-        )
+        selector = fd.VarianceSourceSelector().fit(mixed, baseline=raw.crop(80))
         errors.append(millimetres(selector.pos_[0], centres[patch]))
     median, high = np.percentile(errors, [50, 75])
     report(
-        f"best source to the patch, {options or 'defaults'}: median, third quartile",
+        f"best source to the patch: median, third quartile",
         f"{median:.0f}, {high:.0f} mm",
     )
-    assert options or median <= 25
+    assert median <= 25
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,13 @@ def test_bad_files_get_a_line_each_and_the_rest_are_done(edf, tmp_path, capsys):
     assert main(["detect", *names, "patient.edf"]) == 1
     lines = capsys.readouterr().err.splitlines()
     assert [name in line for name, line in zip(names, lines, strict=True)] == [True] * 3
-    assert {file.name[:8] for file in (tmp_path / "results").iterdir()} == {"patient_"}
+    assert {file.name[:7] for file in tmp_path.glob("results/*")} == {
+        "patient",
+        "summary",
+    }
+    summary = pd.read_csv("results/summary.tsv", sep="\t", index_col="results")
+    assert summary.region["patient"] == "right temporal"
+    assert "truncated" in summary.status["cut"]
 
 
 def test_same_name_in_two_folders(edf, tmp_path):
@@ -55,7 +61,7 @@ def test_same_name_in_two_folders(edf, tmp_path):
         (tmp_path / folder).mkdir(parents=True)
         (tmp_path / folder / "eeg.edf").write_bytes(edf.read_bytes())
     assert main(["detect", "cohort"]) == 0
-    tables = sorted(file.name for file in tmp_path.glob("results/*.tsv"))
+    tables = sorted(file.name for file in tmp_path.glob("results/*events.tsv"))
     assert tables == ["a_eeg_events.tsv", "b_eeg_events.tsv"]
 
 

@@ -66,7 +66,9 @@ def _verdict(
     ictal = f"{count(len(seizures), 'seizure') if len(seizures) else 'No seizure'} was found."
     ictal = ictal.replace("seizures was", "seizures were")
     if len(found) and not 1e-6 < np.median(np.abs(found.maps).max(1)) < 3e-3:
-        ictal += " The amplitudes are implausible, so the file's unit is probably wrong."
+        ictal += (
+            " The amplitudes are implausible, so the file's unit is probably wrong."
+        )
     if not found.usable_duration:
         return "No usable EEG", "Nothing could be analysed."
     if not foci:

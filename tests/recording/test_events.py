@@ -1,0 +1,51 @@
+import mne
+import pytest
+from numpy.testing import assert_allclose
+
+import mne_focaldetect as fd
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        (
+            "onset\tduration\ttrial_type\n1.5\tn/a\tpointe é\n20\t0.25\tn/a\n",
+            "utf-8-sig",
+        ),
+        (
+            "Marks of May\n\nOnset (s);End (s);Label\n1,5;1,5;pointe é\n;;\n20;20,25;\n",
+            "utf-16",
+        ),
+        (
+            'DESCRIPTION,ONSET,DURATION,status\n"pointe é",1.5,0,\nx,7,0,Rejected\n,20,0.25,\n',
+            "cp1252",
+        ),
+    ],
+)
+def test_tables(tmp_path, text, encoding):
+    (tmp_path / "a.csv").write_text(text, encoding)
+    events = fd.read_events(tmp_path / "a.csv")
+    assert_allclose([events.onset, events.duration], [[1.5, 20], [0, 0.25]])
+    assert list(events.description) == ["pointe é", "event"]
+    assert len(fd.read_events(tmp_path / "a.csv", "Event")) == 1
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.txt", "a-annot.fif"])
+def test_what_mne_saves(tmp_path, name):
+    mne.Annotations([1.5, 4000], [0, 2], ["spike", "seizure"]).save(tmp_path / name)
+    assert_allclose(fd.read_events(tmp_path / name).onset, [1.5, 4000])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1.5,spike\n", "no column named onset"),
+        ("onset (ms),label\n1500,spike\n", "not in seconds"),
+        ("onset,label\n14:03:01,spike\n", "line 2 has '14:03:01'"),
+        ("onset,end\n5,4\n", "ends before it starts"),
+    ],
+)
+def test_faults(tmp_path, text, message):
+    (tmp_path / "a.csv").write_text(text)
+    with pytest.raises(ValueError, match=message):
+        fd.read_events(tmp_path / "a.csv")

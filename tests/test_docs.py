@@ -1,0 +1,42 @@
+import inspect
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from numpydoc.validate import validate
+
+import mne_focaldetect as fd
+
+README = Path(__file__).parents[1] / "README.md"
+# Missing, unknown or misordered parameters, and missing docstrings or Returns
+MUST = {"GL08", "PR01", "PR02", "PR03", "PR07", "RT01"}
+
+
+def test_readme_code_runs(raw, tmp_path):
+    raw.export(tmp_path / "patient.edf")
+    code = "\n".join(
+        re.findall(r"```python\n(.*?)```", README.read_text("utf-8"), re.DOTALL)
+    )
+    printed = subprocess.check_output(
+        [sys.executable, "-c", code], cwd=tmp_path, text=True
+    )
+    assert "<Focus | right temporal" in printed
+    assert (tmp_path / "patient.html").exists()
+
+
+@pytest.mark.parametrize("name", fd.__all__)
+def test_public_names_are_documented(name):
+    thing = getattr(fd, name)
+    assert name in (README.parent / "doc" / "api.rst").read_text()
+    paths = [name] if inspect.isfunction(thing) or hasattr(thing, "fit") else []
+    for member, value in inspect.getmembers(thing, inspect.isroutine):
+        if not member.startswith("_") and str(value.__module__).startswith(
+            "mne_focaldetect"
+        ):
+            paths += [] if member.endswith("_request") else [f"{name}.{member}"]
+    for path in paths:
+        assert [
+            e for e in validate(f"mne_focaldetect.{path}")["errors"] if e[0] in MUST
+        ] == [], path

@@ -1,0 +1,132 @@
+import datetime
+import json
+import os
+import shutil
+
+import mne
+import pytest
+from numpy.testing import assert_allclose
+from selenium import webdriver
+from selenium.webdriver.support.wait import WebDriverWait
+
+import mne_focaldetect as fd
+from mne_focaldetect.commands import main
+from tests.helpers import detect
+
+MARKUP = "</script><img src=x onerror=alert(1)>$x^$"
+
+
+@pytest.fixture
+def browser(tmp_path):
+    programs = shutil.which("chromium"), shutil.which("chromedriver")
+    if not all(programs):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "Chromium is not installed"
+        )
+    options = webdriver.ChromeOptions()
+    options.binary_location = programs[0]
+    for flag in (
+        "headless",
+        "no-sandbox",
+        "window-size=1400,1400",
+        "disable-background-networking",
+        "host-resolver-rules=MAP * ~NOTFOUND",
+    ):
+        options.add_argument(f"--{flag}")
+    options.add_experimental_option(
+        "prefs", {"download.default_directory": str(tmp_path)}
+    )
+    options.set_capability(
+        "goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"}
+    )
+    with webdriver.Chrome(options, webdriver.ChromeService(programs[1])) as driver:
+        yield driver
+
+
+def assert_quiet(browser):
+    assert [
+        line for line in browser.get_log("browser") if line["level"] == "SEVERE"
+    ] == []
+    messages = [
+        json.loads(line["message"])["message"]
+        for line in browser.get_log("performance")
+    ]
+    urls = [
+        m["params"]["request"]["url"]
+        for m in messages
+        if m["method"] == "Network.requestWillBeSent"
+    ]
+    assert urls
+    assert [
+        url for url in urls if not url.startswith(("file:", "data:", "blob:", "chrome"))
+    ] == []
+
+
+def test_review(browser, raw, found, tmp_path):
+    fd.make_report(raw, found).save(tmp_path / "a.html", open_browser=False)
+    browser.get((tmp_path / "a.html").as_uri())
+
+    def part(name):
+        return browser.find_element("id", f"fd-{name}")
+
+    def pictures():
+        script = "return arguments[0].toDataURL()"
+        return [
+            browser.execute_script(script, part(name)) for name in ("heads", "timeline")
+        ]
+
+    assert part("answer").text.startswith("Right temporal focus")
+    before = pictures()
+    part("threshold").click()  # in its middle
+    strong = found[found.score > float(part("threshold").get_attribute("value"))]
+    assert 0 < len(strong) < len(found)
+    assert f"{len(strong)} of {len(found)} discharges" in part("count").text
+    assert all(a != b for a, b in zip(before, pictures(), strict=True))
+
+    webdriver.ActionChains(browser).send_keys(
+        "r"
+    ).perform()  # the strongest is shown first
+    part("accept").click()
+    part("export").click()
+    WebDriverWait(browser, 20).until(
+        lambda _: (tmp_path / "review_events.tsv").exists()
+    )
+    marks = fd.read_events(tmp_path / "review_events.tsv")
+    assert_allclose(
+        marks.onset, strong.onsets[strong.score < strong.score.max()], atol=1e-3
+    )
+    assert fd.score_events(found, marks).sensitivity == 1
+    assert_quiet(browser)
+
+
+def test_markup_stays_text_and_the_patient_unnamed(browser, raw, tmp_path):
+    raw.rename_channels({"Cz": MARKUP, "O1": MARKUP + "2"}).info["bads"] = [MARKUP]
+    raw.annotations.append(3, 1, "BAD_" + MARKUP)
+    raw.info["subject_info"] = {
+        "last_name": "Zzyzx",
+        "birthday": datetime.date(1961, 7, 23),
+    }
+    raw.save(path := tmp_path / "<b>Zzyzx_raw.fif")
+    assert main(["detect", str(path), "--out", str(tmp_path)]) == 0
+    page = tmp_path / "<b>Zzyzx_raw_report.html"
+    assert "Zzyzx" not in page.read_text()
+    assert "1961-07" not in page.read_text()
+    browser.get(page.as_uri())
+    assert MARKUP in browser.find_element("tag name", "body").text
+    assert browser.find_elements("css selector", "img[src=x]") == []
+    assert_quiet(browser)
+
+
+@pytest.mark.parametrize("seizures", [[], [(60, 25)]])
+def test_nothing_found_or_a_seizure_alone(browser, tmp_path, seizures):
+    rates = {"spike": 0, "sharp wave": 0}
+    raw, _ = fd.simulate_recording(
+        duration=100, rates=rates, seizures=seizures, random_state=0
+    )
+    report = fd.make_report(raw, detect(raw)[:0], title=MARKUP)
+    assert isinstance(report, mne.Report)
+    report.save(tmp_path / "a.html", open_browser=False)
+    browser.get((tmp_path / "a.html").as_uri())
+    assert browser.find_element("id", "fd-answer").text == "No focus of discharges"
+    assert len(browser.find_elements("class name", "fd-onset")) == len(seizures)
+    assert_quiet(browser)
