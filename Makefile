@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark classifier
+.PHONY: demo test lint doc benchmark classifier
 
 demo: .venv/package
 	$(BIN)/mne-focaldetect demo --out results --overwrite
@@ -14,6 +14,10 @@ lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+doc: .venv/dev
+	$(BIN)/sphinx-build -q -W --keep-going doc doc/_build
 
 benchmark: .venv/dev
 	$(BIN)/pytest tests/benchmarks -s

@@ -21,7 +21,8 @@ _MIN_EVIDENCE = 1.3  # one chance in twenty
 # that falls with the score, and for the classic method, whose score says nothing.
 _CHANCE, _CHANCE_SLOPE, _CLASSIC_CHANCE = 0.3, 0.8, 0.5
 # The resemblance to a focus that makes a group, a splinter or one discharge part of it
-_SAME, _SPLINTER, _STRAY = 0.93, 0.8, 0.5
+_SAME, _SPLINTER, _STRAY = 0.93, 0.8, 0.6
+_NEAR, _NEAR_STRAY = 0.03, 0.4  # m from the focus, within which less will do
 _SMALL = 0.25  # a splinter's size, relative to the focus
 
 
@@ -84,7 +85,7 @@ def find_foci(found: Detections, raw: mne.io.BaseRaw, min_count: int) -> list[Fo
     groups = _merge(
         sorted(groups, key=lambda g: -weights[g.rows].sum()), averager.sfreq
     )
-    _adopt_strays(groups, len(found), averager)
+    _adopt_strays(groups, found.pos, averager)
     foci = [
         make_focus(found[g.rows], g.mean, averager.sfreq, surprise(expected[g.rows]))
         for g in groups
@@ -124,16 +125,20 @@ def _merge(groups: list[_Group], sfreq: float) -> list[_Group]:
     return kept
 
 
-def _adopt_strays(groups: list[_Group], n_events: int, averager: _Averager) -> None:
+def _adopt_strays(groups: list[_Group], pos: Array, averager: _Averager) -> None:
     """Add the discharges whose own map was too noisy to the focus that they resemble."""
     if not groups:
         return
     taken = np.concatenate([group.rows for group in groups])
-    strays = np.setdiff1d(np.arange(n_events), taken)
-    for row, snippet in averager.snippets(strays).items():
+    middles = np.array([np.median(pos[group.rows], axis=0) for group in groups])
+    for row, snippet in averager.snippets(
+        np.setdiff1d(np.arange(len(pos)), taken)
+    ).items():
         fits = [resemblance(g.mean, snippet.data, averager.sfreq) for g in groups]
-        if max(fits) > _STRAY:
-            host = groups[np.argmax(fits)]
+        near = np.linalg.norm(middles - pos[row], axis=1) < _NEAR
+        margins = fits - np.where(near, _NEAR_STRAY, _STRAY)
+        if margins.max() > 0:
+            host = groups[margins.argmax()]
             host.rows = np.union1d(host.rows, row)
 
 

@@ -396,7 +396,9 @@ def concatenate_detections(parts: Iterable[Detections]) -> Detections:
     origins = {(id(part._context.setup), part._context.first_time) for part in parts}
     if len(origins) != 1:
         raise ValueError("Give one or more parts, all from one detector and recording.")
-    whole = max((part._context for part in parts), key=lambda context: context.duration)
+    whole = max(
+        (part._context for part in parts), key=lambda c: (c.duration, c.minutes)
+    )
     table = stack((part._table for part in parts), take(parts[0]._table, slice(0)))
     return Detections(take(table, np.argsort(table["times"], kind="stable")), whole)
 

@@ -443,7 +443,7 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
             course = np.zeros(raw.n_times)
             for part, values in self._criterion(raw, self.sources_[:1]):
                 course[part] = values[:, 0]
-            marked = within(raw.times, np.reshape(spans, (-1, 2)), *_MARKED)
+            marked = _active(raw, slice(0, raw.n_times), spans)
             labels.append(marked if holds_raws(X) else marked[:1])
             heights.append(course if holds_raws(X) else [course.max()])
         return float(roc_auc_score(np.concatenate(labels), np.concatenate(heights)))

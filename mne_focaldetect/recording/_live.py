@@ -18,11 +18,12 @@ class LiveRecording(Recording):
     """The last samples of a stream. `map` gives the one block that `select` chose."""
 
     def __init__(self, info: mne.Info, layout: Layout) -> None:
+        size = 2 * int((_KEPT + 5) * info["sfreq"])
+        self._buffer, self._first = np.zeros((len(layout.channels), size)), 0
         super().__init__(
             mne.io.RawArray(np.zeros((info["nchan"], 1)), info, verbose="error"), layout
         )
-        self.n_times = self._first = 0
-        self._buffer = np.empty((len(self._picks), 2 * int((_KEPT + 5) * self.sfreq)))
+        self.n_times = 0
         self._core, self._background, self._due = (0.0, 0.0), 0.0, 0.0
 
     def append(self, samples: Array) -> None:

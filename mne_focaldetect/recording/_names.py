@@ -35,7 +35,8 @@ _OTHER_SIGNALS = {
     "eog": r"EOG|^(LOC|ROC|[LR][UL]C|[LR]EYE|EYE|PG[12])",
     "ecg": r"ECG|EKG",
     "emg": r"EMG|^CHIN",
-    "misc": r"PHOTI|S[PA]O2|PULSE|PLETH|RESP|TRIG|STATUS|MARK|EVENT|^EXG|^DC\d|^HR$|\$",
+    "misc": r"PHOTI|S[PA]O2|PULSE|PLETH|RESP|TRIG|STATUS|MARK|EVENT|^EXG|^DC\d|^HR$|\$"
+    r"|^[-.]+\d*$",
 }
 
 

@@ -45,7 +45,12 @@ def plot_profile(
     show: bool,
 ) -> Figure:
     """Plot errors over their resting level (n_segments, n_contacts), and their rise."""
-    layout = {"ncols": 1, "nrows": 2, "sharex": True, "height_ratios": [2, 1]}
+    layout: dict[str, Any] = {
+        "ncols": 1,
+        "nrows": 2,
+        "sharex": True,
+        "height_ratios": [2, 1],
+    }
     profile, course = axes = get_axes(axes, 2, (9, 5), **layout)
     minutes = seconds / 60 * np.arange(len(ratios) + 1)
     extent = (0, minutes[-1], len(names) - 0.5, -0.5)

@@ -104,7 +104,7 @@ def plot_focus(
     focus: Focus, number: int, mri: Any, trans: Any, axes: Any, show: bool | None
 ) -> Figure:
     """Plot a focus, in the colour of its ``number``."""
-    layout = {"mosaic": "abcd;aeff", "width_ratios": [1.5, 1, 1, 1]}
+    layout: dict[str, Any] = {"mosaic": "abcd;aeff", "width_ratios": [1.5, 1, 1, 1]}
     axes = get_axes(axes, 6, (11, 5.2), managed=show is not None, **layout)
     evoked, color = focus.evoked, focus_color(number)
     pos = np.array([channel["loc"][:3] for channel in evoked.info["chs"]])

@@ -46,7 +46,7 @@ def clinical_montage(electrodes: list[str], pos: Array) -> Montage:
         while len(chosen) < min(_MAX_ROWS, len(pos)):
             gaps = np.linalg.norm(pos[:, None] - pos[chosen], axis=2).min(1)
             chosen.append(int(gaps.argmax()))
-        chosen.sort(key=lambda i: (np.sign(round(4 * x[i])), -pos[i, 1]))
+        chosen.sort(key=lambda i: (np.sign(np.round(4 * x[i])), -pos[i, 1]))
         names, weights, sides = (
             [f"{electrodes[i]}–avg" for i in chosen],
             eye[chosen],

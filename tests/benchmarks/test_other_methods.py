@@ -25,7 +25,7 @@ def test_variance_criterion(data, report):
         errors.append(millimetres(selector.pos_[0], centres[patch]))
     median, high = np.percentile(errors, [50, 75])
     report(
-        f"best source to the patch: median, third quartile",
+        "best source to the patch: median, third quartile",
         f"{median:.0f}, {high:.0f} mm",
     )
     assert median <= 25

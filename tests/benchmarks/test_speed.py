@@ -103,7 +103,8 @@ def test_a_day(report, tmp_path):
         (seconds, clustering, n, n_foci, size), memory = in_new_process(analyse, path)
         report(
             f"{times * 0.24:g} h, {n} discharges in {n_foci} foci",
-            f"detect {seconds:.1f} s, cluster {clustering:.1f} s, {memory / 1e6:.0f} MB, report {size / 1e6:.1f} MB",
+            f"detect {seconds:.1f} s, cluster {clustering:.1f} s, "
+            f"{memory / 1e6:.0f} MB, report {size / 1e6:.1f} MB",
         )
         path.unlink()
 

@@ -131,14 +131,13 @@ KILLED_IN_MID_WRITE = """
 import os, shutil, signal
 from mne_focaldetect.commands import main
 
-copy, calls = shutil.copyfileobj, []
-def half(source, target):
-    calls.append(1)
-    if len(calls) == 3:
+copy = shutil.copyfileobj
+def half(source, target, *args):
+    if os.path.exists("results/p0_events.tsv"):
         target.write(source.read(100))
         target.flush()
         os.kill(os.getpid(), signal.SIGKILL)
-    copy(source, target)
+    copy(source, target, *args)
 shutil.copyfileobj = half
 main(["detect", "eeg/p0.edf"])
 """

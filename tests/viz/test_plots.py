@@ -23,7 +23,7 @@ def test_right_is_drawn_under_the_letter_r(found):
             "R": 1,
         }
         assert not ax.xaxis_inverted()
-        assert np.median(ax.collections[0].get_offsets()[:, 0]) > 0.4
+        assert ax.collections[0].get_offsets()[:, 0].mean() > 0.4
     assert found[:0].plot().axes[3].get_title("left") == "0 discharges"
 
 

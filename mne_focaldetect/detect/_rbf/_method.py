@@ -76,7 +76,8 @@ def find_waves(block: Block, setup: Setup, grouped: bool = True) -> Waves:
     groups = np.flatnonzero(present)[:, None]
     if grouped:
         groups = incidence_groups(setup.spaces.scalp.directions, present)
-    return Waves(*describe_waves(block.data, starts), groups)
+    apexes, features = describe_waves(block.data, starts)
+    return Waves(apexes, features, groups)
 
 
 def network_inputs(features: Array) -> Array:

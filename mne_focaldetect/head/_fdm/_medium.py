@@ -16,7 +16,7 @@ def make_medium(head: VoxelHead) -> Medium:
     across, along = np.zeros((2, max(head.tissues) + 1), np.float32)
     for label, name in head.tissues.items():
         across[label], along[label] = np.broadcast_to(head.conductivities[name], 2)
-    brain = np.isin([head.tissues.get(i) for i in range(len(across))], BRAIN)
+    brain = np.isin([head.tissues.get(i, "") for i in range(len(across))], BRAIN)
     limit = _BARRIER * np.min(head.conductivities[head._source_tissue])
     layered = (along != across) & ~brain
     sigma = np.where(~brain & (across < limit) | layered, -across, across)[head.labels]

@@ -1,0 +1,37 @@
+"""Sphinx's configuration."""
+
+import mne_focaldetect
+
+project = "mne-focaldetect"
+author = "The mne-focaldetect developers"
+copyright = author
+release = mne_focaldetect.__version__
+
+extensions = [
+    "myst_parser",
+    "numpydoc",
+    "sphinx.ext.autodoc",
+    "sphinx_gallery.gen_gallery",
+    "sphinxarg.ext",
+]
+exclude_patterns = ["_build"]
+default_role = "py:obj"
+html_theme = "furo"
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 2
+numpydoc_show_class_members = False
+autodoc_typehints = "none"
+autodoc_default_options = {
+    "members": True,
+    "inherited-members": "BaseEstimator, TransformerMixin, ClassifierMixin",
+    "exclude-members": "get_metadata_routing, set_output, set_fit_request, set_score_request",
+}
+sphinx_gallery_conf = {
+    "examples_dirs": "../tutorials",
+    "gallery_dirs": "tutorials",
+    "filename_pattern": r"\.py$",
+    "within_subsection_order": "FileNameSortKey",
+    "abort_on_example_error": True,
+    "download_all_examples": False,
+    "write_computation_times": False,
+}

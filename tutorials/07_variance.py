@@ -1,0 +1,37 @@
+"""
+The variance criterion
+======================
+
+Which source is the most active, once those that are always active are ruled out?
+"""
+
+# %%
+# We need EEG with discharges, and some without from the same person: two crops of
+# ``fd.read_recording("patient.edf")`` will do.
+import matplotlib.pyplot as plt
+import mne
+
+import mne_focaldetect as fd
+
+mne.set_log_level("warning")
+healthy, _ = fd.simulate_recording(duration=120, sources=[], random_state=3)
+baseline = healthy.copy().crop(60)
+raw, truth = fd.simulate_recording(
+    healthy.crop(0, 60), sources="left parietal", rates={"spike": 12}, random_state=0
+)
+fd.VarianceSourceSelector().fit(raw).plot()
+
+# %%
+# Alone, the criterion finds what is largest, here the blinks. With the baseline, it finds
+# the left parietal focus.
+selector = fd.VarianceSourceSelector().fit(raw, baseline=baseline)
+selector.plot()
+
+# %%
+# The chosen source is a virtual electrode. Triangles mark the true discharges.
+course = 1e9 * selector.transform(raw)[0]
+_, ax = plt.subplots(figsize=(9, 2.5), layout="constrained")
+ax.plot(raw.times, course, "k", linewidth=0.5)
+ax.plot(truth.times, [1.1 * abs(course).max()] * len(truth.times), "v", color="C3")
+ax.set(xlim=(0, 30), xlabel="Time (s)", ylabel="Current (nA·m)")
+print(selector.estimate(raw, decim=8))
