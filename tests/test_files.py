@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import mne_focaldetect as fd
+from mne_focaldetect.commands import main
 
 SAVED = Path(__file__).with_name("saved")  # written once, and never again
 
@@ -71,14 +72,11 @@ def test_limits(raw, tmp_path):
 
 
 def test_every_sample_format_is_analysed_or_refused_in_a_line(data, tmp_path, capsys):
-    from mne_focaldetect.commands import main
-
     main(["detect", str(data / "formats"), "--out", str(tmp_path)])
     errors = [
         line
         for line in capsys.readouterr().err.splitlines()
         if line.startswith("error")
     ]
-    print(*errors, sep="\n")
     assert all("At least 8" in line or "are numbered" in line for line in errors)
     assert len(list(tmp_path.glob("*_report.html"))) >= 6

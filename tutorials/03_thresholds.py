@@ -20,7 +20,7 @@ classic.scan(raw.copy().crop(0, 20)).plot()
 
 # %%
 # A scan is kept, so any pair of thresholds can be tried on it. Each curve runs over the
-# residual, for one dominance. None reaches the top right corner.
+# residual, for one dominance. At best, a few detections in a hundred are right.
 fd.threshold_curves(classic.scan(raw), marks).plot()
 
 # %%
@@ -28,7 +28,7 @@ fd.threshold_curves(classic.scan(raw), marks).plot()
 adaptive = fd.FocalDetector().fit(raw)
 scan = adaptive.scan(raw)
 scan.plot()
-for threshold in (-2, 0, 1.6, 4):
+for threshold in (-5, -3, 1.6, 4):
     score = fd.score_events(scan.detect(threshold=threshold), marks)
     print(f"{threshold:4}: {score.sensitivity:.0%} found, {score.n_false} false")
 

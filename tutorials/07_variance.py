@@ -22,7 +22,7 @@ raw, truth = fd.simulate_recording(
 fd.VarianceSourceSelector().fit(raw).plot()
 
 # %%
-# Alone, the criterion finds what is largest, here the blinks. With the baseline, it finds
+# Alone, the criterion finds what is largest, here an artefact. With the baseline, it finds
 # the left parietal focus.
 selector = fd.VarianceSourceSelector().fit(raw, baseline=baseline)
 selector.plot()

@@ -268,6 +268,11 @@ class Detections:
                 "one, neither cropped nor renamed."
             )
 
+    def _at_onsets(self, later: float) -> "Detections":
+        """Return the same events, with times so many seconds after their onsets."""
+        times = np.minimum(self.onsets + later, self._context.duration - 0.1)
+        return Detections(self._table | {"times": times}, self._context)
+
     def _surroundings(
         self, raw: mne.io.BaseRaw, half: float, sfreq: float
     ) -> tuple[Array, Array]:
@@ -320,7 +325,7 @@ class Detections:
         index : int
             The event.
         seconds : float
-            How much EEG to show, with the peak in the middle.
+            How much EEG to show, around a discharge's peak or a seizure's onset.
         axes : matplotlib.axes.Axes | None
             The axes. None makes a figure.
         show : bool

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import mne
 import numpy as np
-from mne.utils import logger, use_log_level
+from mne.utils import logger, use_log_level, warn
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.metrics import roc_auc_score
 from sklearn.utils.validation import check_is_fitted
@@ -30,7 +30,7 @@ from ..recording import (
     within,
 )
 from ._inverse import Inverse, source_prior
-from ._variance import RunningVariance, source_currents, squared_magnitude
+from ._variance import RunningVariance, Tally, source_currents, squared_magnitude
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,9 +60,9 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
               + (1 - \alpha) \sigma^2(t-1).
 
     At each sample the source with the largest one wins. Sources are ranked by their
-    winnings, in which a win counts by its squared height, so that rare discharges
-    outweigh the background. Those that win at least half as much in a baseline, as the
-    eyes and alpha do, are ruled out.
+    winnings, which count only the highest wins, and none beyond a limit, so that
+    recurring discharges outweigh both the background and one huge artefact. Those that
+    win at least half as much in a baseline, as the eyes and alpha do, are ruled out.
 
     Parameters
     ----------
@@ -320,20 +320,17 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
                 start = stop
 
     def _choose(self, pairs: list[tuple[mne.io.BaseRaw, Array | None]]) -> None:
-        n_all = len(self.grid_)
-        winnings, n_samples = np.zeros((2, n_all)), np.zeros((2, 1))
+        tally = Tally(self.grid_)
         for raw, spans in pairs:
             for part, values in self._criterion(raw):
-                active = _active(raw, part, spans)
-                winners = values.argmax(1)
-                heights = values[np.arange(len(values)), winners]
-                np.add.at(
-                    winnings, (active.astype(int), winners), heights.astype(float) ** 2
-                )
-                n_samples[:, 0] += np.bincount(active, minlength=2)
-        usual, seen = winnings / np.maximum(n_samples, 1)
+                tally.add(values, _active(raw, part, spans))
+        usual, seen = tally.winnings()
         self.excluded_ = (usual > 0) & (usual >= _ALSO_WINS * seen)
-        self.scores_ = (seen - usual) / max((seen - usual).max(), 1e-9 * seen.max())
+        self.scores_ = (seen - usual) / max(
+            (seen - usual).max(), 1e-9 * seen.max(), 1e-30
+        )
+        if not (self.scores_[~self.excluded_] > 0).any():
+            warn("No source stands out from the baseline, so sources_ is arbitrary.")
         self.sources_ = np.lexsort((-self.scores_, self.excluded_))[: self.n_sources]
         self.pos_ = self.grid_[self.sources_]
 

@@ -4,10 +4,17 @@ from collections.abc import Iterator
 
 import numba
 import numpy as np
+from scipy.spatial import KDTree
 
 from .._typing import Array
 
 _CHUNK = 2**18  # source values at a time
+_N_BINS, _PER_OCTAVE = 180, 3
+_HIGH, _CAP = (
+    0.98,
+    2,
+)  # the quantile from which a win counts, and for how many octaves more
+_POOLED = 0.01  # m
 
 
 @numba.njit(cache=True, nogil=True, fastmath=True)
@@ -52,6 +59,39 @@ class RunningVariance:
         return advance(
             currents, self._taps, self._keep, self._history, self._state, done
         )
+
+
+class Tally:
+    """Counts each source's wins by their height, in the baseline and in the rest."""
+
+    def __init__(self, points: Array) -> None:
+        self._points, self._zero = points, np.nan
+        self._counts = np.zeros((2, len(points), _N_BINS), np.int32)
+
+    def add(self, values: Array, active: Array) -> None:
+        """Take (n_times, n_sources) values; ``active`` marks what is not baseline."""
+        winners = values.argmax(1)
+        levels = _PER_OCTAVE * np.log2(values[np.arange(len(values)), winners] + 1e-30)
+        if np.isnan(self._zero):
+            self._zero = np.median(levels) - _N_BINS / 3
+        bins = np.clip(levels - self._zero, 0, _N_BINS - 1).astype(int)
+        np.add.at(self._counts, (active.astype(int), winners, bins), 1)
+
+    def winnings(self) -> Array:
+        """Return the winnings a sample (2, n_sources), in the baseline and in the rest."""
+        by_height = self._counts.sum(1)
+        usual = np.cumsum(by_height[0 if by_height[0].any() else 1])
+        high = np.searchsorted(usual, _HIGH * usual[-1])
+        high = min(high, np.flatnonzero(by_height[1])[-1])
+        weights = np.clip(np.arange(_N_BINS) - high + 1, 0, _CAP * _PER_OCTAVE) ** 2.0
+        own = self._counts @ weights / np.maximum(by_height.sum(1, keepdims=True), 1)
+        # Noise scatters one focus's wins over its neighbours, so they count in part.
+        won = np.flatnonzero(own.any(0))
+        tree = KDTree(self._points[won])
+        near = tree.sparse_distance_matrix(tree, 3 * _POOLED, output_type="coo_matrix")
+        near.data = np.exp(-0.5 * (near.data / _POOLED) ** 2)
+        own[:, won] = (near @ own[:, won].T).T
+        return own
 
 
 def squared_magnitude(currents: Array) -> Array:

@@ -6,7 +6,10 @@ import re
 from collections import Counter
 from pathlib import Path
 
+from mne.utils import warn
+
 _MAX_BYTES = 200_000_000
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DIV/0!
 _MISSING = frozenset({"", "n/a", "na", "nan", "none", "null", "-"})
 
 Row = tuple[int, list[str]]  # the number of its line, and its cells
@@ -33,6 +36,10 @@ def read_text(path: Path) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
+        warn(
+            f"{path.name} is not UTF-8, and is read as Western European text. If names "
+            "look wrong, save it as UTF-8."
+        )
     return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").rstrip("\x1a\0"))
 
 
@@ -50,7 +57,7 @@ def split_rows(text: str) -> list[Row]:
             rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
         except csv.Error as error:
             raise ValueError(f"it is not a table of text ({error})") from error
-        return [row for row in rows if any(row[1]) and not row[1][0].startswith("#")]
+        return [row for row in rows if any(row[1]) and not _COMMENT.match(row[1][0])]
 
     def evenness(delimiter: str) -> float:
         widths = Counter(len(cells) for _, cells in split(delimiter, lines[:200]))

@@ -63,14 +63,22 @@ def plot_event(
     """Plot the EEG around the first event."""
     (ax,) = axes = get_axes(axes, 1, (9, 5.5))
     layout = found._context.setup.layout
-    times, (data,) = found[:1]._surroundings(raw, seconds / 2, 256.0)
+    found = (
+        found[:1] if found.kind == "discharge" else found[:1]._at_onsets(seconds / 4)
+    )
+    times, (data,) = found._surroundings(raw, seconds / 2, 256.0)
     times = times + found.times[0]
     draw_traces(ax, times, data, clinical_montage(layout.electrodes, layout.pos))
     span = np.clip(
         [found.onsets[0], found.onsets[0] + found.durations[0]], *times[[0, -1]]
     )
     ax.axvspan(*span, color="#ffd54a", alpha=0.3, linewidth=0)
-    ax.set_title(plain(f"{found.times[0]:.2f} s: {found.regions[0]}"), size=10)
+    ax.set_title(
+        plain(
+            f"{found.kind.capitalize()} at {found.onsets[0]:.1f} s: {found.regions[0]}"
+        ),
+        size=10,
+    )
     return finish(axes, show)
 
 
@@ -154,5 +162,6 @@ def draw_rate(ax: Any, focus: Focus, color: str) -> None:
         color=color,
         alpha=0.7,
     )
-    ax.set(xlabel=label, ylabel="Discharges a minute", xlim=(0, edges[-1] / scale))
+    ax.set(xlabel=label, xlim=(0, edges[-1] / scale))
+    ax.set_title("Discharges a minute", size=10)
     ax.spines[["top", "right"]].set_visible(False)

@@ -61,7 +61,7 @@ def mark_sides(ax: Any, across: int, color: str = "black") -> None:
         ("From the right", "From behind", "From above")[across], size=10, pad=12
     )
     sides = ("Back", "Front") if across == 0 else ("L", "R")
-    for x, side, align in zip((0, 1), sides, ("left", "right"), strict=True):
+    for x, side, align in zip((0.08, 0.92), sides, ("left", "right"), strict=True):
         ax.text(
             x,
             0.0,

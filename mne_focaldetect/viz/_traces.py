@@ -83,9 +83,7 @@ def draw_traces(ax: Any, times: Array, data: Array, montage: Montage) -> None:
     ax.annotate(
         f"{height:g} µV, negative up ", (corner, base), ha="right", va="bottom", size=8
     )
-    ax.annotate(
-        f"{1e3 * width:g} ms", (corner + width / 2, base - 0.1), ha="center", size=8
-    )
+    ax.annotate(f"{width:g} s", (corner + width / 2, base - 0.1), ha="center", size=8)
     ax.set(xlim=times[[0, -1]], ylim=(base + 0.3, -1.8), xticks=[])
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)

@@ -125,22 +125,20 @@ def test_baseline_rules_out_what_is_always_there():
         1e-6 * np.array([busy, rare]),
     )
     t = np.arange(4000) / 200
-    samples = 3 * np.outer(fields[0], np.sin(60 * t)) + np.random.default_rng(0).normal(
-        0, 1e-7, (27, 4000)
-    )
+    samples = 9 * np.outer(
+        fields[0], np.sin(60 * t) * np.sin(np.pi * t / 5) ** 4
+    ) + np.random.default_rng(0).normal(0, 1e-7, (27, 4000))
     baseline = mne.io.RawArray(samples, exact.cap())
     course = 5 * recordings.spike_train(t, [5, 10, 15])
     raw = mne.io.RawArray(samples + np.outer(fields[1], course), exact.cap())
     alone = fd.VarianceSourceSelector().fit(raw)
     assert millimetres(alone.pos_[0], busy) < 25
-    published = fd.VarianceSourceSelector(whiten=False).fit(raw, baseline=baseline)
+    with pytest.warns(RuntimeWarning, match="No source stands out"):
+        published = fd.VarianceSourceSelector(whiten=False).fit(raw, baseline=baseline)
     assert published.excluded_[alone.sources_[0]]
     assert alone.sources_[0] not in published.predict(raw)
-    for selector in (
-        published,
-        fd.VarianceSourceSelector().fit(raw, baseline=baseline),
-    ):
-        assert millimetres(selector.pos_[0], rare) < 25
+    selector = fd.VarianceSourceSelector().fit(raw, baseline=baseline)
+    assert millimetres(selector.pos_[0], rare) < 25
     assert abs(np.corrcoef(selector.transform(raw)[0], course)[0, 1]) > 0.8
     right = fd.VarianceSourceSelector(prior=lambda pos: pos[:, 0] > 0.04).fit(raw)
     assert right.pos_[0, 0] > 0.04

@@ -22,6 +22,7 @@ import mne_focaldetect as fd
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore:a.csv is not UTF-8")
 def test_tables(tmp_path, text, encoding):
     (tmp_path / "a.csv").write_text(text, encoding)
     events = fd.read_events(tmp_path / "a.csv")
@@ -42,6 +43,7 @@ def test_what_mne_saves(tmp_path, name):
         ("1.5,spike\n", "no column named onset"),
         ("onset (ms),label\n1500,spike\n", "not in seconds"),
         ("onset,label\n14:03:01,spike\n", "line 2 has '14:03:01'"),
+        ("onset,label\n#DIV/0!,spike\n", "line 2 has '#DIV/0!'"),
         ("onset,end\n5,4\n", "ends before it starts"),
     ],
 )

@@ -19,8 +19,8 @@ def _close():
 def test_right_is_drawn_under_the_letter_r(found):
     for ax in found.plot().axes[1:3]:
         assert {text.get_text(): text.get_position()[0] for text in ax.texts} == {
-            "L": 0,
-            "R": 1,
+            "L": 0.08,
+            "R": 0.92,
         }
         assert not ax.xaxis_inverted()
         assert ax.collections[0].get_offsets()[:, 0].mean() > 0.4

@@ -66,9 +66,7 @@ def page_data(
 
     own = seizures._context.setup.layout
     ictal = clinical_montage(own.electrodes, own.pos)
-    onsets = Detections(
-        seizures._table | {"times": seizures.onsets + 5}, seizures._context
-    )
+    onsets = seizures._at_onsets(_SEIZURE_HALF / 2)
     if ictal.names == montage.names:
         excerpts = _excerpts(
             onsets[:_MAX_SEIZURES], raw, ictal.weights, _SEIZURE_HALF, _SEIZURE_SFREQ
