@@ -28,6 +28,7 @@ _STRETCH = 17  # windows: 10 s, the least that counts as an electrographic seizu
 _MAX_GAP = 2.5  # s without the rhythm that do not end a seizure
 _APART = 10.0  # s; nearer runs are one seizure
 _EVOLVING = 1.0  # added to the score of a run whose frequency drifts
+_SEED = 1.5  # the score from which a stretch belongs to a run
 _NEW = 4.2  # log₂ of a novelty that the background seldom keeps up
 
 
@@ -94,27 +95,27 @@ def _members(windows: Table, first: int, stop: int) -> Array:
     return np.unique(rows)
 
 
-def _drifts(frequency: Array) -> bool:
-    """Tell whether a rhythm speeds up or slows down steadily."""
+def _drifts(frequency: Array, least: float) -> bool:
+    """Tell whether a rhythm speeds up or slows down steadily, by the share ``least``."""
     pitch = np.log(frequency)
     pitch = pitch[np.abs(pitch - np.median(pitch)) < 0.35]  # not its harmonics
     if len(pitch) < 9 or not np.ptp(pitch):
         return False
     start, _, end = map(np.median, np.array_split(pitch, 3))
     steady = abs(stats.spearmanr(np.arange(len(pitch)), pitch).statistic) > 0.6
-    return bool(steady and abs(end - start) > 0.06)
+    return bool(steady and abs(end - start) > least)
 
 
 def _evolution(run: Table) -> float:
     """Return what a run's course adds to its score, or takes from it."""
-    if _drifts(run["frequency"]):
-        return _EVOLVING
     frequency = np.median(run["frequency"])
-    x, y, _ = np.median(
-        np.abs(run["place"]) * [1, 0, 0] + run["place"] * [0, 1, 0], axis=0
-    )
-    if 6 <= frequency <= 13.5 and y < -0.1 and x < 0.3:
-        return -7.0  # the posterior rhythm, which is new whenever the eyes close
+    x, y = np.median([np.abs(run["place"][:, 0]), run["place"][:, 1]], axis=1)
+    posterior = 6 <= frequency <= 13.5 and y < -0.1 and x < 0.3
+    # The posterior rhythm is new whenever the eyes close, and then slows a little.
+    if _drifts(run["frequency"], 0.11 if posterior else 0.06):
+        return _EVOLVING
+    if posterior:
+        return -7.0
     return -3.0 if frequency >= 7 else 0.0  # mu, spindles and drugs are steady too
 
 
@@ -160,7 +161,7 @@ class AdaptiveSeizureMethod:
         if not length or (length < _STRETCH and not keep_all):
             return empty
         scores = stretch_scores(windows, length)
-        seeds = scores > min(self.threshold, THRESHOLD) - _EVOLVING
+        seeds = scores > min(self.threshold - _EVOLVING, _SEED)
         seeds[scores.argmax()] |= keep_all
         runs: list[tuple[Array, float]] = []
         for first, stop in find_runs(seeds):

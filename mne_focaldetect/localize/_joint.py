@@ -101,7 +101,7 @@ def _descend(
     parts += [_orientations(scanner.gain(pos), data)] if fixed else []
     x = np.ravel(parts)
     if len(x):
-        x = least_squares(residual, x, method="lm", ftol=1e-7, max_nfev=60 * len(x)).x
+        x = least_squares(residual, x, method="lm", x_scale="jac", ftol=1e-7).x
     wanted, ori = unpack(x)
     return float((residual(x) ** 2).sum()), field.confine(wanted), ori
 
@@ -125,6 +125,8 @@ def fit_joint(scanner: Scanner, data: Array, n_dipoles: int, fixed: bool) -> Joi
         signal = left[:, :n_dipoles]
         for first in _first_points(scanner, signal, True, 2):
             starts.add(tuple(sorted(_search(scanner, signal, first, n_dipoles, True))))
+    if 1 < n_dipoles <= len(firsts) // 2:  # and some that the coarse grid has not biased
+        starts |= {tuple(firsts[i : i + n_dipoles]) for i in range(0, 6, 2)}
     grid = scanner.lead_field.grid
     _, pos, ori = min(
         (
