@@ -31,6 +31,12 @@ class Settings:
     localizer: Path | None = None
     allow_truncated: bool = False
 
+    def __post_init__(self) -> None:
+        if self.method == "classic" and self.threshold is not None:
+            raise ValueError(
+                "--method classic has no --threshold. Leave one of them out."
+            )
+
     def stamp(self) -> dict[str, Any]:
         """Return plain values that change if an option or a file that it names does."""
         return {

@@ -20,7 +20,7 @@ from ._setup import Setup
 from ._shape import SHAPE_COLUMNS, measure_shape
 from ._stream import Stream
 
-_REMEMBERED = 4_000_000  # values in the largest scan that is kept for a search
+_REMEMBERED = 2_000_000  # values in the largest scan that is kept for a search
 
 
 class FocalDetector(BaseDetector):

@@ -67,7 +67,9 @@ class BaseLocalizer(BaseEstimator):
         check_parameters(self)
         info = find_info(X, self.info)
         with use_log_level(self.verbose):
-            self._layout = make_layout(info, self.picks, self.head_model)
+            self._layout = make_layout(
+                self._with_bads(info), self.picks, self.head_model
+            )
             self._lead_field = make_lead_field(self.head_model, self._layout)
             self._scanners = Scanners(self._lead_field)
             self._learn()
@@ -76,6 +78,10 @@ class BaseLocalizer(BaseEstimator):
         self.ch_names_ = [name for name in eeg if name in self._layout.channels]
         self._orders = [self.ch_names_, eeg, list(info.ch_names)]
         return self
+
+    def _with_bads(self, info: mne.Info) -> mne.Info:
+        """Return the Info in which all that cannot be used is marked bad."""
+        return info
 
     def _learn(self) -> None:
         """Do what else `fit` must, once there is a lead field."""

@@ -50,8 +50,8 @@ class DipoleFitter(BaseLocalizer):
     n_dipoles : int
         How many dipoles are active at once.
     noise_cov : mne.Covariance | None
-        The noise of one epoch, by which the data are whitened. None assumes white
-        noise, and takes its level from the residual.
+        The noise of one epoch, by which the data are whitened; its bad channels are left
+        out. None assumes white noise, and takes its level from the residual.
     picks : str | array-like | slice | None
         The channels to choose from. Only scalp EEG that is not marked bad is used.
     info : mne.Info | None
@@ -99,6 +99,13 @@ class DipoleFitter(BaseLocalizer):
         self.info = info
         self.n_jobs = n_jobs
         self.verbose = verbose
+
+    def _with_bads(self, info: mne.Info) -> mne.Info:
+        if self.noise_cov is None:
+            return info
+        info, bads = info.copy(), {*info["bads"], *self.noise_cov["bads"]}
+        info["bads"] = [name for name in info.ch_names if name in bads]
+        return info
 
     def _learn(self) -> None:
         if self.noise_cov is not None:

@@ -125,7 +125,9 @@ def fit_joint(scanner: Scanner, data: Array, n_dipoles: int, fixed: bool) -> Joi
         signal = left[:, :n_dipoles]
         for first in _first_points(scanner, signal, True, 2):
             starts.add(tuple(sorted(_search(scanner, signal, first, n_dipoles, True))))
-    if 1 < n_dipoles <= len(firsts) // 2:  # and some that the coarse grid has not biased
+    if (
+        1 < n_dipoles <= len(firsts) // 2
+    ):  # and some that the coarse grid has not biased
         starts |= {tuple(firsts[i : i + n_dipoles]) for i in range(0, 6, 2)}
     grid = scanner.lead_field.grid
     _, pos, ori = min(

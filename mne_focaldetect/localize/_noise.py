@@ -10,10 +10,10 @@ from ..recording import Layout, Reference, list_names
 def channel_noise(noise_cov: mne.Covariance, layout: Layout) -> Array:
     """Return the covariance of the layout's channels (V²)."""
     names = noise_cov.ch_names
-    unknown = set(layout.channels) - (set(names) - set(noise_cov["bads"]))
+    unknown = set(layout.channels) - set(names)
     if unknown:
         raise ValueError(
-            f"noise_cov lacks {list_names(sorted(unknown))}, or marks them bad. Add "
+            f"noise_cov lacks {list_names(sorted(unknown))}. Add "
             "them to info['bads'], or compute the covariance with them."
         )
     matrix = np.diag(noise_cov.data) if noise_cov.data.ndim == 1 else noise_cov.data

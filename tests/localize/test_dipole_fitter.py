@@ -79,6 +79,20 @@ def test_agrees_with_mne_on_a_bem(data):
     assert (ours.gof > theirs.gof - 0.3).all()
 
 
+def test_meg_and_the_covariances_bad_channels_are_left_out(data):
+    eeg, cov, *_ = sample.auditory(data)
+    whole = mne.read_evokeds(
+        data / "heads/sample/test-ave.fif.gz", 0, (None, 0), verbose="error"
+    )
+    whole.info["bads"] = []
+    a, b = (
+        fd.DipoleFitter(noise_cov=cov).fit(x).predict(x.crop(0.09, 0.1))
+        for x in (whole, eeg)
+    )
+    assert "mag" in whole
+    assert millimetres(a, b).max() < 0.1
+
+
 def test_confidence_limits_equal_mne():
     pos, moment = exact.random_dipoles(4, radius=0.06)
     noise = np.random.default_rng(0).normal(0, 2e-7, (27, 4))

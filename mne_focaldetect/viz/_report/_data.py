@@ -27,7 +27,7 @@ def _excerpts(
     for first in range(0, len(found), 200):
         for data in found[first : first + 200]._surroundings(raw, half, sfreq)[1]:
             rows = 1e6 * weights @ data
-            gap = round_size(max(5 * rows.std(), np.abs(rows).max() / 2, 1e-6))
+            gap = round_size(max(8 * rows.std(), np.abs(rows).max() / 1.5, 1e-6))
             samples = np.clip(np.round(rows / gap * _STEPS), -127, 127).astype(np.int8)
             text = base64.b64encode(samples.tobytes()).decode()
             out.append({"gap": gap, "half": half, "samples": text})
