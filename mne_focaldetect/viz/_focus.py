@@ -95,7 +95,8 @@ def _draw_map(ax: Any, evoked: mne.Evoked, pos: Array) -> None:
         axes=ax,
         show=False,
     )
-    ax.figure.colorbar(image, cax=ax.inset_axes([1.05, 0.2, 0.05, 0.6]), label="µV")
+    bar = ax.figure.colorbar(image, cax=ax.inset_axes([1.05, 0.2, 0.05, 0.6]))
+    bar.ax.set_title("µV", size=9)
     mark_sides(ax, 2)
     ax.set_title("At the peak", size=10)
 

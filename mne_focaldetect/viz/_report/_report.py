@@ -69,6 +69,8 @@ def _verdict(
         ictal += (
             " The amplitudes are implausible, so the file's unit is probably wrong."
         )
+    if "classic" in (found.parameters.get("method"), seizures.parameters.get("method")):
+        ictal += " The classic rule was used, which also fires on healthy EEG."
     if not found.usable_duration:
         return "No usable EEG", "Nothing could be analysed."
     if not foci:
