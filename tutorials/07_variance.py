@@ -14,18 +14,19 @@ import mne
 import mne_focaldetect as fd
 
 mne.set_log_level("warning")
-healthy, _ = fd.simulate_recording(duration=120, sources=[], random_state=3)
-baseline = healthy.copy().crop(60)
+healthy, _ = fd.simulate_recording(duration=360, sfreq=128, sources=[], random_state=3)
+baseline = healthy.copy().crop(180)
 raw, truth = fd.simulate_recording(
-    healthy.crop(0, 60), sources="left parietal", rates={"spike": 12}, random_state=0
+    healthy.crop(0, 180), sources="left parietal", rates={"spike": 12}, random_state=0
 )
 fd.VarianceSourceSelector().fit(raw).plot()
 
 # %%
 # Alone, the criterion finds what is largest, here an artefact. With the baseline, it finds
-# the left parietal focus.
+# the left parietal focus. The baseline must hold the usual artefacts, or those win.
 selector = fd.VarianceSourceSelector().fit(raw, baseline=baseline)
 selector.plot()
+print(f"{1e3 * selector.pos_[0]} mm, for {1e3 * truth.sources[0].round(3)} mm")
 
 # %%
 # The chosen source is a virtual electrode. Triangles mark the true discharges.

@@ -40,6 +40,7 @@ _NANO = 1e9  # currents are squared in single precision, and so in nA·m
 _CORTEX = (0.88, -0.6)  # how far out and down a sphere's grid goes, in brain radii
 _MARKED = (0.05, 0.2)  # s before and after a mark that are no baseline
 _ALSO_WINS = 0.5  # of a source's winnings in the data, for the baseline to rule it out
+_MOMENT = 0.5  # s in which one win counts
 _LOADING = 0.05  # of the noise's mean eigenvalue
 _MAX_ESTIMATE = 2**25  # values
 
@@ -323,7 +324,10 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
         tally = Tally(self.grid_)
         for raw, spans in pairs:
             for part, values in self._criterion(raw):
-                tally.add(values, _active(raw, part, spans))
+                moments = np.arange(part.start, part.stop) // round(
+                    _MOMENT * raw.info["sfreq"]
+                )
+                tally.add(values, _active(raw, part, spans), moments)
         usual, seen = tally.winnings()
         self.excluded_ = (usual > 0) & (usual >= _ALSO_WINS * seen)
         self.scores_ = (seen - usual) / max(

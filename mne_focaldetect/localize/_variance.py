@@ -67,19 +67,28 @@ class Tally:
     def __init__(self, points: Array) -> None:
         self._points, self._zero = points, np.nan
         self._counts = np.zeros((2, len(points), _N_BINS), np.int32)
+        self._by_height = np.zeros((2, _N_BINS), int)
 
-    def add(self, values: Array, active: Array) -> None:
-        """Take (n_times, n_sources) values; ``active`` marks what is not baseline."""
+    def add(self, values: Array, active: Array, moments: Array) -> None:
+        """Take (n_times, n_sources) values; ``active`` marks what is not baseline.
+
+        Of the samples with one number in ``moments``, only the highest counts, so that
+        a long artefact does not outweigh many brief discharges.
+        """
         winners = values.argmax(1)
         levels = _PER_OCTAVE * np.log2(values[np.arange(len(values)), winners] + 1e-30)
         if np.isnan(self._zero):
             self._zero = np.median(levels) - _N_BINS / 3
         bins = np.clip(levels - self._zero, 0, _N_BINS - 1).astype(int)
-        np.add.at(self._counts, (active.astype(int), winners, bins), 1)
+        kinds = active.astype(int)
+        np.add.at(self._by_height, (kinds, bins), 1)
+        order = np.argsort(-levels, kind="stable")
+        best = order[np.unique((2 * moments + kinds)[order], return_index=True)[1]]
+        np.add.at(self._counts, (kinds[best], winners[best], bins[best]), 1)
 
     def winnings(self) -> Array:
         """Return the winnings a sample (2, n_sources), in the baseline and in the rest."""
-        by_height = self._counts.sum(1)
+        by_height = self._by_height
         usual = np.cumsum(by_height[0 if by_height[0].any() else 1])
         high = np.searchsorted(usual, _HIGH * usual[-1])
         high = min(high, np.flatnonzero(by_height[1])[-1])
