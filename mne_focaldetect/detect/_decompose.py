@@ -1,30 +1,20 @@
 """The first singular component of every window of a sliding scan."""
 
-import numba
 import numpy as np
 
 from .._typing import Array
+from .._vectors import dot, kernel
 
 _TOLERANCE = 1e-8  # of the eigenvector's residual, relative to the eigenvalue
 
-_kernel = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 
-
-@_kernel
-def _dot(a: Array, b: Array) -> float:
-    total = 0.0
-    for i in range(len(a)):
-        total += a[i] * b[i]
-    return total
-
-
-@_kernel
+@kernel
 def _add(target: Array, weight: float, source: Array) -> None:
     for i in range(len(target)):
         target[i] += weight * source[i]
 
 
-@_kernel
+@kernel
 def _top_of_tridiagonal(
     diagonal: Array, beside: Array, size: int, vector: Array
 ) -> float:
@@ -44,11 +34,11 @@ def _top_of_tridiagonal(
         vector[i - 1] = (
             (value - diagonal[i]) * vector[i] - beside[i + 1] * vector[i + 1]
         ) / beside[i]
-    vector[:size] /= np.sqrt(_dot(vector[:size], vector[:size]))
+    vector[:size] /= np.sqrt(dot(vector[:size], vector[:size]))
     return value
 
 
-@_kernel
+@kernel
 def _lanczos(cov: Array, trace: float, basis: Array, work: Array, out: Array) -> float:
     """Return the top eigenvalue over the trace, from the unit start in ``basis[0]``."""
     diagonal, beside, ritz = work[0], work[1], work[2]
@@ -59,10 +49,10 @@ def _lanczos(cov: Array, trace: float, basis: Array, work: Array, out: Array) ->
         new[:] = 0.0
         for i in range(n):
             _add(new, now[i] / trace, cov[i])
-        diagonal[j] = _dot(new, now)
+        diagonal[j] = dot(new, now)
         for i in range(j, -1, -1):
-            _add(new, -_dot(new, basis[i]), basis[i])
-        length = beside[j + 1] = np.sqrt(_dot(new, new))
+            _add(new, -dot(new, basis[i]), basis[i])
+        length = beside[j + 1] = np.sqrt(dot(new, new))
         exhausted = j == n - 1 or length < 1e-10
         if exhausted or (j >= 5 and j % 2):
             value = _top_of_tridiagonal(diagonal, beside, j + 1, ritz)
@@ -76,14 +66,14 @@ def _lanczos(cov: Array, trace: float, basis: Array, work: Array, out: Array) ->
     return value
 
 
-@_kernel
+@kernel
 def _update(cov: Array, samples: Array, sign: float) -> None:
     for i in range(len(cov)):
         for t in range(len(samples)):
             _add(cov[i], sign * samples[t, i], samples[t])
 
 
-@_kernel
+@kernel
 def sliding_svd(
     samples: Array, starts: Array, length: int, floor: float = 0.0
 ) -> tuple[Array, Array, Array]:
@@ -115,15 +105,15 @@ def sliding_svd(
             trace = largest = np.trace(cov)
         largest, last = max(largest, trace), start
         flat = cov.reshape(-1)  # its norm bounds the largest eigenvalue
-        if trace <= 0 or _dot(flat, flat) < (floor * trace) ** 2:
+        if trace <= 0 or dot(flat, flat) < (floor * trace) ** 2:
             continue
         _add(vector, 1.0, nudge)
         basis[0] = 0.0
-        _add(basis[0], 1 / np.sqrt(_dot(vector, vector)), vector)
+        _add(basis[0], 1 / np.sqrt(dot(vector, vector)), vector)
         dominance[w] = min(_lanczos(cov, trace, basis, work, vector), 1.0)
         height = 0.0
         for t in range(start, stop):
-            value = _dot(vector, samples[t])
+            value = dot(vector, samples[t])
             if abs(value) > abs(height):
                 height, peaks[w] = value, t
         _add(maps[w], height, vector)

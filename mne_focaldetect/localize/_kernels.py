@@ -4,10 +4,10 @@ The moment is linear, so Gauss-Newton runs over the position alone (variable
 projection). ``operator`` takes potentials to the space in which the maps are given.
 """
 
-import numba
 import numpy as np
 
 from .._typing import Array
+from .._vectors import dot, kernel
 from ..head import POINTS, Model, confine, gain_at
 
 _DELTA = 2e-5  # m, for the finite difference
@@ -15,27 +15,17 @@ _TOLERANCE = 3e-5  # m; the step after one so small would be far smaller
 _MAX_STEP = 0.02  # m
 _RIVAL_DISTANCE = 0.025  # m from the best grid point, to count as another minimum
 
-_kernel = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 
-
-@_kernel
-def _dot(a: Array, b: Array) -> float:
-    total = 0.0
-    for i in range(len(a)):
-        total += a[i] * b[i]
-    return total
-
-
-@_kernel
+@kernel
 def _remove(vector: Array, direction: Array) -> float:
     """Project a unit ``direction`` out of ``vector``, and return how much there was."""
-    amount = _dot(vector, direction)
+    amount = dot(vector, direction)
     for i in range(len(vector)):
         vector[i] -= amount * direction[i]
     return amount
 
 
-@_kernel
+@kernel
 def _solve_moment(
     gain: Array, operator: Array, data: Array, basis: Array, rest: Array, moment: Array
 ) -> float:
@@ -57,14 +47,14 @@ def _solve_moment(
     moment[2] = c2 * s2
     moment[1] = (c1 - r12 * moment[2]) * s1
     moment[0] = (c0 - r01 * moment[1] - r02 * moment[2]) * s0
-    return _dot(rest, rest)
+    return dot(rest, rest)
 
 
-@_kernel
+@kernel
 def _gram_schmidt(rows: Array) -> tuple[float, ...]:
     """Make three rows orthonormal; return the factors on them, and what they shared."""
     a, b, c = rows[0], rows[1], rows[2]
-    floor = 1e-11 * (_dot(a, a) + _dot(b, b) + _dot(c, c))
+    floor = 1e-11 * (dot(a, a) + dot(b, b) + dot(c, c))
     s0 = _normalize(a, floor)
     r01 = _remove(b, a)
     s1 = _normalize(b, floor)
@@ -72,7 +62,7 @@ def _gram_schmidt(rows: Array) -> tuple[float, ...]:
     return s0, s1, _normalize(c, floor), r01, r02, r12
 
 
-@_kernel
+@kernel
 def orthonormalize(gains: Array) -> Array:
     """Make the rows of each (3, rank) gain orthonormal, in place."""
     for i in range(len(gains)):
@@ -80,17 +70,17 @@ def orthonormalize(gains: Array) -> Array:
     return gains
 
 
-@_kernel
+@kernel
 def _normalize(vector: Array, floor: float) -> float:
     """Scale to unit length, or to zero along an axis that a fixed source lacks."""
-    square = _dot(vector, vector)
+    square = dot(vector, vector)
     scale = 1 / np.sqrt(square) if square > floor else 0.0
     for i in range(len(vector)):
         vector[i] *= scale
     return scale
 
 
-@_kernel
+@kernel
 def _solve3(matrix: Array, b: Array, out: Array) -> None:
     """Solve a symmetric positive definite 3 × 3 system."""
     l10, l20 = matrix[1, 0] / matrix[0, 0], matrix[2, 0] / matrix[0, 0]
@@ -103,33 +93,33 @@ def _solve3(matrix: Array, b: Array, out: Array) -> None:
     out[0] = b[0] / matrix[0, 0] - l10 * out[1] - l20 * out[2]
 
 
-@_kernel
+@kernel
 def _step(model: Model, pos: Array, normal: Array, slope: Array, work: Array) -> float:
     """Put the next position in ``work[0]``, and return its distance."""
     trial, step, wall, across = work[0], work[1], work[2], work[3]
     _solve3(normal, slope, step)
-    shrink = min(1.0, _MAX_STEP / (np.sqrt(_dot(step, step)) + 1e-30))
+    shrink = min(1.0, _MAX_STEP / (np.sqrt(dot(step, step)) + 1e-30))
     for k in range(3):
         trial[k] = wall[k] = pos[k] + shrink * step[k]
     confine(model, trial)
     for k in range(3):
         wall[k] -= trial[k]
-    if _dot(wall, wall) > 1e-20:  # blocked: take the best step along the boundary
+    if dot(wall, wall) > 1e-20:  # blocked: take the best step along the boundary
         _solve3(normal, wall, across)
-        excess = _dot(wall, step) - _dot(wall, trial) + _dot(wall, pos)
-        excess /= _dot(wall, across)
+        excess = dot(wall, step) - dot(wall, trial) + dot(wall, pos)
+        excess /= dot(wall, across)
         for k in range(3):
             step[k] -= excess * across[k]
-        shrink = min(1.0, _MAX_STEP / (np.sqrt(_dot(step, step)) + 1e-30))
+        shrink = min(1.0, _MAX_STEP / (np.sqrt(dot(step, step)) + 1e-30))
         for k in range(3):
             trial[k] = pos[k] + shrink * step[k]
         confine(model, trial)
     for k in range(3):
         step[k] = trial[k] - pos[k]
-    return np.sqrt(_dot(step, step))
+    return np.sqrt(dot(step, step))
 
 
-@_kernel
+@kernel
 def refine(
     model: Model, operator: Array, maps: Array, starts: Array, n_steps: int
 ) -> tuple[Array, Array, Array]:
@@ -166,9 +156,9 @@ def refine(
                         row[i] += change * column[i]
                 for j in range(3):
                     _remove(row, basis[j])
-                slope[k] = _dot(row, rest)
+                slope[k] = dot(row, rest)
                 for j in range(k + 1):
-                    normal[k, j] = normal[j, k] = _dot(row, jacobian[j])
+                    normal[k, j] = normal[j, k] = dot(row, jacobian[j])
             size = (normal[0, 0] + normal[1, 1] + normal[2, 2]) / 3 + 1e-12
             while True:
                 for k in range(3):
@@ -189,7 +179,7 @@ def refine(
     return positions, moments, costs
 
 
-@_kernel
+@kernel
 def best_points(parts: Array, grid: Array) -> tuple[Array, Array]:
     """Return each map's best grid point and its best distant rival, with their costs.
 

@@ -10,15 +10,13 @@ Volumes hold S/m: positive in soft tissue, negative in a barrier, and 0 in air.
 
 from collections.abc import Sequence
 
-import numba
 import numpy as np
 
 from ..._typing import Array
+from ..._vectors import kernel
 
-_kernel = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 
-
-@_kernel
+@kernel
 def cell_means(volume: Array, ix: Array, iy: Array, iz: Array) -> Array:
     """Return each cell's mean; ``ix`` (n_cells, k) are the voxels sampled along x."""
     out, k = np.zeros((len(ix), len(iy), len(iz)), np.float32), ix.shape[1]
@@ -33,7 +31,7 @@ def cell_means(volume: Array, ix: Array, iy: Array, iz: Array) -> Array:
     return out / np.float32(k**3)
 
 
-@_kernel
+@kernel
 def _box(
     volume: Array, along: Array, iy: Array, iz: Array
 ) -> tuple[float, float, float]:
@@ -58,7 +56,7 @@ def _box(
     return n_tissue * n_tissue / resistance / size, (soft + barrier) / size, n_barrier
 
 
-@_kernel
+@kernel
 def _hand_on(
     edges: Array, clear: Array, edge: tuple[int, int, int], at: Array, amount: float
 ) -> None:
@@ -85,7 +83,7 @@ def _hand_on(
             return
 
 
-@_kernel
+@kernel
 def _edges_along_x(
     volume: Array, active: Array, ix: Array, iy: Array, iz: Array
 ) -> Array:
