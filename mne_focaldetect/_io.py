@@ -37,6 +37,14 @@ _PLAIN = (
 _version = cache(metadata.version)
 
 
+def check_readable(fname: PathLike) -> Path:
+    """Return the path of a file, or say that there is none."""
+    path = Path(fname).expanduser()
+    if not path.is_file():
+        raise FileNotFoundError(f"{path} does not exist. Check the path.")
+    return path
+
+
 def check_writable(fname: PathLike, overwrite: bool) -> Path:
     """Return the path, or say why it must not be written."""
     path = Path(fname).expanduser()
@@ -114,9 +122,7 @@ def dump_parameters(estimator: Any) -> str:
 
 def read_state(fname: PathLike, kind: str | None, version: int) -> dict[str, Any]:
     """Read what `write_state` wrote, in a format up to ``version``; any kind for None."""
-    path = Path(fname).expanduser()
-    if not path.is_file():
-        raise FileNotFoundError(f"{path} does not exist. Check the path.")
+    path = check_readable(fname)
     try:
         _check_plain(path)
         state = h5io.read_hdf5(str(path), title=_TITLE)

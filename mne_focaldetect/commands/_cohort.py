@@ -108,12 +108,12 @@ def detect(args: Namespace) -> Iterator[Outcome]:
     )
     load_models(settings)  # a fault in these is said once, not for each recording
     found: list[Source] = []
+
+    def find(path: Path) -> None:
+        found.extend(find_sources(path))
+
     for given in args.paths:
-        yield attempt(
-            partial(lambda path: found.extend(find_sources(path)), given),
-            given,
-            args.verbose,
-        )
+        yield attempt(partial(find, given), given, args.verbose)
     sources = name_sources(found)
     n_jobs = effective_n_jobs(args.n_jobs)
     n_processes = max(min(n_jobs, len(sources)), 1)

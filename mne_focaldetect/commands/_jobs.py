@@ -2,7 +2,7 @@
 
 import dataclasses
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from ..recording import as_montage, read_recording, within
 from ._files import Source, file_stamp
 from ._messages import Outcome, attempt, summarize
 from ._models import read_forward
-from ._outputs import Results, result_paths, write_results
+from ._outputs import Results, refuse_existing, result_paths, write_results
 
 
 @dataclass(frozen=True)
@@ -94,10 +94,10 @@ class Job:
 
     source: Source
     out: Path
-    settings: Settings = field(default_factory=Settings)
-    replace: str = "nothing"  # or "outdated", or "all"
-    n_threads: int = 1
-    verbose: bool = False
+    settings: Settings
+    replace: str  # "nothing", "outdated" or "all"
+    n_threads: int
+    verbose: bool
 
     def __call__(self) -> Outcome:
         """Do what is missing; an error becomes a part of the outcome."""
@@ -127,10 +127,8 @@ class Job:
         try:
             before = json.loads(paths["events.json"].read_text("utf-8"))["Provenance"]
         except (OSError, ValueError, KeyError, TypeError):
-            taken = next(path for path in paths.values() if path.exists())
-            raise FileExistsError(
-                f"{taken} exists. Add --overwrite, or use another --out."
-            ) from None
+            refuse_existing(paths.values())
+            raise
         changed = [name.lower() for name in origin if before.get(name) != origin[name]]
         if changed and self.replace != "outdated":
             raise FileExistsError(

@@ -12,16 +12,14 @@ from ..localize import VarianceSourceSelector
 from ..recording import marked_spans, read_recording
 from ._files import name_results
 from ._models import read_forward
-from ._outputs import write_table
+from ._outputs import refuse_existing, write_table
 
 
 def _claim(args: Namespace, *suffixes: str) -> list[Path]:
     stem = name_results([args.path])[args.path]
     paths = [args.out / f"{stem}_{suffix}" for suffix in suffixes]
-    if not args.overwrite and (taken := [path for path in paths if path.exists()]):
-        raise FileExistsError(
-            f"{taken[0]} exists. Add --overwrite, or use another --out."
-        )
+    if not args.overwrite:
+        refuse_existing(paths)
     return paths
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import mne
 
-from .._io import atomic_write, check_writable
+from .._io import atomic_write, check_readable, check_writable
 from ..head import VoxelHead, make_fdm_forward
 from ..localize import NNDipoleFitter
 from ..recording import as_montage, read_recording
@@ -17,8 +17,7 @@ def read_forward(path: Path | None) -> mne.Forward | None:
     """Open ``--forward``, if it is given."""
     if path is None:
         return None
-    if not path.is_file():
-        raise FileNotFoundError(f"{path} does not exist. Check the path.")
+    path = check_readable(path)
     try:
         return mne.read_forward_solution(path, verbose="error")
     except Exception as error:  # MNE fails on a broken file in every way

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -77,6 +77,15 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
         index=False,
         lineterminator="\n",
     )
+
+
+def refuse_existing(paths: Iterable[Path]) -> None:
+    """Raise for the first of some results that is there already."""
+    for path in paths:
+        if path.exists():
+            raise FileExistsError(
+                f"{path} exists. Add --overwrite, or use another --out."
+            )
 
 
 def result_paths(folder: Path, stem: str) -> dict[str, Path]:

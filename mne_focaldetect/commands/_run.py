@@ -10,17 +10,13 @@ from ..simulation import simulate_recording
 from . import _cohort, _measures, _models
 from ._jobs import Settings, analyse
 from ._messages import attempt, summarize
-from ._outputs import result_paths, write_results
+from ._outputs import refuse_existing, result_paths, write_results
 
 
 def _demo(args: Namespace) -> str:
     paths = result_paths(args.out, "demo")
-    if not args.overwrite and (
-        taken := [path for path in paths.values() if path.exists()]
-    ):
-        raise FileExistsError(
-            f"{taken[0]} exists. Add --overwrite, or use another --out."
-        )
+    if not args.overwrite:
+        refuse_existing(paths.values())
     print("Simulating a right temporal focus, and a seizure at 200 s.", flush=True)
     raw, truth = simulate_recording(duration=300, seizures=[(200, 30)], random_state=0)
     settings = Settings(args.method, args.threshold)

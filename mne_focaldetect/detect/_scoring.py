@@ -8,7 +8,7 @@ import mne
 import numpy as np
 
 from .._typing import Array
-from ..recording import as_spans
+from ..recording import as_spans, join_spans
 from ._detections import Detections
 
 # SzCORE's rules for seizures, in s
@@ -102,15 +102,9 @@ def count_discharges(
 
 def _seizure_events(spans: Array) -> list[tuple[float, float]]:
     """Join the events that are near each other, and cut those that are long."""
-    joined: list[list[float]] = []
-    for start, end in sorted(spans.tolist()):
-        if joined and start - joined[-1][1] < _MERGE:
-            joined[-1][1] = max(joined[-1][1], end)
-        else:
-            joined.append([start, end])
     return [
         (cut, min(cut + _SPLIT, end))
-        for start, end in joined
+        for start, end in join_spans(spans, _MERGE)
         for cut in np.arange(start, max(end, start + 1e-9), _SPLIT)
     ]
 

@@ -11,7 +11,7 @@ from ._lead_field import LeadField
 from ._sampled import SampledField
 from ._sphere import SphereField
 
-HEAD_MODEL_TYPES = [None, mne.bem.ConductorModel, mne.Forward]
+HEAD_MODEL_TYPES: list[Any] = [None, mne.bem.ConductorModel, mne.Forward]
 
 
 def make_lead_field(head_model: Any, layout: Layout) -> LeadField:

@@ -15,7 +15,7 @@ from .._internals import Interval, StrOptions
 from .._io import read_state, write_state
 from .._typing import Array, PathLike, Verbose
 from ..head import restore_lead_field
-from ..recording import Layout, Reference, label_channels, list_names, make_layout
+from ..recording import Layout, Reference, label_channels, layout_on, list_names
 from ._base import BaseLocalizer
 from ._network import Examples, MapNetwork
 from ._scanner import Fits, Scanners
@@ -175,17 +175,16 @@ class NNDipoleFitter(BaseLocalizer):
     def _adapted(self, info: mne.Info, **detector: Any) -> tuple[Self, Layout]:
         if getattr(self, "_trained_with", None) != self._training():
             return super()._adapted(info, **detector)
-        own = self._layout
+        layout = layout_on(self._layout, info, detector["picks"])
         present = {label.electrode for label in label_channels(info.ch_names).values()}
-        placed = dict(zip(own.electrodes, own.pos, strict=True))
-        layout = make_layout(info, detector["picks"], placed)
-        if missing := set(own.electrodes) - present - set(layout.electrodes):
+        unused = np.array(layout.electrodes)[~layout.incidence.any(0)].tolist()
+        if missing := set(unused) - present:
             raise ValueError(
                 "The network was trained for another cap: the recording lacks "
                 f"{list_names(sorted(missing))}. Train one for these electrodes."
             )
         self._check_cap(info)
-        return self, layout.widened(own.electrodes, own.pos)
+        return self, layout
 
     def _fit_maps(self, maps: Array, reference: Reference) -> Fits:
         scanner, whole = self._scanners[reference], self._layout.reference().basis

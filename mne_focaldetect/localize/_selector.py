@@ -26,6 +26,7 @@ from ..recording import (
     find_info,
     holds_raws,
     labelled_raws,
+    layout_on,
     make_layout,
     within,
 )
@@ -81,7 +82,7 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
     whiten : bool
         Whether a baseline also serves as the noise. The inverse is then whitened by it,
         and the criterion takes the currents standardised as in sLORETA. False is the
-        published method, whose variance peaks beside a tangential source.
+        published criterion, whose variance peaks beside a tangential source.
     window : float
         The length of the Hann window :math:`g` (s).
     memory : float
@@ -280,11 +281,9 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
         self, raw: mne.io.BaseRaw, report: bool = False
     ) -> Iterator[tuple[int, Array, Reference]]:
         """Yield the first sample, the potentials and the reference of each usable run."""
-        own = self._layout
-        placed = dict(zip(own.electrodes, own.pos, strict=True))
         with use_log_level("error"):
-            layout = make_layout(raw.info, self.picks, placed)
-        recording = Recording(raw, layout.widened(own.electrodes, own.pos))
+            layout = layout_on(self._layout, raw.info, self.picks)
+        recording = Recording(raw, layout)
         band = Band(self.l_freq, self.h_freq)
 
         def runs(block: Block) -> list[tuple[int, Array, Reference]]:

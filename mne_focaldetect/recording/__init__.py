@@ -16,7 +16,14 @@ from ._inputs import (
 )
 from ._layout import MIN_ELECTRODES, Layout, Reference
 from ._live import LiveRecording
-from ._marks import as_spans, make_annotations, marked_spans, place_marks, within
+from ._marks import (
+    as_spans,
+    join_spans,
+    make_annotations,
+    marked_spans,
+    place_marks,
+    within,
+)
 from ._names import (
     TEN_TWENTY,
     is_numbered,
@@ -25,7 +32,13 @@ from ._names import (
     standard_fiducials,
     standard_positions,
 )
-from ._placing import given_positions, label_channels, list_names, make_layout
+from ._placing import (
+    given_positions,
+    label_channels,
+    layout_on,
+    list_names,
+    make_layout,
+)
 from ._quality import find_runs
 from ._read import read_recording
 from ._standardize import set_montage, standardize_recording
@@ -50,8 +63,10 @@ __all__ = [
     "given_positions",
     "holds_raws",
     "is_numbered",
+    "join_spans",
     "label_channels",
     "labelled_raws",
+    "layout_on",
     "list_names",
     "make_annotations",
     "make_layout",

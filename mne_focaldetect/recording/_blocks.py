@@ -17,6 +17,7 @@ from .._typing import Array
 from . import _quality
 from ._filter import Band, apply_fir, resample
 from ._layout import MIN_ELECTRODES, Layout, Reference
+from ._marks import JOINS
 from ._placing import list_names
 
 R = TypeVar("R")
@@ -304,6 +305,5 @@ def marked_stretches(raw: mne.io.BaseRaw) -> tuple[Array, Array]:
     spans = np.round(spans * raw.info["sfreq"]).astype(int)
     texts = [text.lower() for text in notes.description]
     bad = np.array([text.startswith("bad") for text in texts], bool)
-    joins = ("edge", "boundary", "new segment")  # MNE's, EEGLAB's and BrainVision's
-    join = np.array([text.startswith(joins) for text in texts], bool)
+    join = np.array([text.startswith(JOINS) for text in texts], bool)
     return spans[bad], np.unique(spans[bad | join, 0])

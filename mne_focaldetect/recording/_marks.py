@@ -8,7 +8,8 @@ import numpy as np
 
 from .._typing import Array
 
-_NOT_EVENTS = ("bad", "edge", "boundary", "new segment", "clock ")
+JOINS = ("edge", "boundary", "new segment")  # MNE's, EEGLAB's and BrainVision's
+_NOT_EVENTS = ("bad", *JOINS, "clock ")
 
 
 def as_spans(marks: Any) -> Array:
@@ -53,6 +54,17 @@ def marked_spans(marks: Any, raw: mne.io.BaseRaw) -> Array:
     """Return the (start, end) of marked events, in s on ``raw.times``."""
     date = raw.info["meas_date"]
     return place_marks(marks, date, raw.first_time, raw.duration, raw.annotations)
+
+
+def join_spans(spans: Array, gap: float = 0.0) -> Array:
+    """Join the (start, end) rows that touch or are under ``gap`` apart, in order."""
+    joined: list[list[float]] = []
+    for start, end in sorted(spans.tolist()):
+        if joined and (start <= joined[-1][1] or start - joined[-1][1] < gap):
+            joined[-1][1] = max(joined[-1][1], end)
+        else:
+            joined.append([start, end])
+    return np.reshape(joined, (-1, 2))
 
 
 def within(

@@ -96,6 +96,12 @@ def make_layout(info: mne.Info, picks: Any = None, head_model: Any = None) -> La
     return layout
 
 
+def layout_on(cap: Layout, info: mne.Info, picks: Any) -> Layout:
+    """Return the channels of ``info`` among the electrodes of a fitted estimator's cap."""
+    layout = make_layout(info, picks, dict(zip(cap.electrodes, cap.pos, strict=True)))
+    return layout.widened(cap.electrodes, cap.pos)
+
+
 def _find_positions(
     info: mne.Info, labels: dict[str, Label], head_model: Any
 ) -> tuple[dict[str, Array], str]:

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from mne.utils import warn
 
+from .._io import check_readable
+
 _MAX_BYTES = 200_000_000
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DIV/0!
 _MISSING = frozenset({"", "n/a", "na", "nan", "none", "null", "-"})
@@ -17,8 +19,7 @@ Row = tuple[int, list[str]]  # the number of its line, and its cells
 
 def read_text(path: Path) -> str:
     """Decode a file by its byte-order mark, or else as UTF-8, or else as Windows text."""
-    if not path.is_file():
-        raise FileNotFoundError(f"{path} does not exist. Check the path.")
+    path = check_readable(path)
     if path.stat().st_size > _MAX_BYTES:
         raise ValueError(
             f"{path} is over {_MAX_BYTES // 10**6} MB, and so is no table."

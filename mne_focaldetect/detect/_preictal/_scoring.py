@@ -7,7 +7,7 @@ import mne
 import numpy as np
 from scipy.special import bdtrc
 
-from ...recording import marked_spans, within
+from ...recording import join_spans, marked_spans, within
 
 
 @dataclass(frozen=True)
@@ -70,13 +70,8 @@ def score_warnings(
     WarningScore
         Sensitivity, time under warning, and the p-value against chance.
     """
-    joined: list[list[float]] = []
-    for start, end in sorted(marked_spans(warnings, raw).tolist()):
-        if joined and start <= joined[-1][1]:
-            joined[-1][1] = max(joined[-1][1], end)
-        else:
-            joined.append([start, end])
-    spans = np.clip(np.reshape(joined, (-1, 2)) + [lead, 0], 0, raw.duration)
+    joined = join_spans(marked_spans(warnings, raw))
+    spans = np.clip(joined + [lead, 0], 0, raw.duration)
     spans, onsets = spans[spans[:, 1] > spans[:, 0]], marked_spans(seizures, raw)[:, 0]
     warned = float(np.diff(spans).sum())
     return WarningScore(

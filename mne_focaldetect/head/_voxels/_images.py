@@ -1,12 +1,12 @@
 """Images, whatever their axis order, as arrays that run right, forward and up."""
 
-from pathlib import Path
 from typing import Any
 
 import nibabel as nib
 import numpy as np
 from nibabel import orientations
 
+from ..._io import check_readable
 from ..._typing import Array
 
 _MAX_VALUES = 2**30
@@ -16,8 +16,7 @@ def open_image(img: Any) -> Any:
     """Return a nibabel image, given one or a path."""
     if isinstance(img, nib.spatialimages.SpatialImage):
         return img
-    if not Path(img).expanduser().is_file():
-        raise FileNotFoundError(f"{img} does not exist. Check the path.")
+    check_readable(img)
     try:
         return nib.load(img)
     except Exception as error:
