@@ -6,19 +6,35 @@ import numpy as np
 
 from .._typing import Array
 from ..recording import Band, Block, Recording
+from ._bands import SFREQ
 from ._candidates import CONTEXT, REACH, Candidates, find_candidates, windows
-from ._classifier import CLASSES, classify
+from ._classifier import CLASSES, classify, screen
 from ._events import FLOOR, join_phases
-from ._features import describe, describe_course
+from ._features import describe, glance
 from ._setup import Setup
 from ._shape import SHAPE_COLUMNS, measure_shape
 from ._table import Table, gated_margin, stack, take
-from ._whitening import SFREQ
 
 THRESHOLD = 1.6
 _PRIVATE = ("crest", "misfit", "energy")
-_ROUGH = 2.0  # by how much a dipole on the grid may lower a score
+_STEPS = 3  # of a dipole fit, after which the score hardly moves
 _BILATERAL = 0.12  # the least residual that a mirrored pair is credited with
+
+
+def _verdict(found: Candidates, likely: bool) -> Table:
+    """Classify the candidates that the screen has passed or, more roughly, the others."""
+    space = found.space
+    fits = space.scanner.fit(found.maps, n_steps=_STEPS if likely else 0)
+    verdict = classify(describe(found, fits))
+    if not likely:  # so that a scan of all finds what a scan that skips these does
+        verdict["score"] = np.minimum(verdict["score"], FLOOR)
+    misfit = fits.residual  # in the sphere, whatever the user's head
+    poor = (misfit > _BILATERAL) & (verdict["score"] > FLOOR)
+    if poor.any():  # two sides at once are no dipole, and yet a discharge
+        pair = space.symmetry.residuals(found.maps[poor])[1]
+        misfit[poor] = np.minimum(misfit[poor], np.maximum(pair, _BILATERAL))
+    energy = found.whitened.energy[found.scales, found.peaks]
+    return verdict | {"misfit": misfit, "energy": energy}
 
 
 @dataclass(frozen=True)
@@ -47,31 +63,24 @@ class AdaptiveMethod:
             found = find_candidates(block, space, at_least_one=keep_all)
             if not len(found.peaks):
                 return {}
-            # Dipoles on the search grid are good enough to rule most candidates out.
-            fits = space.scanner.fit(found.maps, n_steps=0)
-            general = describe_course(found)
-            verdict = classify(describe(found, fits, general))
-            close = np.flatnonzero(verdict["score"] > min(floor, FLOOR) - _ROUGH)
-            if len(close):
-                fits.put(close, exact := space.scanner.fit(found.maps[close]))
-                again = classify(describe(found.only(close), exact, general[close]))
-                for name, column in again.items():
-                    verdict[name][close] = column
-            misfit = fits.residual.copy()  # in the sphere, whatever the user's head
-            poor = (misfit > _BILATERAL) & (verdict["score"] > FLOOR)
-            if poor.any():  # two sides at once are no dipole, and yet a discharge
-                pair = space.symmetry.residuals(found.maps[poor])[1]
-                misfit[poor] = np.minimum(misfit[poor], np.maximum(pair, _BILATERAL))
-            energy = found.whitened.energy[found.scales, found.peaks]
-            verdict |= {"misfit": misfit, "energy": energy}
-            rows = np.flatnonzero(keep_all | (verdict["score"] > floor))
-            if not len(rows):
+            likely = screen(glance(found))
+            parts = [judge(found.only(likely), True)]
+            if floor < FLOOR:
+                parts.append(judge(found.only(~likely), False))
+            return stack(parts, empty)
+
+        def judge(found: Candidates, likely: bool) -> Table:
+            if not len(found.peaks):
+                return {}
+            verdict = _verdict(found, likely)
+            if not len(rows := np.flatnonzero(verdict["score"] > floor)):
                 return {}
             return self._measure(found, rows, setup) | take(verdict, rows)
 
-        floor = min(FLOOR, self.threshold)
+        empty = setup.empty_table("rival", *_PRIVATE, *SHAPE_COLUMNS)
+        floor = -np.inf if keep_all else min(FLOOR, self.threshold)
         blocks = recording.map(scan_block, self.band, context=CONTEXT, n_jobs=n_jobs)
-        table = stack(blocks, setup.empty_table("rival", *_PRIVATE, *SHAPE_COLUMNS))
+        table = stack(blocks, empty)
         return take(table, np.argsort(table["times"], kind="stable"))
 
     def join(self, table: Table) -> Table:

@@ -11,7 +11,8 @@ from ._decompose import sliding_svd
 from ._setup import Setup
 from ._table import Table, stack, take
 
-_ROUGH = 0.04  # more than refinement takes off the residual of a dipole on the grid
+# More than an exact fit takes off the residual of a dipole on the grid, and a step later
+_ROUGH, _NEAR = 0.04, 0.012
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,7 @@ class ClassicMethod:
             first, stop = block.core
             starts = np.arange(first + -(block.start + first) % hop, stop, hop)
             starts = starts[block.inside(after=length - 1)[starts]]
-            samples = np.ascontiguousarray(block.data.T)
-            dominance, peaks, maps = sliding_svd(samples, starts, length, floor)
+            dominance, peaks, maps = sliding_svd(block.data.T, starts, length, floor)
             starts = starts + block.start
             rows = np.flatnonzero(keep_all | (dominance > self.min_dominance))
             table = {
@@ -72,14 +72,15 @@ class ClassicMethod:
 
     def _dipolar(self, maps: Array, block: Block, setup: Setup) -> Array:
         """Mark the maps that pass, fitting exactly only those that the grid leaves open."""
-        residual = np.full(len(maps), self.max_residual)
-        if setup.localizer is None:
-            residual = setup.scanners[block.reference].fit(maps, n_steps=0).residual
-        unsure = (residual >= self.max_residual) & (
-            residual < self.max_residual + _ROUGH
-        )
-        residual[unsure] = setup.locate(maps[unsure], block.reference).residual
-        return residual < self.max_residual
+        limit, scanner = self.max_residual, setup.scanners[block.reference]
+        if setup.localizer is not None:
+            return setup.locate(maps, block.reference).residual < limit
+        pos, _, residual = scanner.fit(maps, n_steps=0)
+        unsure = (limit <= residual) & (residual < limit + _ROUGH)
+        residual[unsure] = scanner.fit(maps[unsure], pos[unsure], n_steps=1).residual
+        unsure &= (limit <= residual) & (residual < limit + _NEAR)
+        residual[unsure] = scanner.fit(maps[unsure]).residual
+        return residual < limit
 
     def _measure(self, block: Block, starts: Array, length: int, maps: Array) -> Table:
         """Return the windows' ``_extras``."""

@@ -3,15 +3,18 @@
 Nothing here changes with the data's scale or sign, or when left and right are swapped.
 """
 
-import numba
 import numpy as np
 
+from .._lanes import load, store, zeros
 from .._typing import Array
+from .._vectors import kernel, median
 from ..head import unit
-from ..localize import Fits
+from ..localize import Fits, orthonormalize
+from ._bands import SFREQ
 from ._candidates import REACH, Candidates, windows
-from ._whitening import SFREQ
+from ._space import N_SMOOTH
 
+_LANES = 16
 # Edges of the bins around a peak, in samples: fine at the peak and coarse away from it.
 _CLEAN_BINS = np.r_[-44:-20:6, -20:-8:3, -8:13, 13:31:3, 31:62:5]
 _PLAIN_BINS = np.r_[-78:-30:12, -30:-9:4, -9:13:2, 13:41:4, 41:82:8]
@@ -19,16 +22,21 @@ _CONTEXT_BINS = np.array([-320, -128, -56, -26, -13, -6, 7, 14, 27, 57, 129, 321
 _NEAR_BINS = np.array([-128, -32, -6, 7, 33, 129])
 
 
-def _bin_means(traces: Array, edges: Array) -> Array:
-    sums = np.add.reduceat(traces[:, : REACH + edges[-1]], REACH + edges[:-1], axis=1)
-    return sums / np.diff(edges)
+def _averager(edges: Array) -> Array:
+    """Return the matrix that takes a time course to its means in bins."""
+    lags = np.arange(-REACH, REACH + 1)[:, None]
+    inside = (edges[:-1] <= lags) & (lags < edges[1:])
+    return (inside / np.diff(edges)).astype(np.float32)
+
+
+_CLEAN_MEANS, _PLAIN_MEANS = _averager(_CLEAN_BINS), _averager(_PLAIN_BINS)
 
 
 def _log(values: Array) -> Array:
     return np.log(np.maximum(values, 1e-4))
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel
 def pool(
     traces: Array, rows: Array, peaks: Array, usable: Array, edges: Array
 ) -> Array:
@@ -56,7 +64,7 @@ def pool(
     return out
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel
 def _crests(traces: Array, peaks: Array, width: int) -> Array:
     """Return each stretch's highest and lowest value, away from the row's own peak."""
     n_stretches = (traces.shape[1] + width - 1) // width
@@ -71,7 +79,7 @@ def _crests(traces: Array, peaks: Array, width: int) -> Array:
     return out
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel
 def _regularity(traces: Array, peaks: Array) -> Array:
     """Return the height that recurs on both sides at a heart's pace: once, and twice."""
     out = np.zeros((len(peaks), 2), np.float32)
@@ -89,12 +97,26 @@ def _regularity(traces: Array, peaks: Array) -> Array:
     return out
 
 
-def _waveform(found: Candidates) -> list[Array]:
-    out = []
-    for traces, edges in ((found.clean, _CLEAN_BINS), (found.plain, _PLAIN_BINS)):
-        height = np.ptp(traces[:, REACH - 8 : REACH + 9], axis=1, keepdims=True) + 1e-9
-        out += [np.arcsinh(2 * _bin_means(traces, edges) / height), _log(height)]
+@kernel
+def _along(output: Array, scales: Array, directions: Array, peaks: Array) -> Array:
+    """Return each filter's output near its peak, along the peak and relative to it."""
+    out = np.empty((len(peaks), 2 * _LANES), np.float32)
+    for i in range(len(peaks)):  # a peak is never as near to an end as this reaches
+        rows, before, after = output[scales[i]], zeros(out, _LANES), zeros(out, _LANES)
+        for row in range(directions.shape[1]):
+            at = row * rows.shape[1] + peaks[i]
+            before += directions[i, row] * load(rows, at - _LANES, _LANES)
+            after += directions[i, row] * load(rows, at, _LANES)
+        store(out[i], _LANES, after)
+        scale = 1 / (out[i, _LANES] + 1e-20)
+        store(out[i], 0, scale * before)
+        store(out[i], _LANES, scale * after)
     return out
+
+
+def _waveform(traces: Array, means: Array) -> list[Array]:
+    height = np.ptp(traces[:, REACH - 8 : REACH + 9].T.copy(), axis=0)[:, None] + 1e-9
+    return [np.arcsinh(2 * (traces @ means) / height), _log(height)]
 
 
 def _standing(found: Candidates) -> list[Array]:
@@ -102,7 +124,7 @@ def _standing(found: Candidates) -> list[Array]:
     white, peaks, usable = found.whitened, found.peaks, found.usable
     rows = np.arange(len(peaks))
     traces = np.empty((len(peaks), len(usable)), np.float32)
-    for scale, output in enumerate(white.output):
+    for scale, output in enumerate(white.output[:, : white.rank, : len(usable)]):
         traces[found.scales == scale] = found.directions[found.scales == scale] @ output
     at = np.flatnonzero(usable)
     sample = np.abs(traces[:, at[:: max(len(at) // 300, 1)]])
@@ -123,44 +145,39 @@ def _standing(found: Candidates) -> list[Array]:
 def _surroundings(found: Candidates) -> list[Array]:
     """Say what happens at the same time in all directions and in each band."""
     white, peaks, usable = found.whitened, found.peaks, found.usable
-    power = np.einsum("brt,brt->bt", white.bands, white.bands)
+    power = white.band_energy
     power = np.array([power[:2].sum(0), power[2:5].sum(0), power[6], power[7]])
-    power /= np.median(power[:, usable][:, ::4], axis=1)[:, None] + 1e-12
+    for row in power:
+        row /= median(row, usable) + 1e-12
     levels = np.sqrt(np.vstack([white.energy[[0, 2, 3]], power]))
-    pooled = [
-        pool(levels, np.full(len(peaks), row), peaks, usable, _NEAR_BINS)[0]
-        for row in range(len(levels))
-    ]
+    which, rows = np.divmod(np.arange(len(peaks) * len(levels)), len(levels))
+    pooled = pool(levels, rows, peaks[which], usable, _NEAR_BINS)[0]
     at = peaks[:, None] + np.arange(-8, 9)
-    output = white.output[found.scales[:, None], :, at]
+    output = white.output[found.scales[:, None], : white.rank, at]
     along = ((output @ found.directions[..., None]) ** 2).sum((1, 2))
     total = (output**2).sum((1, 2))
     return [
         _log(white.energy[:, peaks].T),
-        _log(np.hstack(pooled)) / 2,
-        _log(np.column_stack([along, total - along])) / 2,
+        _log(pooled.reshape(len(peaks), -1)) / 2,
+        _log(np.column_stack([along, total - along]) / white.level[found.scales, None])
+        / 2,
         np.eye(len(white.energy))[found.scales],
     ]
 
 
 def _field(found: Candidates, fits: Fits) -> list[Array]:
-    space, maps = found.space, found.maps
+    space, maps, sides = found.space, found.maps, found.space.sides
     pos, ori = space.scalp.relative(fits.pos), unit(fits.moment)
     shares = -np.sort(-(maps**2))[:, :3]
 
     # The same questions where the background is white, and so hides less.
     to_white = found.whitened.root @ space.brain
     directions = found.directions[:, None]
-    suspects = np.vstack(
-        [
-            space.eyes,
-            space.landmarks[:4],
-            np.eye(maps.shape[1])[space.reference.present],
-        ]
-    )
-    likeness = (unit(suspects @ to_white.mT)[found.scales] @ directions.mT)[..., 0] ** 2
+    likeness = (unit(space.suspects @ to_white.mT)[found.scales] @ directions.mT)[
+        ..., 0
+    ] ** 2
     gain = to_white[found.scales] @ space.scanner.lead_field.gain(fits.pos)
-    explained = ((directions @ np.linalg.qr(gain)[0]) ** 2).sum((1, 2))
+    explained = ((orthonormalize(gain.mT.copy()) @ directions.mT) ** 2).sum((1, 2))
     seen = unit((to_white[found.scales] @ maps[..., None])[..., 0])
     nearby = windows(found.data, found.peaks, 6)
     nearby = nearby - nearby.mean(2, keepdims=True)
@@ -170,21 +187,34 @@ def _field(found: Candidates, fits: Fits) -> list[Array]:
         np.column_stack([np.abs(pos[:, 0]), pos[:, 1:], np.linalg.norm(pos, axis=1)]),
         np.abs(np.column_stack([ori, (ori * unit(pos)).sum(1)])),
         np.sqrt(shares),
-        _log(np.sort([maps[:, side].var(1) * side.sum() for side in space.sides], 0).T),
-        _log(1 - (maps @ np.vstack([space.eyes, space.landmarks]).T) ** 2),
+        _log(np.sort(maps**2 @ sides.T - (maps @ sides.T) ** 2 / sides.sum(1))),
+        _log(1 - (maps @ space.probes[:-N_SMOOTH].T) ** 2),
         _log(1 - likeness[:, :7]),
         _log(1 - likeness[:, 7:].max(1, keepdims=True)),
         (seen * found.directions).sum(1, keepdims=True),
     ]
 
 
-def describe_course(found: Candidates) -> Array:
-    """Return the features that need no dipole."""
-    parts = [*_waveform(found), *_standing(found), *_surroundings(found)]
+def glance(found: Candidates) -> Array:
+    """Return the few features that are cheap enough for every candidate."""
+    white, space, maps = found.whitened, found.space, found.maps
+    along = _along(white.output, found.scales, found.directions, found.peaks)
+    energy = white.energy[found.scales, found.peaks][:, None]
+    nearby = pool(white.energy, found.scales, found.peaks, found.usable, _NEAR_BINS)[0]
+    squares = (space.probes @ maps.T) ** 2
+    smooth = squares[-N_SMOOTH:].cumsum(0)[2::3]
+    parts = [
+        *_waveform(found.plain, _PLAIN_MEANS),
+        np.arcsinh(along),
+        _log(np.hstack([white.energy[:, found.peaks].T, nearby / energy**2])),
+        np.eye(len(white.energy), dtype=np.float32)[found.scales],
+        _log(1 - np.vstack([squares[:-N_SMOOTH], smooth, (maps.T**2).max(0)])).T,
+        np.full((len(maps), 2), np.log([found.usable.sum(), len(space.brain)])),
+    ]
     return np.hstack(parts, dtype=np.float32)
 
 
-def describe(found: Candidates, fits: Fits, course: Array | None = None) -> Array:
+def describe(found: Candidates, fits: Fits) -> Array:
     """Return the features of at least one candidate, shape (n, n_features)."""
     runs = found.block.runs
     run = runs[np.searchsorted(runs[:, 0], found.peaks, "right") - 1]
@@ -195,7 +225,10 @@ def describe(found: Candidates, fits: Fits, course: Array | None = None) -> Arra
         min(found.space.reference.present.sum(), 64),
     ]
     parts = [
-        describe_course(found) if course is None else course,
+        *_waveform(found.beamformed(), _CLEAN_MEANS),
+        *_waveform(found.plain, _PLAIN_MEANS),
+        *_standing(found),
+        *_surroundings(found),
         *_field(found, fits),
         room,
         np.tile(np.log(setting), (len(room), 1)),

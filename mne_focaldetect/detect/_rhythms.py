@@ -12,9 +12,9 @@ from scipy.linalg import orth
 from .._typing import Array
 from ..head import unit
 from ..recording import Block, Reference
+from ._bands import SFREQ
 from ._space import Space
 from ._table import Table
-from ._whitening import SFREQ
 
 WINDOW, STEP = 2.0, 0.5  # s
 FREQS = np.arange(1.0, 26.1, 1 / WINDOW)  # Hz

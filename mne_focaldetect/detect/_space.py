@@ -13,6 +13,7 @@ from ..recording import Layout, Reference
 # Beyond about this many patterns, the brain adds less than sensor noise does. The limit
 # also makes a score mean the same with 19 electrodes and with 256.
 MAX_RANK = 20
+N_SMOOTH = 15
 
 
 class Space:
@@ -28,13 +29,30 @@ class Space:
         self.scanner = Scanner(sphere, reference.basis)
 
     @cached_property
+    def _leading(self) -> Array:
+        """The lead field's patterns as orthonormal rows, the commonest first."""
+        basis = self.reference.basis
+        maps = self.scanner.bases.transpose(0, 2, 1).reshape(-1, len(basis))
+        return np.linalg.eigh(maps.T @ maps)[1][:, ::-1].T @ basis
+
+    @cached_property
     def brain(self) -> Array:
         """Orthonormal rows for the lead field's leading subspace, (rank, n_electrodes)."""
-        basis = self.reference.basis
-        if len(basis) <= MAX_RANK:
-            return basis
-        maps = self.scanner.bases.transpose(0, 2, 1).reshape(-1, len(basis))
-        return np.linalg.eigh(maps.T @ maps)[1][:, -MAX_RANK:].T @ basis
+        return self._leading[:MAX_RANK]
+
+    @cached_property
+    def probes(self) -> Array:
+        """`eyes`, `landmarks`, and then ``N_SMOOTH`` rows of `brain` or of zeros."""
+        smooth = np.vstack([self.brain, np.zeros((N_SMOOTH, self.brain.shape[1]))])
+        return np.vstack(
+            [self.eyes, self.landmarks, smooth[:N_SMOOTH]], dtype=np.float32
+        )
+
+    @cached_property
+    def suspects(self) -> Array:
+        """The maps of the eyes, the heart and the ears, and then of each electrode alone."""
+        present = self.reference.present
+        return np.vstack([self.eyes, self.landmarks[:4], np.eye(len(present))[present]])
 
     @cached_property
     def symmetry(self) -> SymmetryTest:
@@ -54,11 +72,11 @@ class Space:
         )
 
     @cached_property
-    def sides(self) -> list[Array]:
+    def sides(self) -> Array:
         """Masks of the left and the right electrodes; of all, for a side with none."""
         x, present = self.scalp.directions[:, 0], self.reference.present
         masks = (present & (x < -0.1), present & (x > 0.1))
-        return [mask if mask.any() else present for mask in masks]
+        return np.array([mask if mask.any() else present for mask in masks], float)
 
     @cached_property
     def landmarks(self) -> Array:

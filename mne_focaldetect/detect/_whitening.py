@@ -6,21 +6,20 @@ overlapping bands, so alpha is cancelled in its own band and place, and muscle i
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
-from scipy import fft, ndimage
 
+from .._lanes import aligned, load, store
 from .._typing import Array
+from .._vectors import add_to, kernel, median, running_max
+from ._bands import CENTERS, SFREQ, TILE, cross_products, mix, split_bands
 
-SFREQ = 128.0
-CENTERS = np.array([1.0, 3.5, 6.5, 10.0, 14.0, 20.0, 29.0, 42.0])  # Hz
 SCALES = np.array([0.009, 0.018, 0.034, 0.04])  # s, the Gaussian width of each template
 
 # The share of a band's mean power that is added in every direction. The last filter
 # hardly whitens across electrodes: it sees what a reader sees, the crest of a large
 # discharge, where the others also see the small eddies of its moving field.
-_LOADINGS = np.array([0.02, 0.02, 0.02, 1.0])
+_LOADINGS, _LOADING_OF = np.array([0.02, 1.0]), [0, 0, 0, 1]
 _FLOOR = 0.02  # of the power at 20 Hz, against bands that a filter has emptied
 _GATE = 2.0  # times the median energy: above it, a sample is hardly background
 _PASSES = 3
@@ -32,12 +31,10 @@ TEMPLATES = np.exp(-0.5 * (2 * np.pi * np.outer(SCALES, CENTERS)) ** 2) * (
 _BANDWIDTHS = np.gradient(CENTERS)
 
 
-@lru_cache(maxsize=8)
-def band_shapes(n_fft: int) -> Array:
-    """Return triangles that peak at the centres and sum to 1, (n_bands, n_freqs)."""
-    freqs = fft.rfftfreq(n_fft, 1 / SFREQ)
-    peaks = np.eye(len(CENTERS))
-    return np.array([np.interp(freqs, CENTERS, peak) for peak in peaks], np.float32)
+# The bands in which a template has over a thousandth of its peak
+_N_BANDS = (TEMPLATES / TEMPLATES.max(1, keepdims=True) > 1e-3).sum(1)
+_NOWHERE = np.empty((0, 0, 0), np.float32)
+_MATRICES = len(_LOADINGS) * len(CENTERS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,86 +43,124 @@ class Whitened:
 
     Attributes
     ----------
-    bands : array, shape (n_bands, rank, n_times)
+    bands : array, shape (n_tiles, n_bands, rank, TILE)
         The data, split into bands that sum to it.
+    band_energy : array, shape (n_bands, n_times)
+        Their squared lengths.
     power : array, shape (n_bands,)
         The background's mean spectral density in each.
     precision : array, shape (n_scales, n_bands, rank, rank)
         The inverse of its cross-spectrum, as each filter takes it.
     root : array, shape (n_scales, rank, rank)
         Takes a map to the direction in which ``output`` shows it.
-    output : array, shape (n_scales, rank, n_times)
-        The filters' outputs, white across their rows.
+    output : array, shape (n_scales, n_rows, n_tiles * TILE)
+        The filters' outputs, white across their first ``rank`` rows; others are zero.
+    level : array, shape (n_scales,)
+        The median of their squared lengths.
     energy : array, shape (n_scales, n_times)
-        Their squared lengths, each scale's with a median of 1.
+        Their squared lengths, over that median.
     """
 
     bands: Array
+    band_energy: Array
     power: Array
     precision: Array
     root: Array
     output: Array
+    level: Array
     energy: Array
+
+    @property
+    def rank(self) -> int:
+        """The number of spatial patterns."""
+        return self.root.shape[1]
 
 
 def whiten(data: Array, usable: Array) -> Whitened:
     """Filter (rank, n_times) at 128 Hz against its own ``usable`` samples."""
-    rank, n_times = data.shape
-    n_fft = fft.next_fast_len(n_times + 64, real=True)
-    spectrum = fft.rfft(data.astype(np.float32), n_fft)
-    bands = fft.irfft(spectrum * band_shapes(n_fft)[:, None], n_fft)
-    bands = np.ascontiguousarray(bands[..., :n_times])
-    coarse = np.ascontiguousarray(bands[..., ::2])  # enough to estimate a covariance
+    bands, coarse, band_energy = split_bands(data)
 
     # A huge artefact must not become the background, nor must frequent discharges:
     # each pass gives less weight to what the last one found.
-    loudness = ndimage.maximum_filter1d(np.einsum("rt,rt->t", data, data)[::2], 33)
-    quiet = usable[::2] * _gate(loudness, usable[::2], 6.0)
-    weights = quiet
-    for step in range(_PASSES):
-        power, precision = _background(coarse, weights)
-        root, filters = _matched_filters(precision)
-        source, counted = (
-            (bands, usable) if step == _PASSES - 1 else (coarse, usable[::2])
-        )
-        output = (filters @ source.reshape(-1, source.shape[2])).reshape(
-            len(SCALES), rank, -1
-        )
-        energy = np.einsum("srt,srt->st", output, output)
-        level = np.median(energy[:, counted], axis=1)[:, None] + np.float32(1e-30)
-        energy /= level
-        if step < _PASSES - 1:
-            peaks = ndimage.maximum_filter1d(energy[:-1].max(0), 13, origin=2)
-            weights = quiet * _gate(peaks, counted, _GATE / np.median(peaks[counted]))
-    output /= np.sqrt(level)[:, None]
-    return Whitened(bands, power, precision, root, output, energy)
+    counted = usable[::2].copy()
+    loudness = running_max(np.einsum("rt,rt->t", data, data)[::2].copy(), 16, 16)
+    weights = quiet = counted * _gate(loudness, 6 * median(loudness, counted))
+    for _ in range(_PASSES - 1):
+        filters = _matched_filters(_background(coarse, weights)[1][:-1])[1]
+        energy = _relative(mix(filters, _N_BANDS, coarse, _NOWHERE), counted)[1]
+        weights = quiet * _gate(running_max(energy.max(0), 8, 4), _GATE)
+    power, precision = _background(coarse, weights)
+    root, filters = _matched_filters(precision)
+    output = aligned((*filters.shape[:2], len(bands) * TILE), np.float32)
+    level, energy = _relative(mix(filters, _N_BANDS, bands, output), usable)
+    return Whitened(bands, band_energy, power, precision, root, output, level, energy)
 
 
-def _gate(level: Array, usable: Array, factor: float) -> Array:
-    """Return weights that fall from 1 once ``level`` passes a multiple of its median."""
-    limit = factor * np.median(level[usable]) + 1e-30
-    return (limit / np.maximum(level, limit)) ** 2
+def _gate(level: Array, limit: float) -> Array:
+    """Return weights that fall from 1 once ``level`` passes the limit."""
+    return ((limit + 1e-30) / np.maximum(level, limit + 1e-30)) ** 2
+
+
+def _relative(energy: Array, usable: Array) -> tuple[Array, Array]:
+    """Return the median of each row, and the rows over it."""
+    energy = energy[:, : len(usable)]
+    level = np.array([median(row, usable) + 1e-30 for row in energy], np.float32)
+    return level, energy / level[:, None]
+
+
+@kernel
+def _invert(matrices: Array) -> Array:
+    """Invert positive definite (n, n, _MATRICES) in place, all at once, by Gauss-Jordan."""
+    n = len(matrices)
+    for k in range(n):
+        pivots, diagonal = matrices[k], k * _MATRICES
+        scale = 1.0 / load(pivots, diagonal, _MATRICES)
+        pivots[k] = 1.0
+        for at in range(0, pivots.size, _MATRICES):
+            store(pivots, at, scale * load(pivots, at, _MATRICES))
+        for i in range(n):
+            if i != k:
+                row = matrices[i]
+                share = load(row, diagonal, _MATRICES)
+                row[k] = 0.0
+                for at in range(0, row.size, _MATRICES):
+                    change = share * load(pivots, at, _MATRICES)
+                    store(row, at, load(row, at, _MATRICES) - change)
+    return matrices
 
 
 def _background(bands: Array, weights: Array) -> tuple[Array, Array]:
-    rank = bands.shape[1]
-    weighted = bands * np.sqrt(weights / weights.sum()).astype(np.float32)
-    cross = (weighted @ weighted.mT).astype(float) / _BANDWIDTHS[:, None, None]
-    power = np.trace(cross, axis1=1, axis2=2) / rank + 1e-30
+    """Return the power and the precision of `Whitened`."""
+    rank, n_samples = bands.shape[2], weights.sum()
+    cross = cross_products(bands, weights / n_samples) / _BANDWIDTHS[:, None, None]
+    power = np.einsum("bii->b", cross) / rank + 1e-30
     # Few independent samples make the small eigenvalues too small.
-    n_independent = 2 * _BANDWIDTHS * weights.sum() / (SFREQ / 2)
+    n_independent = 2 * _BANDWIDTHS * n_samples / (SFREQ / 2)
     least = 0.1 * rank / n_independent * power + _FLOOR * power[5]
-    loadings, which = np.unique(_LOADINGS, return_inverse=True)
-    added = (least + loadings[:, None] * power)[..., None, None] * np.eye(rank)
-    return power + least, np.linalg.inv(cross + added)[which]
+    loaded = np.ascontiguousarray(np.tile(cross.T, len(_LOADINGS)))
+    loaded.reshape(-1, _MATRICES)[:: rank + 1] += (
+        least + _LOADINGS[:, None] * power
+    ).ravel()
+    return power + least, _invert(loaded).T.reshape(-1, *cross.shape)[_LOADING_OF]
 
 
+@kernel
 def _matched_filters(precision: Array) -> tuple[Array, Array]:
-    """Return G^(1/2), and G^(-1/2) T C⁻¹ as one (n_scales * rank, n_bands * rank) matrix."""
-    information = np.einsum("sb,sbij->sij", TEMPLATES**2 * _BANDWIDTHS, precision)
-    values, vectors = np.linalg.eigh(information)
-    root = (vectors * np.sqrt(values)[:, None]) @ vectors.mT
-    inverse = (vectors / np.sqrt(values)[:, None]) @ vectors.mT
-    filters = TEMPLATES[:, :, None, None] * (inverse[:, None] @ precision)
-    filters = filters.transpose(0, 2, 1, 3).reshape(len(SCALES) * root.shape[1], -1)
-    return root, filters.astype(np.float32)
+    """Return R, with G = RᵀR, and R⁻ᵀ T C⁻¹ as the weights that `mix` takes."""
+    n_scales, n_bands, rank, _ = precision.shape
+    root = np.zeros((n_scales, rank, rank))
+    filters = np.zeros((n_scales, rank + -rank % 3, n_bands * rank), np.float32)
+    for s in range(n_scales):
+        for i in range(rank):  # Cholesky's elimination, on G and the filters together
+            row, taps = root[s, i], filters[s, i]
+            for b in range(n_bands):
+                for j in range(rank):
+                    taps[b * rank + j] = value = TEMPLATES[s, b] * precision[s, b, i, j]
+                    row[j] += TEMPLATES[s, b] * _BANDWIDTHS[b] * value
+            for k in range(i):
+                add_to(row, -root[s, k, i], root[s, k])
+                add_to(taps, np.float32(-root[s, k, i]), filters[s, k])
+            scale = 1 / np.sqrt(row[i])
+            row *= scale
+            taps *= np.float32(scale)
+    return root, filters

@@ -4,6 +4,7 @@ from ._accuracy import AccuracyStudy, study_accuracy
 from ._base import BaseLocalizer, make_dipole
 from ._confidence import semi_axes
 from ._dipole_fitter import DipoleFitter
+from ._kernels import orthonormalize
 from ._music import MusicMap, music_map
 from ._nn_fitter import NNDipoleFitter
 from ._scanner import Fits, Scanner, Scanners
@@ -23,6 +24,7 @@ __all__ = [
     "VarianceSourceSelector",
     "make_dipole",
     "music_map",
+    "orthonormalize",
     "semi_axes",
     "study_accuracy",
 ]

@@ -74,7 +74,8 @@ class Scanner:
     ) -> Fits:
         """Fit (n, n_electrodes) potentials, by a global search or from (n, 3) starts.
 
-        With ``n_steps=0`` the dipoles stay at their starts, or on the search grid.
+        With ``n_steps`` the dipoles go only so far from their starts, or from the best
+        point of the search grid.
         """
 
         def fit_part(part: slice) -> Fits:
@@ -118,7 +119,7 @@ class Scanner:
         index, costs = map(np.concatenate, zip(*found, strict=True))
         grid = self.lead_field.grid
         best = self._refine(data, grid[index[:, 0]], n_steps)
-        if n_steps == 0:
+        if n_steps is not None:
             return best
         # The grid is coarse, so a distant point that came close may yet win.
         close = np.flatnonzero(costs[:, 1] < 1.3 * costs[:, 0] + 0.005)

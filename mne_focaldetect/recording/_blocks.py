@@ -182,7 +182,7 @@ class Recording:
             piece = apply_fir(piece, taps, np.float32 if band.sfreq else float)[
                 :, low - begin : high - begin
             ]
-            out[:, low - first : high - first] = unmix @ piece
+            np.matmul(unmix, piece, out=out[:, low - first : high - first])
             kept.append((low - first, high - first))
         core = (core_start - first, core_stop - first)
         return Block(

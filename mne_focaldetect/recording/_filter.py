@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import mne
-import numba
 import numpy as np
 from scipy import fft
 
+from .._lanes import load, total, zeros
 from .._typing import Array
+from .._vectors import kernel
 
+_LANES = 8
 _PHASES = 1024  # rounds a sample's time by under 5 µs at 100 Hz
 _HALF_KERNEL = 0.07  # s; at 128 Hz, nothing aliases to below 48 Hz
 
@@ -57,9 +59,24 @@ def _design(band: Band, sfreq: float) -> Array:
     )
 
 
-def _extend(data: Array, n: int) -> Array:
-    """Continue both ends by point reflection, which adds neither a step nor a kink."""
-    return np.pad(data, ((0, 0), (n, n)), mode="reflect", reflect_type="odd")
+@kernel
+def _extend(data: Array, offsets: Array, n: int, out: Array) -> Array:
+    """Write each row less its offset, with ``n`` more samples at both ends, then zeros.
+
+    They continue it by point reflection, which adds neither a step nor a kink.
+    """
+    last = n + data.shape[1] - 1
+    for channel in range(len(data)):
+        source, row, offset = data[channel], out[channel], offsets[channel]
+        middle = row[n:]
+        for t in range(len(source)):
+            middle[t] = source[t] - offset
+        for k in range(1, n + 1):
+            inward = k if last > n else 0
+            row[n - k] = 2 * row[n] - row[n + inward]
+            row[last + k] = 2 * row[last] - row[last - inward]
+        row[last + n + 1 :] = 0
+    return out
 
 
 def apply_fir(data: Array, taps: Array, dtype: type = float) -> Array:
@@ -69,43 +86,51 @@ def apply_fir(data: Array, taps: Array, dtype: type = float) -> Array:
         return data
     n_fft = fft.next_fast_len(data.shape[1] + 2 * half, real=True)
     # The stop band lets a little of a large offset through, so take it out first.
-    offset = data[:, :1] if abs(taps.sum()) < 0.5 else 0.0
-    spectrum = fft.rfft(_extend((data - offset).astype(dtype, copy=False), half), n_fft)
-    spectrum *= _response(taps.tobytes(), n_fft)
+    offsets = data[:, 0] * (abs(taps.sum()) < 0.5)
+    padded = np.empty((len(data), n_fft), dtype)
+    spectrum = fft.rfft(_extend(np.ascontiguousarray(data), offsets, half, padded))
+    spectrum *= _response(taps.tobytes(), n_fft, spectrum.dtype)
     return fft.irfft(spectrum, n_fft)[:, 2 * half : 2 * half + data.shape[1]]
 
 
 @lru_cache(maxsize=8)
-def _response(taps: bytes, n_fft: int) -> Array:
+def _response(taps: bytes, n_fft: int, dtype: np.dtype) -> Array:
     weights = np.frombuffer(taps).copy()
     if abs(weights.sum()) < 0.5:  # so that a high-pass forgets the offset taken out
         window = np.hanning(len(weights))
         weights -= window * weights.sum() / window.sum()
-    return fft.rfft(weights, n_fft)
+    return fft.rfft(weights, n_fft).astype(dtype)
 
 
 @lru_cache(maxsize=8)
-def _sinc_table(sfreq: float, new_sfreq: float) -> Array:
+def _sinc_table(sfreq: float, new_sfreq: float) -> tuple[Array, int]:
+    """Return the taps for each phase, filled up with zeros, and the middle one's index."""
     half = int(np.ceil(_HALF_KERNEL * sfreq))
     lags = np.arange(-half, half + 1) - np.linspace(0, 1, _PHASES + 1)[:, None]
     window = np.i0(7 * np.sqrt(1 - (lags / (half + 1)) ** 2))
     table = np.sinc(lags * min(1.0, new_sfreq / sfreq)) * window
-    return table / table.sum(1, keepdims=True)
+    table /= table.sum(1, keepdims=True)
+    spare = -table.shape[1] % _LANES
+    return np.pad(table, ((0, 0), (0, spare))).astype(np.float32), half
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
-def _interpolate(padded: Array, at: Array, table: Array) -> Array:
-    out = np.empty((len(padded), len(at)))
+@kernel
+def _interpolate(data: Array, at: Array, table: Array, half: int) -> Array:
     n_taps = table.shape[1]
-    for channel in range(len(padded)):
+    firsts = at.astype(np.intp)
+    phases = ((at - firsts) * _PHASES + 0.5).astype(np.intp) * n_taps
+    out = np.empty((len(data), len(at)))
+    padded = np.empty((1, data.shape[1] + half + n_taps), np.float32)
+    for channel in range(len(data)):
+        # Without its offset, the EEG loses nothing in single precision.
+        row, offset = data[channel : channel + 1], data[channel, 0]
+        _extend(row, np.full(1, offset), half, padded)
         for i in range(len(at)):
-            first = int(at[i])
-            weights = table[int((at[i] - first) * _PHASES + 0.5)]
-            samples = padded[channel, first : first + n_taps]
-            total = 0.0
-            for k in range(n_taps):
-                total += weights[k] * samples[k]
-            out[channel, i] = total
+            sums = zeros(table, _LANES)
+            for k in range(0, n_taps, _LANES):
+                weights = load(table, phases[i] + k, _LANES)
+                sums += weights * load(padded, firsts[i] + k, _LANES)
+            out[channel, i] = total(sums) + offset
     return out
 
 
@@ -114,6 +139,5 @@ def resample(data: Array, sfreq: float, new_sfreq: float, at: Array) -> Array:
 
     What ``new_sfreq`` cannot hold is removed. The ratio of the rates may be anything.
     """
-    table = _sinc_table(sfreq, new_sfreq)
-    at = np.clip(at, 0, data.shape[1] - 1)
-    return _interpolate(_extend(data, table.shape[1] // 2), at, table)
+    at = np.clip(at, 0.0, data.shape[1] - 1)
+    return _interpolate(np.ascontiguousarray(data), at, *_sinc_table(sfreq, new_sfreq))

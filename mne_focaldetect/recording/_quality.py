@@ -1,11 +1,10 @@
 """Find the channels and the stretches of unfiltered EEG that cannot be used."""
 
-from typing import Any
-
 import numba
 import numpy as np
 
 from .._typing import Array
+from .._vectors import kernel
 
 _STILL = 0.1  # s without change on most channels: the amplifier was off
 _FLAT = 0.5  # s without change on one channel: it is off, or saturated
@@ -17,13 +16,29 @@ def find_runs(mask: Array) -> Array:
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
+@numba.njit(cache=True, nogil=True, fastmath={"reassoc"})
+def _may_be_dead(row: Array, min_length: int) -> bool:
+    """Say no quickly for a healthy channel: a constant run fills one of these strides."""
+    total, stride = 0.0, min_length // 2
+    for t in range(len(row)):
+        total += row[t]
+    for start in range(0, len(row) - stride + 1, stride):
+        t = start + 1
+        while t < start + stride and row[t] == row[start]:
+            t += 1
+        if t == start + stride:
+            return True
+    return not np.isfinite(total)
+
+
 @numba.njit(cache=True, nogil=True)
 def dead_samples(data: Array, min_length: int) -> Array:
     """Mark what is not finite, or lies in a constant run of ``min_length`` or more."""
     dead = np.zeros(data.shape, np.bool_)
     for channel in range(len(data)):
-        row = data[channel]
-        start = 0
+        row, start = data[channel], 0
+        if not _may_be_dead(row, min_length):
+            continue
         for t in range(1, len(row) + 1):
             if t == len(row) or row[t] != row[start]:
                 if t - start >= min_length or not np.isfinite(row[start]):
@@ -48,14 +63,49 @@ def find_dropouts(data: Array, sfreq: float, usable: Array) -> tuple[Array, Arra
     return usable, broken
 
 
+@numba.njit(cache=True, nogil=True)
 def slopes(data: Array, sfreq: float, usable: Array) -> Array:
     """Return the usable differences between 20 ms means: no drift, and little mains."""
     width = max(round(0.02 * sfreq), 1)
     n = data.shape[1] // width
-    whole: Any = usable[: n * width].reshape(n, width).all(1)
-    with np.errstate(invalid="ignore"):
-        means = data[:, : n * width].reshape(len(data), n, width) @ np.ones(width)
-        return np.diff(means / width)[:, whole[1:] & whole[:-1]]
+    whole = np.ones(n, np.bool_)
+    for t in np.flatnonzero(~usable[: n * width]):
+        whole[t // width] = False
+    kept = np.flatnonzero(whole[1:] & whole[:-1])
+    out, sums = np.empty((len(data), len(kept)), np.float32), np.empty(n)
+    for channel in range(len(data)):
+        row = data[channel]
+        for i in range(np.uintp(n)):  # unsigned, or each index is checked for its sign
+            total, first = 0.0, i * np.uintp(width)
+            for k in range(np.uintp(width)):
+                total += row[first + k]
+            sums[i] = total
+        for j in range(len(kept)):
+            i = np.uintp(kept[j])
+            out[channel, j] = (sums[i + np.uintp(1)] - sums[i]) * (1 / width)
+    return out
+
+
+@kernel
+def middle_row(data: Array) -> Array:
+    """Return ``np.sort(data, axis=0)[len(data) // 2]``, sorting all columns at once.
+
+    Batcher's network makes the same comparisons whatever the data, so it vectorises.
+    """
+    rows, n, span = data.copy(), len(data), 1
+    while span < n:
+        gap = span
+        while gap:
+            for first in range(gap % span, n - gap, 2 * gap):
+                for i in range(first, min(first + gap, n - gap)):
+                    if i // (2 * span) == (i + gap) // (2 * span):
+                        low, high = rows[i], rows[i + gap]
+                        for t in range(len(low)):
+                            a, b = low[t], high[t]
+                            low[t], high[t] = min(a, b), max(a, b)
+            gap //= 2
+        span *= 2
+    return rows[n // 2]
 
 
 def find_noisy(slope: Array) -> Array:
@@ -67,16 +117,16 @@ def find_noisy(slope: Array) -> Array:
     noisy = np.zeros(len(slope), bool)
     if n_seconds < 2 or len(slope) < 3:
         return noisy
-    slope = slope[:, : 50 * n_seconds]
     # An average reference has spread the noise to all; the median takes it back.
-    slope = slope - np.sort(slope, axis=0)[len(slope) // 2]
+    slope = (slope - middle_row(slope))[:, : 50 * n_seconds]
     seconds = slope.reshape(len(slope), n_seconds, 50)
-    power = np.einsum("cst,cst->cs", seconds, seconds)
-    loud = power > _LOUD**2 * np.median(power, axis=0)
+    power = np.einsum("cst,cst->cs", seconds, seconds).astype(float)
+    loud = power > _LOUD**2 * middle_row(power)
     for channel in np.flatnonzero(loud.sum(1) >= 2):
         when = loud[channel]
         quiet = ~loud[:, when].all(1)
-        shared = np.einsum("cst,st->c", seconds[:, when], seconds[channel, when])
+        during = seconds[:, when].astype(float)
+        shared = np.einsum("cst,st->c", during, during[channel])
         energy = power[:, when].sum(1)
         noisy[channel] = (shared**2 <= 0.25 * energy * energy[channel])[quiet].all()
     return noisy

@@ -13,7 +13,7 @@ from ...head import Scalp, unit
 from ...recording import TEN_TWENTY, Band, Recording, make_layout, read_recording
 from ...recording import standard_positions as positions
 from ...simulation import Person, background, ear_field, log_uniform
-from .._whitening import SFREQ
+from .._bands import SFREQ
 
 _INFERIOR = ["FT9", "FT10", "T9", "T10", "TP9", "TP10", "F9", "F10", "P9", "P10"]
 

@@ -21,11 +21,11 @@ from ...simulation import (
     lead_fault,
     log_uniform,
 )
+from .._bands import SFREQ
 from .._candidates import CONTEXT, adaptive_band, find_candidates
 from .._classifier import CLASSES
-from .._features import describe
+from .._features import describe, glance
 from .._space import Spaces
-from .._whitening import SFREQ
 from ._backgrounds import Background, draw_background
 
 UNKNOWN = len(CLASSES)  # not a discharge, but it may be any artefact
@@ -194,8 +194,8 @@ def _record(info: mne.Info, data: Array, rng: np.random.Generator) -> mne.io.Raw
     return raw
 
 
-def draw_examples(sources: list[Background], seed: int) -> tuple[Array, Array]:
-    """Return the features and the classes of the candidates in one simulated block."""
+def draw_examples(sources: list[Background], seed: int) -> tuple[Array, ...]:
+    """Return the features, glances and classes of the candidates in one simulated block."""
     rng = np.random.default_rng(seed)
     seconds = 40 if rng.random() < 0.75 else log_uniform(rng, 1, 30)
     n_times = 32 * round(seconds * SFREQ / 32)
@@ -218,5 +218,5 @@ def draw_examples(sources: list[Background], seed: int) -> tuple[Array, Array]:
         found = find_candidates(block, spaces[block.reference], at_least_one=True)
         if len(found.peaks):
             features = describe(found, found.space.scanner.fit(found.maps))
-            return features, labels[found.peaks]
-    return np.empty((0, 0), np.float32), np.empty(0, int)
+            return features, glance(found), labels[found.peaks]
+    return ()

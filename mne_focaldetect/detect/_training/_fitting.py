@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import expit, softmax
 
 from ..._mlp import Network
 from ..._typing import Array
 from .._classifier import CLASSES
+from .._events import FLOOR
 from ._examples import UNKNOWN
 
-_HIDDEN = (384, 192, 96)
+_MISSED = 0.003  # the share of positive phases that the screen may stop
 _BATCH = 512
 
 
@@ -23,14 +24,24 @@ def _cross_entropy(classes: Array, logits: Array) -> Array:
     return (softmax(logits, axis=1) - wanted) / len(logits)
 
 
-def fit_classifier(
-    features: Array, classes: Array, n_epochs: int, seed: int
+def _disagreement(scores: Array, logits: Array) -> Array:
+    """Return the gradient of the cross-entropy with the classifier's softened verdict."""
+    return (expit(logits) - expit(scores[:, None] - FLOOR)) / len(logits)
+
+
+def _fit(
+    features: Array,
+    targets: Array,
+    loss: Callable[[Array, Array], Array],
+    sizes: tuple[int, ...],
+    n_epochs: int,
+    seed: int,
 ) -> Network:
     """Return a network that takes the features as they are, unscaled."""
     rng = np.random.default_rng(seed)
     sample = features[:: max(len(features) // 100_000, 1)].astype(np.float32)
     mean, spread = sample.mean(0), sample.std(0) + np.float32(1e-3)
-    network = Network.random([features.shape[1], *_HIDDEN, len(CLASSES)], rng)
+    network = Network.random([features.shape[1], *sizes], rng)
     n_steps = n_epochs * len(features) // _BATCH
     # Real EEG is never quite like the simulation, so no feature may be trusted exactly.
     jitter = 0.15 * rng.standard_normal((64 * _BATCH, len(mean)), np.float32)
@@ -40,9 +51,24 @@ def fit_classifier(
             rows = rng.integers(len(features), size=_BATCH)
             inputs = (features[rows] - mean) / spread
             inputs += jitter[rng.integers(63 * _BATCH) :][:_BATCH]
-            yield inputs, partial(_cross_entropy, classes[rows])
+            yield inputs, partial(loss, targets[rows])
 
     network.train(batches(), n_steps, rate=2e-3, decay=0.1)
     network.weights[0] /= spread[:, None]
     network.biases[0] -= mean @ network.weights[0]
+    return network
+
+
+def fit_classifier(
+    features: Array, classes: Array, n_epochs: int, seed: int
+) -> Network:
+    """Return the network that gives the classes' logits."""
+    sizes = (384, 192, 96, len(CLASSES))
+    return _fit(features, classes, _cross_entropy, sizes, n_epochs, seed)
+
+
+def fit_screen(glances: Array, scores: Array, n_epochs: int, seed: int) -> Network:
+    """Return a small network that is positive wherever the classifier's score may be."""
+    network = _fit(glances, scores, _disagreement, (96, 48, 1), n_epochs, seed)
+    network.biases[-1] -= np.quantile(network(glances[scores > 0]), _MISSED)
     return network

@@ -18,9 +18,9 @@ from ...recording import given_positions, list_names
 from .._frames import read_head_to_mri
 from .._voxels import VoxelHead
 from ._grid import Grid
-from ._lanes import LANES
 from ._medium import make_medium
 from ._multigrid import Solver
+from ._sweeps import LANES
 
 _ON_SCALP, _NEAR_SCALP = 0.01, 0.03  # m, from which it is a warning and an error
 _NODE_BYTES, _THREAD_BYTES, _FIBER_BYTES, _CELL_BYTES = 200, 170, 450, 30

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from ..._typing import Array
-from ._lanes import LANES
 from ._sweeps import (
+    LANES,
     Links,
     combine,
     dot,

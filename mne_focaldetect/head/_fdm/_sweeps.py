@@ -1,13 +1,15 @@
 """Compiled sweeps over a network of conductances, for (n_nodes, LANES) potentials."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 
+from ..._lanes import load, store, zeros
 from ..._typing import Array
-from ._lanes import LANES, load, splat, store
+from ..._vectors import inlined
 
+LANES = 8  # right-hand sides carried through each sweep
 _kernel = numba.njit(cache=True, nogil=True, error_model="numpy")
 _RUN = 512  # nodes summed in single precision before the sum goes to double
 
@@ -22,10 +24,20 @@ class Links(NamedTuple):
     inverse: Array  # (n_nodes,), one over each node's total conductance
 
 
-@numba.njit(inline="always")
-def _inflow(links: Links, x: Array, first: int, stop: int, total: object) -> object:
+@inlined
+def _get(x: Array, node: int) -> Any:
+    return load(x, LANES * np.intp(node), LANES)
+
+
+@inlined
+def _set(x: Array, node: int, value: Any) -> None:
+    store(x, LANES * np.intp(node), value)
+
+
+@inlined
+def _inflow(links: Links, x: Array, first: int, stop: int, total: Any) -> Any:
     for k in range(np.uint32(first), np.uint32(stop)):
-        total = total + splat(links.conductance[k]) * load(x, links.other[k])
+        total += links.conductance[k] * _get(x, links.other[k])
     return total
 
 
@@ -36,12 +48,12 @@ def smooth_and_restrict(
     """Sweep Gauss-Seidel forward from zero, and sum the residual over each aggregate."""
     start, middle = links.start, links.middle
     for i in range(len(b)):
-        total = _inflow(links, x, start[i], middle[i], load(b, i))
-        store(x, i, total * splat(links.inverse[i]))
+        total = _inflow(links, x, start[i], middle[i], _get(b, i))
+        _set(x, i, total * links.inverse[i])
     coarse[:] = 0.0
     for i in range(len(b)):  # all that the sweep left out is the later neighbours
-        total = load(coarse, parent[i])
-        store(coarse, parent[i], _inflow(links, x, middle[i], start[i + 1], total))
+        total = _get(coarse, parent[i])
+        _set(coarse, parent[i], _inflow(links, x, middle[i], start[i + 1], total))
 
 
 @_kernel
@@ -51,27 +63,23 @@ def prolong_and_smooth(
     """Add each aggregate's correction, and sweep Gauss-Seidel backward."""
     start, middle = links.start, links.middle
     for i in range(len(b)):
-        store(x, i, load(x, i) + load(coarse, parent[i]))
+        _set(x, i, _get(x, i) + _get(coarse, parent[i]))
     for i in range(len(b) - 1, -1, -1):
-        total = _inflow(links, x, start[i], middle[i], load(b, i))
+        total = _inflow(links, x, start[i], middle[i], _get(b, i))
         for k in range(np.int64(start[i + 1]) - 1, np.int64(middle[i]) - 1, -1):
-            at = np.uint32(
-                k
-            )  # the newest value comes last, so that the rest need not wait
-            total = total + splat(links.conductance[at]) * load(x, links.other[at])
-        store(x, i, total * splat(links.inverse[i]))
+            at = np.uint32(k)  # the newest value is last, so the rest need not wait
+            total += links.conductance[at] * _get(x, links.other[at])
+        _set(x, i, total * links.inverse[i])
 
 
 @_kernel
 def outflow(links: Links, x: Array, out: Array) -> None:
     """Write the current that leaves each node."""
     for i in range(len(x)):
-        own, total = load(x, i), splat(0.0)
+        own, total = _get(x, i), zeros(x, LANES)
         for k in range(links.start[i], links.start[i + 1]):
-            total = total + splat(links.conductance[k]) * (
-                own - load(x, links.other[k])
-            )
-        store(out, i, total)
+            total += links.conductance[k] * (own - _get(x, links.other[k]))
+        _set(out, i, total)
 
 
 @_kernel
@@ -79,10 +87,10 @@ def dot(a: Array, b: Array) -> Array:
     """Return the scalar product of each lane."""
     result, part = np.zeros(LANES), np.empty((1, LANES), np.float32)
     for first in range(0, len(a), _RUN):
-        total = splat(0.0)
+        total = zeros(a, LANES)
         for i in range(first, min(first + _RUN, len(a))):
-            total = total + load(a, i) * load(b, i)
-        store(part, 0, total)
+            total += _get(a, i) * _get(b, i)
+        _set(part, 0, total)
         result += part[0]
     return result
 
@@ -90,6 +98,6 @@ def dot(a: Array, b: Array) -> Array:
 @_kernel
 def combine(out: Array, a: Array, weights: Array, b: Array) -> None:
     """Write ``a + weights * b``, with one weight for each lane."""
-    factor = load(weights.astype(np.float32).reshape(1, LANES), 0)
+    factor = _get(weights.astype(np.float32).reshape(1, LANES), 0)
     for i in range(len(out)):
-        store(out, i, load(a, i) + factor * load(b, i))
+        _set(out, i, _get(a, i) + factor * _get(b, i))
