@@ -22,21 +22,12 @@ __all__ = [
     "Options",
     "StrOptions",
     "blank_forward",
-    "check_parameters",
     "keep_sources",
     "pick_indices",
     "read_samples",
     "set_gain",
+    "validate_parameter_constraints",
 ]
-
-
-def check_parameters(estimator: Any) -> None:
-    """Refuse, by name, a parameter outside the estimator's declared constraints."""
-    validate_parameter_constraints(
-        estimator._parameter_constraints,
-        estimator.get_params(deep=False),
-        type(estimator).__name__,
-    )
 
 
 def pick_indices(info: mne.Info, picks: Any) -> Array:

@@ -1,6 +1,5 @@
 """Atomic writes, and HDF5 files that carry their kind and format version."""
 
-import json
 import os
 import secrets
 import shutil
@@ -9,12 +8,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from importlib import metadata
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any
 
 import h5io
 import h5py
-import numpy as np
 
 from . import __version__
 from ._typing import PathLike
@@ -107,17 +105,6 @@ def write_state(
     }
     with atomic_write(fname, overwrite) as partial:
         h5io.write_hdf5(str(partial), content, title=_TITLE)
-
-
-def dump_parameters(estimator: Any) -> str:
-    """Return an estimator's parameters as JSON, with null for those that are objects."""
-
-    def plain(value: Any) -> Any:
-        return value.tolist() if isinstance(value, np.generic | np.ndarray) else None
-
-    values = estimator.get_params(deep=False)
-    kept = {name: x for name, x in values.items() if not isinstance(x, dict | PurePath)}
-    return json.dumps(kept, default=plain)
 
 
 def read_state(fname: PathLike, kind: str | None, version: int) -> dict[str, Any]:

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-import numba
 import numpy as np
 
 from ._typing import Array
+from ._vectors import kernel
 
 
 @dataclass
@@ -94,7 +94,7 @@ class Network:
         return dict(vars(self))
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel
 def _through_activation(error: Array, layer: Array, relu: bool) -> None:
     errors, values = error.reshape(-1), layer.reshape(-1)
     one = np.float32(1)
@@ -102,7 +102,7 @@ def _through_activation(error: Array, layer: Array, relu: bool) -> None:
         errors[i] *= np.float32(values[i] > 0) if relu else one - values[i] * values[i]
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel
 def _adam(
     value: Array, gradient: Array, moment: Array, rate: float, keep: float
 ) -> None:

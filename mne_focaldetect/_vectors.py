@@ -6,6 +6,8 @@ import numpy as np
 from ._typing import Array
 
 kernel = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+# For kernels that meet NaN, or whose sums must come out the same on every processor
+exact_kernel = numba.njit(cache=True, nogil=True, error_model="numpy")
 inlined = numba.njit(inline="always", fastmath=True, error_model="numpy")
 
 

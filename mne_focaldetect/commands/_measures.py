@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from .._io import atomic_write
-from ..detect import PreictalMonitor, count
+from .._text import count
+from ..detect import PreictalMonitor
 from ..localize import VarianceSourceSelector
-from ..recording import marked_spans, read_recording
+from ..recording import marked_spans
 from ._files import name_results
-from ._models import read_forward
+from ._models import open_recording, read_forward
 from ._outputs import refuse_existing, write_table
 
 
@@ -32,10 +33,8 @@ def _write(table: pd.DataFrame, path: Path) -> None:
 def select(args: Namespace) -> None:
     """Choose sources by their variance, and list them."""
     listed, saved = _claim(args, "sources.tsv", "selector.h5")
-    raw, baseline = (
-        path and read_recording(path, montage=args.montage)
-        for path in (args.path, args.baseline)
-    )
+    raw = open_recording(args.path, args)
+    baseline = args.baseline and open_recording(args.baseline, args)
     selector = VarianceSourceSelector(
         read_forward(args.forward), inverse=args.inverse, n_sources=args.n_sources
     ).fit(raw, baseline=baseline)
@@ -49,9 +48,9 @@ def select(args: Namespace) -> None:
 def preictal(args: Namespace) -> None:
     """Write the error profile and its warnings."""
     profile, warned = _claim(args, "profile.tsv", "warnings.tsv")
-    raw = read_recording(args.path)
+    raw = open_recording(args.path, args)
     monitor = PreictalMonitor(args.layers, threshold=args.threshold)
-    errors = monitor.fit(read_recording(args.baseline)).transform(raw)
+    errors = monitor.fit(open_recording(args.baseline, args)).transform(raw)
     table = pd.DataFrame(errors, columns=monitor.ch_names_)
     onsets = monitor._seconds(raw) * np.arange(len(table))
     table.insert(0, "onset", onsets, allow_duplicates=True)

@@ -10,8 +10,7 @@ from pathlib import Path
 import mne
 
 from .._progress import progress_on_terminal
-from ..detect import count
-from ..recording import list_names
+from .._text import count, list_names
 from ._outputs import Results
 
 

@@ -26,6 +26,13 @@ def read_forward(path: Path | None) -> mne.Forward | None:
         ) from error
 
 
+def open_recording(path: Path, args: Namespace) -> mne.io.BaseRaw:
+    """Open a recording as ``--montage`` and ``--allow-truncated`` say."""
+    return read_recording(
+        path, montage=args.montage, allow_truncated=args.allow_truncated
+    )
+
+
 def _claim(args: Namespace) -> None:
     if args.out.exists() and not args.overwrite:
         raise FileExistsError(f"{args.out} exists. Add --overwrite.")
@@ -77,7 +84,7 @@ def forward(args: Namespace) -> None:
 def train(args: Namespace) -> None:
     """Train and save a localiser."""
     _claim(args)
-    raw = read_recording(args.path, montage=args.montage)
+    raw = open_recording(args.path, args)
     size = {} if args.examples is None else {"n_examples": args.examples}
     network = NNDipoleFitter(
         read_forward(args.forward), refine=args.refine, random_state=0, **size

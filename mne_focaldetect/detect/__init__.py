@@ -1,7 +1,8 @@
 """From blocks to detections and foci, and their scoring."""
 
+from ._averaging import cut_snippets
 from ._curves import ThresholdCurves, make_event_scorer, threshold_curves
-from ._detections import Detections, concatenate_detections, count, read_detections
+from ._detections import Detections, concatenate_detections, read_detections
 from ._focal_detector import FocalDetector
 from ._focus import Focus
 from ._preictal import PreictalMonitor, WarningScore, score_warnings
@@ -26,7 +27,7 @@ __all__ = [
     "ThresholdCurves",
     "WarningScore",
     "concatenate_detections",
-    "count",
+    "cut_snippets",
     "make_event_scorer",
     "match_events",
     "read_detections",

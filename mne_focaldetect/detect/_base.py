@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from copy import copy
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any, ClassVar, Protocol, Self
 
 import mne
@@ -13,7 +13,9 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._cache import Cache
-from .._internals import Interval, StrOptions, check_parameters
+from .._internals import Interval, StrOptions
+from .._parameters import NUMBER, POSITIVE, SHARE, check_parameters
+from .._text import count
 from .._typing import Array, Verbose
 from ..head import HEAD_MODEL_TYPES, make_lead_field
 from ..localize import BaseLocalizer
@@ -21,16 +23,19 @@ from ..recording import (
     Band,
     LiveRecording,
     Recording,
+    accuracy,
+    channels_key,
     check_labels,
     clock_offsets,
     epochs_as_raws,
     find_info,
+    for_each_raw,
     holds_raws,
     make_layout,
     pair_with_marks,
 )
 from ._context import Context
-from ._detections import Detections, count, make_detections
+from ._detections import Detections, make_detections
 from ._live import make_follower
 from ._scoring import pooled_score
 from ._setup import Setup
@@ -39,8 +44,6 @@ from ._table import Table
 
 _SCANS: Cache[tuple[Table, Context]] = Cache(64)
 _NOTHING = -50.0  # the decision function of an epoch with nothing to judge
-_POSITIVE = Interval(Real, 0, None, closed="neither")
-_SHARE = Interval(Real, 0, 1, closed="both")
 
 
 class Method(Protocol):
@@ -70,16 +73,12 @@ class BaseDetector(TransformerMixin, BaseEstimator):
     _parameter_constraints: ClassVar[dict[str, Any]] = {
         "head_model": HEAD_MODEL_TYPES,
         "method": [StrOptions({"adaptive", "classic"})],
-        "threshold": [Interval(Real, None, None, closed="neither")],
+        "threshold": [NUMBER],
         "window": [None, Interval(Real, 0, 30, closed="right")],
-        "step": [None, _POSITIVE],
-        "min_dominance": [None, _SHARE],
-        "max_residual": [None, _SHARE],
+        "step": [None, POSITIVE],
+        "min_dominance": [None, SHARE],
+        "max_residual": [None, SHARE],
         "localizer": [None, BaseLocalizer],
-        "l_freq": [None, Interval(Real, 0, None, closed="left")],
-        "h_freq": [None, _POSITIVE],
-        "info": [None, mne.Info],
-        "n_jobs": [None, Integral],
     }
 
     head_model: Any
@@ -129,13 +128,6 @@ class BaseDetector(TransformerMixin, BaseEstimator):
             tags.estimator_type = "classifier"
         return tags
 
-    def _check(self) -> None:
-        check_parameters(self)
-        if self.l_freq and self.h_freq and self.l_freq >= self.h_freq:
-            raise ValueError(
-                f"l_freq ({self.l_freq} Hz) must be below h_freq ({self.h_freq} Hz)."
-            )
-
     def fit(self, X: Any, y: Any = None) -> Self:
         """Learn the channels and their lead fields.
 
@@ -155,7 +147,7 @@ class BaseDetector(TransformerMixin, BaseEstimator):
         self
             The fitted detector.
         """
-        self._check()
+        check_parameters(self)
         self.__dict__.pop("classes_", None)
         if not holds_raws(X):
             if y is not None:
@@ -163,13 +155,16 @@ class BaseDetector(TransformerMixin, BaseEstimator):
             self.classes_ = np.array([0, 1])
         elif y is not None:
             pair_with_marks(X, y)
-        self._setups: Cache[Setup] = Cache(8)
+        self._forget_setups()
         with use_log_level(self.verbose):
             info = find_info(X, self.info)
             used = self._setup(info).layout.channels
             self._learn(X, y)
         self.ch_names_ = [name for name in info.ch_names if name in used]
         return self
+
+    def _forget_setups(self) -> None:
+        self._setups: Cache[Setup] = Cache(8)
 
     def _learn(self, X: Any, y: Any) -> None:
         """Do what else `fit` must."""
@@ -184,22 +179,18 @@ class BaseDetector(TransformerMixin, BaseEstimator):
             )
             return Setup(layout, localizer._lead_field, localizer)
 
-        channels = [(c["ch_name"], c["kind"], c["loc"].tobytes()) for c in info["chs"]]
-        applied = [p["data"]["data"].tobytes() for p in info["projs"] if p["active"]]
-        return self._setups.get((*channels, *info["bads"], *applied), make)
+        return self._setups.get(channels_key(info), make)
 
     def _for_each_raw(self, X: Any, func: Callable[[mne.io.BaseRaw], Any]) -> Any:
         check_is_fitted(self)
-        self._check()
+        check_parameters(self)
         if not holds_raws(X):
             raise TypeError(
                 f"This needs a Raw or a list of them, not {type(X).__name__}. Open a "
                 "file with read_recording; for epochs, use predict."
             )
         with use_log_level(self.verbose):
-            return (
-                func(X) if isinstance(X, mne.io.BaseRaw) else [func(raw) for raw in X]
-            )
+            return for_each_raw(func, X)
 
     def _scan(self, raw: mne.io.BaseRaw, keep_all: bool) -> tuple[Table, Context]:
         setup, method = self._setup(raw.info), self._make_method()
@@ -225,7 +216,7 @@ class BaseDetector(TransformerMixin, BaseEstimator):
 
     def _stream(self, info: Any) -> Stream:
         check_is_fitted(self)
-        self._check()
+        check_parameters(self)
         info, method = find_info(info, None), self._make_method()
         with use_log_level(self.verbose):
             setup = self._setup(info)
@@ -291,7 +282,7 @@ class BaseDetector(TransformerMixin, BaseEstimator):
 
     def _describe_epochs(self, X: Any) -> list[dict[str, Any]]:
         check_is_fitted(self)
-        self._check()
+        check_parameters(self)
         rows = []
         with use_log_level(self.verbose):
             for raw in epochs_as_raws(X, self.info):
@@ -392,5 +383,4 @@ class BaseDetector(TransformerMixin, BaseEstimator):
         """
         if holds_raws(X):
             return pooled_score(self, pair_with_marks(X, y)).f1
-        predicted = self.predict(X)
-        return float(np.mean(predicted == check_labels(y, len(predicted))))
+        return accuracy(self.predict(X), y)

@@ -65,7 +65,7 @@ def find_foci(found: Detections, raw: mne.io.BaseRaw, min_count: int) -> list[Fo
         raise ValueError(
             "Only discharges form foci. A seizure has its own pos and region."
         )
-    found._check_recording(raw)
+    found._context.check_recording(raw)
     if min_count < 1:
         raise ValueError(f"min_count is {min_count}. Give 1 or more.")
     setup = found._context.setup

@@ -4,8 +4,10 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any
 
+import mne
 import numpy as np
 
+from .._text import list_names
 from .._typing import Array
 from ..head import restore_lead_field
 from ..recording import Band, Layout, place_marks
@@ -70,6 +72,21 @@ class Context:
     def minutes(self) -> float:
         """The length of the usable EEG."""
         return float(np.diff(self.usable).sum()) / 60
+
+    def check_recording(self, raw: mne.io.BaseRaw) -> None:
+        """Refuse a Raw that is not the one in which the events were found."""
+        if not isinstance(raw, mne.io.BaseRaw):
+            raise TypeError(
+                f"raw must be the Raw of the detections, not {type(raw).__name__}."
+            )
+        missing = [n for n in self.setup.layout.channels if n not in raw.ch_names]
+        moved = raw.first_time - self.first_time, raw.duration - self.duration
+        if missing or np.abs(moved).max() > 0.05:
+            cause = f"lacks {list_names(missing)}" if missing else "covers another time"
+            raise ValueError(
+                f"This is not the Raw in which the events were found: it {cause}. Pass "
+                "that one, neither cropped nor renamed."
+            )
 
     def spans(self, marks: Any, raw: Any) -> Array:
         """Return the (start, end) of marked events, in s on ``raw.times``."""

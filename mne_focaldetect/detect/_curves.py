@@ -51,7 +51,7 @@ class ThresholdCurves:
         at = np.unravel_index(np.nan_to_num(f1).argmax(), f1.shape)
         return {n: float(v[i]) for (n, v), i in zip(self.grid.items(), at, strict=True)}
 
-    def plot(self, axes: Any = None, show: bool = True) -> "Figure":
+    def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot the curves and their envelope.
 
         Parameters

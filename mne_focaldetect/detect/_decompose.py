@@ -3,6 +3,8 @@
 The kernels take vectors that zeros have filled up to a multiple of the lanes.
 """
 
+from typing import Any
+
 import numpy as np
 
 from .._lanes import aligned, load, store, total, zeros
@@ -24,9 +26,7 @@ def _dot(a: Array, i: int, b: Array, j: int, size: int) -> float:
 
 
 @inlined
-def _combine(
-    rows: Array, n_rows: int, weights: Array, first: int, start: int
-) -> object:
+def _combine(rows: Array, n_rows: int, weights: Array, first: int, start: int) -> Any:
     """Return some lanes of the sum of an even number of rows, by ``weights[first]``."""
     size, even, odd = rows.shape[1], zeros(rows, _LANES), zeros(rows, _LANES)
     for i in range(0, n_rows, 2):

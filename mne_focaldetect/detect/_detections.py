@@ -1,18 +1,17 @@
 """The result of every detector."""
 
 from collections.abc import Iterable, Iterator
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import mne
 import numpy as np
 
 from .._io import read_state, write_state
+from .._text import count
 from .._typing import Array, PathLike, Verbose
 from ..head import unit
 from ..localize import Fits, make_dipole
-from ..recording import Band, Recording, list_names, make_annotations
-from ._averaging import cut_snippets
+from ..recording import make_annotations
 from ._context import Context
 from ._shape import SHAPE_COLUMNS
 from ._table import Table, stack, take
@@ -244,51 +243,7 @@ class Detections:
         with mne.use_log_level(verbose):
             return find_foci(self, raw, min_count)
 
-    def _check_recording(self, raw: mne.io.BaseRaw) -> None:
-        context = self._context
-        if not isinstance(raw, mne.io.BaseRaw):
-            raise TypeError(
-                f"raw must be the Raw of the detections, not {type(raw).__name__}."
-            )
-        missing = [
-            name for name in context.setup.layout.channels if name not in raw.ch_names
-        ]
-        moved = max(
-            abs(raw.first_time - context.first_time),
-            abs(raw.duration - context.duration),
-        )
-        if missing or moved > 0.05:
-            cause = (
-                f"it lacks {list_names(missing)}"
-                if missing
-                else "it covers another time"
-            )
-            raise ValueError(
-                f"This is not the Raw in which the events were found: {cause}. Pass that "
-                "one, neither cropped nor renamed."
-            )
-
-    def _at_onsets(self, later: float) -> "Detections":
-        """Return the same events, with times so many seconds after their onsets."""
-        times = np.minimum(self.onsets + later, self._context.duration - 0.1)
-        return Detections(self._table | {"times": times}, self._context)
-
-    def _surroundings(
-        self, raw: mne.io.BaseRaw, half: float, sfreq: float
-    ) -> tuple[Array, Array]:
-        """Return times about the peaks (s), and the EEG (n, n_electrodes, n_times) in V."""
-        self._check_recording(raw)
-        layout, reach = self._context.setup.layout, round(half * sfreq)
-        out = np.zeros((len(self), len(layout.pos), 2 * reach + 1), np.float32)
-        band = Band(self._context.band.l_freq, min(45, sfreq / 2.6), sfreq, steep=True)
-        times = np.minimum(self.times, self._context.duration - 2 / sfreq)
-        cut = partial(cut_snippets, times=times, reach=reach)
-        for pairs in Recording(raw, layout).excerpts(cut, band, times, half):
-            for row, snippet in pairs:
-                out[row] = snippet.data
-        return np.arange(-reach, reach + 1) / sfreq, out
-
-    def plot(self, axes: Any = None, show: bool = True) -> "Figure":
+    def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot the events' dipoles in three views, and their scores in time.
 
         Parameters
@@ -356,11 +311,6 @@ class Detections:
         }
         state = {"events": table, "context": self._context.state()}
         write_state(fname, "detections", _FORMAT, state, overwrite)
-
-
-def count(n: int, noun: str) -> str:
-    """Return, for example, ``1 seizure`` or ``2 seizures``."""
-    return f"{n} {noun}{'' if n == 1 else 's'}"
 
 
 def read_detections(fname: PathLike) -> Detections:

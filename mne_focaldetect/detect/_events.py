@@ -1,9 +1,9 @@
 """From scored candidates to discharges: one for each complex, helped by its peers."""
 
-import numba
 import numpy as np
 
 from .._typing import Array
+from .._vectors import exact_kernel, kernel
 from ..head import unit
 from ._table import Table
 
@@ -17,7 +17,7 @@ _PEERS = 40  # anchors on each side that are asked
 _NEARBY = 900.0  # s
 
 
-@numba.njit(cache=True, nogil=True)
+@exact_kernel
 def leaders(times: Array, ranks: Array, distance: float) -> Array:
     """Return, for events in order of time, the index of the best near one that leads."""
     leader = np.full(len(times), -1)
@@ -30,7 +30,7 @@ def leaders(times: Array, ranks: Array, distance: float) -> Array:
     return leader
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel
 def support(times: Array, maps: Array, scores: Array) -> Array:
     """Return what each event gains from sure ones nearby that have its unit map.
 

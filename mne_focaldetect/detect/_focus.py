@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
+from .._text import count
 from .._typing import Array
 from ..head import Scalp, SphereField
 from ..localize import Fits, Scanner, SymmetryTest, make_dipole, semi_axes
 from ..recording import Layout
 from ._averaging import Average
-from ._detections import Detections, count
+from ._detections import Detections
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -145,8 +146,9 @@ def make_focus(
     at, key_maps = _rising_phase(mean.data)
     scalp = setup.spaces.scalp
     sphere = Scanner(setup.spaces.sphere, mean.basis)
-    verdict = SymmetryTest(sphere, scalp).classify(key_maps[2])
-    if verdict != "focal":
+    # The peak has the least noise, and half-rise gives the position: both must be focal.
+    verdicts = map(SymmetryTest(sphere, scalp).classify, key_maps[[2, 1]])
+    if verdict := next((one for one in verdicts if one != "focal"), None):
         nowhere = np.full((3, 3), np.nan)
         return Focus(found, evoked, verdict, nowhere[0], nowhere, None, None, evidence)
 

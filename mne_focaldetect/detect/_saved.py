@@ -1,15 +1,15 @@
 """One reader for every estimator that can be saved."""
 
-import sys
 from typing import Any
 
 from .._io import read_state
+from .._saving import ESTIMATOR_FORMAT
 from .._typing import PathLike
 from ..localize import NNDipoleFitter, VarianceSourceSelector
 from ._preictal import PreictalMonitor
 from ._rbf import RBFSpikeDetector
 
-_ESTIMATORS: Any = (
+_ESTIMATORS = (
     NNDipoleFitter,
     VarianceSourceSelector,
     RBFSpikeDetector,
@@ -29,10 +29,13 @@ def read_estimator(fname: PathLike) -> Any:
     -------
     NNDipoleFitter | VarianceSourceSelector | RBFSpikeDetector | PreictalMonitor
         The fitted estimator. Parameters that are objects, such as ``head_model``, read
-        None; a localiser or a selector still has the head that it was fitted in.
+        None. A localiser or a selector still has the head that it was fitted in; give a
+        detector its ``head_model`` and ``localizer`` again with ``set_params``.
     """
-    kind = read_state(fname, None, sys.maxsize)["kind"]
+    state = read_state(fname, None, ESTIMATOR_FORMAT)
     for estimator in _ESTIMATORS:
-        if estimator._saved_as == kind:
-            return estimator._read(fname)
-    raise ValueError(f"{fname} holds {kind}, not an estimator. Try read_detections.")
+        if estimator._saved_as == state["kind"]:
+            return estimator._from_state(state)
+    raise ValueError(
+        f"{fname} holds {state['kind']}, not an estimator. Try read_detections."
+    )

@@ -48,7 +48,7 @@ class Scan:
     def __repr__(self) -> str:
         return f"<Scan | {self._context.parameters['method']}, {len(self)} windows>"
 
-    def plot(self, axes: Any = None, show: bool = True) -> "Figure":
+    def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot the traces against their thresholds, with the detections shaded.
 
         Parameters

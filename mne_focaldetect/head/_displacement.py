@@ -1,9 +1,9 @@
 """What it does to a map if the electrodes are not where the head model has them."""
 
-import numba
 import numpy as np
 
 from .._typing import Array
+from .._vectors import exact_kernel
 from ._anatomy import unit
 from ._kernels import Model, gain_at
 from ._lead_field import LeadField
@@ -12,7 +12,7 @@ from ._sphere import SphereField
 _RAYLEIGH = np.sqrt(np.pi / 2)  # the mean distance, over each axis's deviation
 
 
-@numba.njit(cache=True, nogil=True)
+@exact_kernel
 def shifted_maps(model: Model, pos: Array, moment: Array, shifts: Array) -> Array:
     """Return each dipole's map in a sphere, with its own (n_electrodes, 3) shifts."""
     home = model.electrodes.copy()

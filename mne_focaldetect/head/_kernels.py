@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from .._typing import Array
+from .._vectors import exact_kernel, inlined, kernel
 
 SPHERE, LATTICE, POINTS = range(3)
 
@@ -25,7 +25,7 @@ class Model(NamedTuple):
     gain: Array = np.empty((0, 3, 0), np.float32)
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel
 def _sphere_gain(model: Model, pos: Array, out: Array) -> None:
     """Sum the closed form of a homogeneous sphere over the equivalent dipoles."""
     ex, ey, ez = model.electrodes[0], model.electrodes[1], model.electrodes[2]
@@ -49,7 +49,7 @@ def _sphere_gain(model: Model, pos: Array, out: Array) -> None:
             gz[e] += along_d * dz + along_e * ez[e]
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True, inline="always")
+@inlined
 def _along(model: Model, pos: Array, start: Array, axis: int) -> float:
     """Count the lattice's steps from ``start`` to ``pos``."""
     dot = norm = 0.0
@@ -59,7 +59,7 @@ def _along(model: Model, pos: Array, start: Array, axis: int) -> float:
     return dot / norm
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True, inline="always")
+@inlined
 def _cubic(model: Model, pos: Array, axis: int) -> tuple[int, tuple[float, ...]]:
     """Return the first of four nodes, and their Catmull-Rom weights."""
     at = _along(model, pos, model.origin, axis)
@@ -73,7 +73,7 @@ def _cubic(model: Model, pos: Array, axis: int) -> tuple[int, tuple[float, ...]]
     )
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel
 def _lattice_gain(model: Model, pos: Array, out: Array) -> None:
     x, wx = _cubic(model, pos, 0)
     y, wy = _cubic(model, pos, 1)
@@ -89,7 +89,7 @@ def _lattice_gain(model: Model, pos: Array, out: Array) -> None:
                     flat[e] += weight * row[e]
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel
 def _nearest_source(model: Model, pos: Array) -> int:
     if model.kind == LATTICE:
         nx, ny, nz = model.nearest.shape
@@ -108,7 +108,7 @@ def _nearest_source(model: Model, pos: Array) -> int:
     return best
 
 
-@numba.njit(cache=True, nogil=True)
+@exact_kernel
 def gain_at(model: Model, pos: Array, out: Array) -> None:
     """Write the gain at ``pos`` into ``out``, shape (3, n_electrodes), in V/(A·m)."""
     out[:] = 0.0
@@ -120,7 +120,7 @@ def gain_at(model: Model, pos: Array, out: Array) -> None:
         out += model.gain[_nearest_source(model, pos)]
 
 
-@numba.njit(cache=True, nogil=True)
+@exact_kernel
 def gains_at(model: Model, pos: Array, n_electrodes: int) -> Array:
     """Return the gain at many points, shape (n, 3, n_electrodes)."""
     out = np.empty((len(pos), 3, n_electrodes))
@@ -129,14 +129,14 @@ def gains_at(model: Model, pos: Array, n_electrodes: int) -> Array:
     return out
 
 
-@numba.njit(cache=True, nogil=True)
+@exact_kernel
 def confine_all(model: Model, pos: Array) -> None:
     """Confine each row of (n, 3) positions."""
     for i in range(len(pos)):
         confine(model, pos[i])
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel
 def confine(model: Model, pos: Array) -> None:
     """Move ``pos`` to the nearest place where a source may lie."""
     if model.kind == SPHERE:

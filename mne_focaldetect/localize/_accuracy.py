@@ -47,7 +47,7 @@ class AccuracyStudy:
         text = shown.to_string(index=False, float_format="{:.3g}".format)
         return f"<AccuracyStudy | lengths in mm>\n{text}"
 
-    def plot(self, axes: Any = None, show: bool = True) -> "Figure":
+    def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot the error against each factor.
 
         Parameters

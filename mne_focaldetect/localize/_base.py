@@ -1,7 +1,6 @@
 """What the localisers share: their inputs, their outputs and their score."""
 
 from collections.abc import Iterator
-from numbers import Integral
 from typing import Any, ClassVar, Self
 
 import mne
@@ -11,17 +10,11 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.base import BaseEstimator, clone
 from sklearn.utils.validation import check_is_fitted
 
-from .._internals import check_parameters
+from .._parameters import check_parameters
+from .._text import list_names
 from .._typing import Array, Verbose
 from ..head import HEAD_MODEL_TYPES, make_lead_field, unit
-from ..recording import (
-    Layout,
-    Reference,
-    find_info,
-    given_positions,
-    list_names,
-    make_layout,
-)
+from ..recording import Layout, Reference, find_info, given_positions, make_layout
 from ._scanner import Fits, Scanners
 
 _SAME_CAP = 0.003  # m that an electrode may lie from where fit saw it
@@ -37,11 +30,7 @@ def make_dipole(times: Array, fits: Fits, **extras: Any) -> mne.Dipole:
 class BaseLocalizer(BaseEstimator):
     """An estimator from scalp maps to source positions."""
 
-    _parameter_constraints: ClassVar[dict[str, Any]] = {
-        "head_model": HEAD_MODEL_TYPES,
-        "info": [None, mne.Info],
-        "n_jobs": [None, Integral],
-    }
+    _parameter_constraints: ClassVar[dict[str, Any]] = {"head_model": HEAD_MODEL_TYPES}
 
     head_model: Any
     picks: Any

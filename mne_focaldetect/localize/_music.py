@@ -46,7 +46,7 @@ class MusicMap:
     _points: Array
     _scalp: Scalp
 
-    def plot(self, axes: Any = None, show: bool = True) -> "Figure":
+    def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot the map in three views of the head, with its peaks ringed.
 
         Parameters
@@ -111,7 +111,7 @@ def music_map(
     evoked: mne.Evoked,
     head_model: Any = None,
     *,
-    n_sources: int = 1,
+    n_dipoles: int = 1,
     model: str = "fixed",
     rank: int | None = None,
     noise_cov: mne.Covariance | None = None,
@@ -132,7 +132,7 @@ def music_map(
         The average, in any reference, cropped to the interval of interest.
     head_model : mne.bem.ConductorModel | mne.Forward | None
         The head. None is a sphere fitted to the electrodes.
-    n_sources : int
+    n_dipoles : int
         How many peaks to return, at most.
     model : "fixed" | "rotating"
         Whether each source keeps its orientation.
@@ -165,18 +165,18 @@ def music_map(
     reference = fitter._layout.reference(~np.isnan(maps.sum(0)))
     scanner = fitter._scanners[reference]
     data = scanner.operator @ reference.unmix @ np.nan_to_num(maps).T
-    rank = n_sources * (1 if fixed else 3) if rank is None else rank
+    rank = n_dipoles * (1 if fixed else 3) if rank is None else rank
     most = min(len(data) - 3, np.linalg.matrix_rank(data))
-    if not (n_sources >= 1 and 1 <= rank <= most):
+    if not (n_dipoles >= 1 and 1 <= rank <= most):
         raise ValueError(
-            f"{n_sources} {model} sources need a signal subspace of {rank}, and these "
-            f"data allow 1 to {most}. Lower n_sources or rank, or give more samples."
+            f"{n_dipoles} {model} sources need a signal subspace of {rank}, and these "
+            f"data allow 1 to {most}. Lower n_dipoles or rank, or give more samples."
         )
     signal = np.linalg.svd(data, full_matrices=False)[0][:, :rank]
     with use_log_level(verbose):
         grid = make_source_grid(head_model, fitter._layout, spacing)
     cost = music_cost(scanner.operator @ grid.gain, signal, fixed)
-    peaks = grid.points[_local_minima(grid.points, cost, n_sources)]
+    peaks = grid.points[_local_minima(grid.points, cost, n_dipoles)]
     pos = np.array([_refine(scanner, peak, signal, fixed) for peak in peaks])
     best = music_cost(scanner.gain(pos), signal, fixed)
     stc = grid.estimate(

@@ -1,9 +1,8 @@
 """The neural localiser."""
 
-import json
 from copy import deepcopy
 from functools import partial
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any, ClassVar, Self
 
 import mne
@@ -12,19 +11,20 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from .._internals import Interval, StrOptions
-from .._io import read_state, write_state
+from .._parameters import COUNT
+from .._saving import SavedEstimator
+from .._text import list_names
 from .._typing import Array, PathLike, Verbose
 from ..head import restore_lead_field
-from ..recording import Layout, Reference, label_channels, layout_on, list_names
+from ..recording import Layout, Reference, label_channels, layout_on
 from ._base import BaseLocalizer
 from ._network import Examples, MapNetwork
 from ._scanner import Fits, Scanners
 
-_FORMAT = 1
 _TRAINING = ("hidden_layer_sizes", "activation", "n_examples", "noise", "displacement")
 
 
-class NNDipoleFitter(BaseLocalizer):
+class NNDipoleFitter(BaseLocalizer, SavedEstimator):
     """Locate one dipole with a perceptron that is trained for your cap and head.
 
     `fit` trains it on the maps of random dipoles, which takes about half a minute. The
@@ -83,16 +83,12 @@ class NNDipoleFitter(BaseLocalizer):
     _saved_as: ClassVar[str] = "a localiser"
     _parameter_constraints: ClassVar[dict[str, Any]] = {
         **BaseLocalizer._parameter_constraints,
-        "hidden_layer_sizes": [
-            "array-like",
-            Interval(Integral, 1, None, closed="left"),
-        ],
+        "hidden_layer_sizes": ["array-like", COUNT],
         "activation": [StrOptions({"tanh", "relu"})],
-        "n_examples": [Interval(Integral, 1, None, closed="left")],
+        "n_examples": [COUNT],
         "noise": [Interval(Real, 0, 2, closed="both")],
         "displacement": [Interval(Real, 0, 0.05, closed="both")],
         "refine": ["boolean"],
-        "random_state": ["random_state"],
     }
 
     def __init__(
@@ -194,39 +190,24 @@ class NNDipoleFitter(BaseLocalizer):
         n_steps = None if self.refine or not complete else 0
         return scanner.fit(maps, start, self.n_jobs, n_steps)
 
-    def save(self, fname: PathLike, overwrite: bool = False) -> None:
-        """Write the trained network, with its cap and head, for `read_estimator`.
+    def _saved_parameters(self) -> dict[str, Any]:
+        return super()._saved_parameters() | self._trained_with | {"start_from": None}
 
-        Parameters
-        ----------
-        fname : path-like
-            The file, by convention ending in ``_localizer.h5``.
-        overwrite : bool
-            Whether an existing file may be replaced.
-        """
-        check_is_fitted(self)
-        state = {
-            "parameters": json.dumps(
-                self._trained_with | {"refine": bool(self.refine)}
-            ),
+    def _state(self) -> dict[str, Any]:
+        return {
             "network": self._network.state(),
             "layout": self._layout.state(),
             "head": self._lead_field.state(),
             "cap": self._cap,
             "orders": self._orders,
         }
-        write_state(fname, self._saved_as, _FORMAT, state, overwrite)
 
-    @classmethod
-    def _read(cls, fname: PathLike) -> Self:
-        state = read_state(fname, cls._saved_as, _FORMAT)
-        fitter = cls(**json.loads(state["parameters"]))
-        fitter._trained_with = fitter._training()
-        fitter.set_params(**fitter._trained_with)  # JSON has no tuples
-        fitter._network = MapNetwork.restore(state["network"])
-        fitter._layout = Layout.restore(state["layout"])
-        fitter._lead_field = restore_lead_field(state["head"])
-        fitter._scanners = Scanners(fitter._lead_field)
-        fitter._cap, fitter._orders = state["cap"], state["orders"]
-        fitter.ch_names_ = fitter._orders[0]
-        return fitter
+    def _restore(self, state: dict[str, Any]) -> None:
+        self._trained_with = self._training()
+        self.set_params(**self._trained_with)  # JSON has no tuples
+        self._network = MapNetwork.restore(state["network"])
+        self._layout = Layout.restore(state["layout"])
+        self._lead_field = restore_lead_field(state["head"])
+        self._scanners = Scanners(self._lead_field)
+        self._cap, self._orders = state["cap"], state["orders"]
+        self.ch_names_ = self._orders[0]

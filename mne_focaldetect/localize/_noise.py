@@ -3,8 +3,9 @@
 import mne
 import numpy as np
 
+from .._text import list_names
 from .._typing import Array
-from ..recording import Layout, Reference, list_names
+from ..recording import Layout, Reference
 
 
 def channel_noise(noise_cov: mne.Covariance, layout: Layout) -> Array:

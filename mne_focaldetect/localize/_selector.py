@@ -1,21 +1,21 @@
 """The variance criterion."""
 
-import json
 from collections.abc import Callable, Iterator
-from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+from numbers import Real
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import mne
 import numpy as np
 from mne.utils import logger, use_log_level, warn
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import TransformerMixin
 from sklearn.metrics import roc_auc_score
 from sklearn.utils.validation import check_is_fitted
 
 from .._cache import Cache
-from .._internals import Interval, StrOptions, check_parameters
-from .._io import dump_parameters, read_state, write_state
-from .._typing import Array, PathLike, Verbose
+from .._internals import Interval, StrOptions
+from .._parameters import COUNT, POSITIVE, check_parameters
+from .._saving import SavedEstimator
+from .._typing import Array, Verbose
 from ..head import HEAD_MODEL_TYPES, Scalp, SourceGrid, make_source_grid
 from ..recording import (
     Band,
@@ -23,6 +23,7 @@ from ..recording import (
     Layout,
     Recording,
     Reference,
+    channels_key,
     find_info,
     holds_raws,
     labelled_raws,
@@ -30,30 +31,21 @@ from ..recording import (
     make_layout,
     within,
 )
-from ._inverse import Inverse, source_prior
+from ._imaging import NANO, Imager, Kernels
 from ._variance import RunningVariance, Tally, source_currents, squared_magnitude
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FORMAT = 1
-_NANO = 1e9  # currents are squared in single precision, and so in nA·m
 _CORTEX = (0.88, -0.6)  # how far out and down a sphere's grid goes, in brain radii
 _MARKED = (0.05, 0.2)  # s before and after a mark that are no baseline
 _ALSO_WINS = 0.5  # of a source's winnings in the data, for the baseline to rule it out
 _MOMENT = 0.5  # s in which one win counts
-_LOADING = 0.05  # of the noise's mean eigenvalue
 _MAX_ESTIMATE = 2**25  # values
+_FITTED = ("lambda2_", "sources_", "pos_", "scores_", "excluded_", "_axes")
 
 
-class _Kernels(NamedTuple):
-    """Operators on potentials, each of shape (n_electrodes, 3, n_all)."""
-
-    currents: Array  # nA·m
-    criterion: Array  # the same, or standardised
-
-
-class VarianceSourceSelector(TransformerMixin, BaseEstimator):
+class VarianceSourceSelector(TransformerMixin, SavedEstimator):
     r"""Choose the sources whose running variance is the largest.
 
     A linear inverse gives each source's current :math:`J`, and its running variance is
@@ -123,20 +115,14 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
     _parameter_constraints: ClassVar[dict[str, Any]] = {
         "head_model": HEAD_MODEL_TYPES,
         "inverse": [StrOptions({"mn", "wmn", "loreta", "sloreta"})],
-        "regularization": [
-            StrOptions({"gcv"}),
-            Interval(Real, 0, None, closed="neither"),
-        ],
-        "n_sources": [Interval(Integral, 1, None, closed="left")],
+        "regularization": [StrOptions({"gcv"}), POSITIVE],
+        "n_sources": [COUNT],
         "criterion": [StrOptions({"variance", "magnitude"})],
         "whiten": ["boolean"],
         "window": [Interval(Real, 0, 10, closed="right")],
-        "memory": [Interval(Real, 0, None, closed="neither")],
+        "memory": [POSITIVE],
         "prior": [None, "array-like", callable],
         "spacing": [Interval(Real, 0.002, 0.04, closed="both")],
-        "l_freq": [None, Interval(Real, 0, None, closed="left")],
-        "h_freq": [None, Interval(Real, 0, None, closed="neither")],
-        "info": [None, mne.Info],
     }
 
     def __init__(
@@ -196,9 +182,12 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
         pairs = labelled_raws(X, y, self.info)
         quiet = [] if baseline is None else labelled_raws(baseline, None, self.info)
         with use_log_level(self.verbose):
-            layout = make_layout(find_info(X, self.info), self.picks, self.head_model)
+            info = find_info(X, self.info)
+            layout = make_layout(info, self.picks, self.head_model)
             grid = make_source_grid(self.head_model, layout, self.spacing, *_CORTEX)
-            self._prepare(layout, grid, self._prior_weights(grid.points))
+            weights = self._prior_weights(grid.points)
+            self._prepare(layout, grid)
+            self._layouts.get(channels_key(info), lambda: layout)
             pairs += [(raw, np.empty((0, 2))) for raw, _ in quiet]
             noise, covariance = self._covariances(pairs)
             if not covariance.any():
@@ -206,11 +195,13 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
                     "X has no usable EEG, or y marks none. Mark the discharges, or leave "
                     "y out."
                 )
-            self._noise = noise if self.whiten and noise.any() else None
+            known = noise if self.whiten and noise.any() else None
+            self._imager = Imager(grid, self.inverse, weights, known)
             self.lambda2_ = self.regularization
             if self.regularization == "gcv":
-                operator, inverse = self._inverse(layout.reference())
-                self.lambda2_ = inverse.best_lambda2(operator @ covariance @ operator.T)
+                self.lambda2_ = self._imager.best_lambda2(
+                    layout.reference(), covariance
+                )
             self._choose(pairs)
         currents = self._kernel(layout.reference()).currents
         kernel = currents[..., self.sources_].T.astype(float)
@@ -233,10 +224,9 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
             )
         return weights
 
-    def _prepare(self, layout: Layout, grid: SourceGrid, weights: Array) -> None:
-        self._layout, self._grid, self._weights = layout, grid, weights
-        self._kernels: Cache[_Kernels] = Cache(4)
-        self.grid_, self.src_ = grid.points, grid.src
+    def _prepare(self, layout: Layout, grid: SourceGrid) -> None:
+        self._layout, self.grid_, self.src_ = layout, grid.points, grid.src
+        self._layouts: Cache[Layout] = Cache(8)
 
     def _covariances(self, pairs: list[tuple[mne.io.BaseRaw, Array | None]]) -> Array:
         """Return the potentials' covariance in the baseline, and in the rest."""
@@ -250,39 +240,17 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
                     counts[kind] += part.shape[1]
         return totals / np.maximum(counts, 1)
 
-    def _inverse(self, reference: Reference) -> tuple[Array, Inverse]:
-        """Return what references and whitens potentials, and the inverse that follows."""
-        operator = reference.basis
-        if self._noise is not None:
-            values, axes = np.linalg.eigh(operator @ self._noise @ operator.T)
-            operator = (axes / np.sqrt(values + _LOADING * values.mean())).T @ operator
-        gain = operator @ self._grid.gain
-        spread = source_prior(self.inverse, gain, self.grid_, self._weights)
-        return operator, Inverse(gain, spread)
-
-    def _kernel(self, reference: Reference) -> _Kernels:
-        def make() -> _Kernels:
-            operator, inverse = self._inverse(reference)
-            lambda2 = float(self.lambda2_)
-            kernel = _NANO * inverse.kernel(lambda2, self.inverse == "sloreta")
-            criterion = kernel
-            if self._noise is not None:
-                weights = np.sqrt(self._weights / self._weights.max())[:, None, None]
-                criterion = _NANO * weights * inverse.kernel(lambda2, standardize=True)
-            both = (
-                np.ascontiguousarray((k @ operator).T, "f4")
-                for k in (kernel, criterion)
-            )
-            return _Kernels(*both)
-
-        return self._kernels.get(reference.basis.tobytes(), make)
+    def _kernel(self, reference: Reference) -> Kernels:
+        return self._imager.kernels(reference, float(self.lambda2_))
 
     def _blocks(
         self, raw: mne.io.BaseRaw, report: bool = False
     ) -> Iterator[tuple[int, Array, Reference]]:
         """Yield the first sample, the potentials and the reference of each usable run."""
-        with use_log_level("error"):
-            layout = layout_on(self._layout, raw.info, self.picks)
+        layout = self._layouts.get(
+            channels_key(raw.info),
+            lambda: layout_on(self._layout, raw.info, self.picks),
+        )
         recording = Recording(raw, layout)
         band = Band(self.l_freq, self.h_freq)
 
@@ -364,7 +332,7 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
             out = np.zeros((len(self.sources_), raw.n_times))
             for start, data, reference in self._blocks(raw):
                 kernel = self._kernel(reference).currents[..., self.sources_]
-                weights = np.einsum("eks,sk->se", kernel, self._axes) / _NANO
+                weights = np.einsum("eks,sk->se", kernel, self._axes) / NANO
                 out[:, start : start + data.shape[1]] = weights @ data
             return out
 
@@ -406,7 +374,7 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
         Returns
         -------
         mne.VolSourceEstimate | mne.SourceEstimate | mne.MixedSourceEstimate
-            The criterion on ``raw.times``: in (A·m)².
+            The criterion on ``raw.times``, in (A·m)².
         """
         check_is_fitted(self)
         if not isinstance(raw, mne.io.BaseRaw) or not (decim is None or decim >= 1):
@@ -419,8 +387,8 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
             for part, values in self._criterion(raw):
                 bins, firsts = np.unique(np.arange(part.start, part.stop) // step, True)
                 out[bins] = np.maximum(out[bins], np.maximum.reduceat(values, firsts))
-        out /= np.float32(_NANO**2)
-        return self._grid.estimate(out.T, 0.0, step / raw.info["sfreq"])
+        out /= np.float32(NANO**2)
+        return self._imager.grid.estimate(out.T, 0.0, step / raw.info["sfreq"])
 
     def score(self, X: Any, y: Any) -> float:
         """Return how well the best source's criterion tells discharges from the rest.
@@ -448,7 +416,7 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
             heights.append(course if holds_raws(X) else [course.max()])
         return float(roc_auc_score(np.concatenate(labels), np.concatenate(heights)))
 
-    def plot(self, axes: Any = None, show: bool = True) -> "Figure":
+    def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot the sources' scores in three views of the head.
 
         Parameters
@@ -471,43 +439,20 @@ class VarianceSourceSelector(TransformerMixin, BaseEstimator):
             Scalp.fitted(self._layout.pos), self.grid_, scores, self.pos_, axes, show
         )
 
-    def save(self, fname: PathLike, overwrite: bool = False) -> None:
-        """Write the fitted selector, with its cap and sources, for `read_estimator`.
-
-        Parameters
-        ----------
-        fname : path-like
-            The file, by convention ending in ``.h5``.
-        overwrite : bool
-            Whether an existing file may be replaced.
-        """
-        check_is_fitted(self)
-        fitted = (
-            "lambda2_",
-            "sources_",
-            "pos_",
-            "scores_",
-            "excluded_",
-            "_axes",
-            "_noise",
-        )
-        state = {
-            "parameters": dump_parameters(self),
+    def _state(self) -> dict[str, Any]:
+        fitted = {name: getattr(self, name) for name in _FITTED}
+        return {
             "layout": self._layout.state(),
-            "grid": self._grid.state(),
-            "weights": self._weights,
-            "fitted": {name: getattr(self, name) for name in fitted},
+            "grid": self._imager.grid.state(),
+            "weights": self._imager.weights,
+            "fitted": fitted | {"_noise": self._imager.noise},
         }
-        write_state(fname, self._saved_as, _FORMAT, state, overwrite)
 
-    @classmethod
-    def _read(cls, fname: PathLike) -> Self:
-        state = read_state(fname, cls._saved_as, _FORMAT)
-        selector = cls(**json.loads(state["parameters"]))
-        grid = SourceGrid(**state["grid"])
-        selector._prepare(Layout.restore(state["layout"]), grid, state["weights"])
-        selector.__dict__.update(state["fitted"])
-        return selector
+    def _restore(self, state: dict[str, Any]) -> None:
+        grid, fitted = SourceGrid(**state["grid"]), state["fitted"]
+        self._prepare(Layout.restore(state["layout"]), grid)
+        self._imager = Imager(grid, self.inverse, state["weights"], fitted["_noise"])
+        self.__dict__.update({name: fitted[name] for name in _FITTED})
 
 
 def _active(raw: mne.io.BaseRaw, part: slice, spans: Array | None) -> Array:

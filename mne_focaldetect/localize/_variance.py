@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-import numba
 import numpy as np
 from scipy.spatial import KDTree
 
 from .._typing import Array
+from .._vectors import kernel
 
 _CHUNK = 2**18  # source values at a time
 _N_BINS, _PER_OCTAVE = 180, 3
@@ -17,7 +17,7 @@ _HIGH, _CAP = (
 _POOLED = 0.01  # m
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel
 def advance(
     currents: Array, taps: Array, keep: float, history: Array, state: Array, done: int
 ) -> Array:
@@ -108,9 +108,12 @@ def squared_magnitude(currents: Array) -> Array:
     return np.einsum("tks,tks->ts", currents, currents)
 
 
-def source_currents(kernel: Array, data: Array) -> Iterator[Array]:
-    """Yield (n_times, 3, n) currents for a (n_electrodes, 3, n) kernel, in small pieces."""
-    flat, step = kernel.reshape(len(kernel), -1), max(_CHUNK // kernel[0].size, 16)
+def source_currents(operator: Array, data: Array) -> Iterator[Array]:
+    """Yield (n_times, 3, n) currents for a (n_electrodes, 3, n) operator, in small pieces."""
+    flat, step = (
+        operator.reshape(len(operator), -1),
+        max(_CHUNK // operator[0].size, 16),
+    )
     for i in range(0, data.shape[1], step):
         piece = data[:, i : i + step].T.astype(np.float32) @ flat
         yield piece.reshape(len(piece), 3, -1)

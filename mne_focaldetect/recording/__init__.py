@@ -6,10 +6,13 @@ from ._electrodes import as_montage, read_electrodes
 from ._events import read_events
 from ._filter import Band, resample
 from ._inputs import (
+    accuracy,
+    channels_key,
     check_labels,
     epochs_as_raws,
     find_info,
     fingerprint,
+    for_each_raw,
     holds_raws,
     labelled_raws,
     pair_with_marks,
@@ -36,7 +39,6 @@ from ._placing import (
     given_positions,
     label_channels,
     layout_on,
-    list_names,
     make_layout,
 )
 from ._quality import find_runs
@@ -52,14 +54,17 @@ __all__ = [
     "LiveRecording",
     "Recording",
     "Reference",
+    "accuracy",
     "as_montage",
     "as_spans",
+    "channels_key",
     "check_labels",
     "clock_offsets",
     "epochs_as_raws",
     "find_info",
     "find_runs",
     "fingerprint",
+    "for_each_raw",
     "given_positions",
     "holds_raws",
     "is_numbered",
@@ -67,7 +72,6 @@ __all__ = [
     "label_channels",
     "labelled_raws",
     "layout_on",
-    "list_names",
     "make_annotations",
     "make_layout",
     "marked_spans",

@@ -13,12 +13,12 @@ from mne.utils import logger, warn
 from .._internals import read_samples
 from .._parallel import thread_map
 from .._progress import progress
+from .._text import list_names
 from .._typing import Array
 from . import _quality
 from ._filter import Band, apply_fir, resample
 from ._layout import MIN_ELECTRODES, Layout, Reference
 from ._marks import JOINS
-from ._placing import list_names
 
 R = TypeVar("R")
 

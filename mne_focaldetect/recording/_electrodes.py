@@ -10,10 +10,11 @@ import numpy as np
 from mne.transforms import apply_trans, get_ras_to_neuromag_trans
 from mne.utils import use_log_level, warn
 
+from .._text import list_names
 from .._typing import Array, PathLike, Verbose
 from ._layout import MIN_ELECTRODES
 from ._names import is_numbered, standard_fiducials, standard_positions
-from ._placing import label_channels, list_names
+from ._placing import label_channels
 from ._tables import Row, column_name, is_missing, read_text, split_rows, to_number
 
 _READ_BY_MNE = (".elc", ".loc", ".locs", ".eloc", ".bvef", ".elp", ".csd")

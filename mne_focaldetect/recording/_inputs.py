@@ -1,7 +1,7 @@
 """The X and the y that estimators take: recordings with marks, or epochs with labels."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import joblib
@@ -32,11 +32,7 @@ def find_info(data: Any, fallback: mne.Info | None) -> mne.Info:
 def fingerprint(raw: mne.io.BaseRaw) -> str:
     """Return a digest of all in a recording that can change a result, samples included."""
     info, notes = raw.info, raw.annotations
-    header = [
-        [(c["ch_name"], c["kind"], c["loc"]) for c in info["chs"]],
-        raw.first_samp,
-    ]
-    header += [info[key] for key in ("sfreq", "bads", "projs", "meas_date")]
+    header = [channels_key(info), raw.first_samp, info["sfreq"], info["meas_date"]]
     header += [notes.onset, notes.duration, list(notes.description)]
     digest = hashlib.sha1(joblib.hash(header).encode(), usedforsecurity=False)
     step = 2**22 // info["nchan"]
@@ -55,6 +51,11 @@ def holds_raws(X: Any) -> bool:
     if any(raws) and not all(raws):
         raise TypeError("X mixes Raw with other things. Give Raw objects only.")
     return all(raws)
+
+
+def for_each_raw(func: Callable[[mne.io.BaseRaw], Any], X: Any) -> Any:
+    """Return ``func`` of a Raw, or a list for a list of them."""
+    return func(X) if isinstance(X, mne.io.BaseRaw) else [func(raw) for raw in X]
 
 
 def pair_with_marks(X: Any, y: Any) -> list[tuple[mne.io.BaseRaw, mne.Annotations]]:
@@ -81,6 +82,18 @@ def check_labels(y: Any, n_epochs: int | None = None) -> Array:
     if n_epochs not in (None, len(labels)):
         raise ValueError(f"y has {len(labels)} labels for {n_epochs} epochs.")
     return labels.astype(int)
+
+
+def accuracy(predicted: Array, y: Any) -> float:
+    """Return the share of the epochs that have their label."""
+    return float(np.mean(predicted == check_labels(y, len(predicted))))
+
+
+def channels_key(info: mne.Info) -> tuple[Any, ...]:
+    """Return all that a `Layout` takes from an Info, as a key."""
+    channels = [(c["ch_name"], c["kind"], c["loc"].tobytes()) for c in info["chs"]]
+    applied = [p["data"]["data"].tobytes() for p in info["projs"] if p["active"]]
+    return (*channels, *info["bads"], *applied)
 
 
 def epochs_as_raws(X: Any, fallback: mne.Info | None) -> Iterator[mne.io.RawArray]:

@@ -1,6 +1,5 @@
 """From an Info to a Layout: choose the EEG channels and place their electrodes."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import mne
@@ -8,6 +7,7 @@ import numpy as np
 from mne.utils import logger, warn
 
 from .._internals import pick_indices
+from .._text import list_names
 from .._typing import Array
 from ._layout import MIN_ELECTRODES, Layout
 from ._names import (
@@ -28,13 +28,6 @@ _NOT_EEG = "not a scalp electrode"
 _UNPLACED = "no position"
 _NOT_MODELLED = "not in the Forward"
 _NOT_TRAINED = "not in the fitted cap"
-
-
-def list_names(names: Iterable[str], limit: int = 12) -> str:
-    """Join names for a message."""
-    names = list(names)
-    more = f" and {len(names) - limit} more" if len(names) > limit else ""
-    return ", ".join(map(repr, names[:limit])) + more
 
 
 def given_positions(info: mne.Info, by_electrode: bool = False) -> dict[str, Array]:
@@ -64,9 +57,26 @@ def label_channels(names: list[str]) -> dict[str, Label]:
 def make_layout(info: mne.Info, picks: Any = None, head_model: Any = None) -> Layout:
     """Find the scalp electrodes behind the channels of ``info``.
 
-    As ``head_model``, a Forward or a fitted estimator's dict of positions limits the
-    electrodes to its own, and places them.
+    A Forward as ``head_model`` limits the electrodes to its own, and places them.
     """
+    labels, left_out = _choose_channels(info, picks)
+    if isinstance(head_model, mne.Forward):
+        modelled = given_positions(head_model["info"], by_electrode=True)
+        return _place(info, labels, left_out, modelled, _NOT_MODELLED)
+    return _place(info, labels, left_out, *_find_positions(info, labels))
+
+
+def layout_on(cap: Layout, info: mne.Info, picks: Any) -> Layout:
+    """Return the channels of ``info`` among the electrodes of a fitted estimator's cap."""
+    positions = dict(zip(cap.electrodes, cap.pos, strict=True))
+    layout = _place(info, *_choose_channels(info, picks), positions, _NOT_TRAINED)
+    return layout.widened(cap.electrodes, cap.pos)
+
+
+def _choose_channels(
+    info: mne.Info, picks: Any
+) -> tuple[dict[str, Label], dict[str, str]]:
+    """Return the labels of the EEG channels, and why others of that type are none."""
     types = info.get_channel_types()
     eeg = [info.ch_names[i] for i in pick_indices(info, picks) if types[i] == "eeg"]
     left_out = {name: _NOT_EEG for name in eeg if other_signal(name)}
@@ -81,8 +91,17 @@ def make_layout(info: mne.Info, picks: Any = None, head_model: Any = None) -> La
             f"There is no EEG among the channels {list_names(info.ch_names)}. Check "
             "picks, and mark EEG channels with raw.set_channel_types(...)."
         )
+    return labels, left_out
 
-    positions, reason = _find_positions(info, labels, head_model)
+
+def _place(
+    info: mne.Info,
+    labels: dict[str, Label],
+    left_out: dict[str, str],
+    positions: dict[str, Array],
+    reason: str,
+) -> Layout:
+    """Return the layout of the good channels; ``reason`` is why one has no position."""
     for name, label in labels.items():
         if name in info["bads"]:
             left_out[name] = "marked bad"
@@ -96,20 +115,10 @@ def make_layout(info: mne.Info, picks: Any = None, head_model: Any = None) -> La
     return layout
 
 
-def layout_on(cap: Layout, info: mne.Info, picks: Any) -> Layout:
-    """Return the channels of ``info`` among the electrodes of a fitted estimator's cap."""
-    layout = make_layout(info, picks, dict(zip(cap.electrodes, cap.pos, strict=True)))
-    return layout.widened(cap.electrodes, cap.pos)
-
-
 def _find_positions(
-    info: mne.Info, labels: dict[str, Label], head_model: Any
+    info: mne.Info, labels: dict[str, Label]
 ) -> tuple[dict[str, Array], str]:
     """Return positions by electrode, and what it means to have none."""
-    if isinstance(head_model, mne.Forward):
-        return given_positions(head_model["info"], by_electrode=True), _NOT_MODELLED
-    if type(head_model) is dict:
-        return head_model, _NOT_TRAINED
     given = {
         labels[name].electrode: pos
         for name, pos in given_positions(info).items()
@@ -231,7 +240,7 @@ def _report(left_out: dict[str, str]) -> None:
     fixes = {
         _UNPLACED: "Add them to the montage to use them.",
         _NOT_MODELLED: "Compute the Forward for them to use them.",
-        _NOT_TRAINED: "Fit the localiser with them to use them.",
+        _NOT_TRAINED: "Fit the estimator with them to use them.",
     }
     for reason, names in _by_reason(left_out).items():
         message = f"Left out ({reason}): {list_names(names, 40)}."

@@ -4,7 +4,7 @@ import numba
 import numpy as np
 
 from .._typing import Array
-from .._vectors import kernel
+from .._vectors import exact_kernel, kernel
 
 _STILL = 0.1  # s without change on most channels: the amplifier was off
 _FLAT = 0.5  # s without change on one channel: it is off, or saturated
@@ -31,7 +31,7 @@ def _may_be_dead(row: Array, min_length: int) -> bool:
     return not np.isfinite(total)
 
 
-@numba.njit(cache=True, nogil=True)
+@exact_kernel
 def dead_samples(data: Array, min_length: int) -> Array:
     """Mark what is not finite, or lies in a constant run of ``min_length`` or more."""
     dead = np.zeros(data.shape, np.bool_)
@@ -63,7 +63,7 @@ def find_dropouts(data: Array, sfreq: float, usable: Array) -> tuple[Array, Arra
     return usable, broken
 
 
-@numba.njit(cache=True, nogil=True)
+@exact_kernel
 def slopes(data: Array, sfreq: float, usable: Array) -> Array:
     """Return the usable differences between 20 ms means: no drift, and little mains."""
     width = max(round(0.02 * sfreq), 1)
@@ -81,8 +81,8 @@ def slopes(data: Array, sfreq: float, usable: Array) -> Array:
                 total += row[first + k]
             sums[i] = total
         for j in range(len(kept)):
-            i = np.uintp(kept[j])
-            out[channel, j] = (sums[i + np.uintp(1)] - sums[i]) * (1 / width)
+            at = np.uintp(kept[j])
+            out[channel, j] = (sums[at + np.uintp(1)] - sums[at]) * (1 / width)
     return out
 
 

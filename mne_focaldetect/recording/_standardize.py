@@ -6,10 +6,11 @@ import mne
 import numpy as np
 from mne.utils import use_log_level
 
+from .._text import list_names
 from .._typing import Verbose
 from ._electrodes import as_montage
 from ._names import other_signal, parse_label
-from ._placing import given_positions, label_channels, list_names, make_layout
+from ._placing import given_positions, label_channels, make_layout
 
 
 def set_montage(raw: mne.io.BaseRaw, montage: Any) -> None:

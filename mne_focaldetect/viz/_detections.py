@@ -6,8 +6,10 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
+from .._text import count
 from .._typing import Array
-from ..detect import Detections, Focus, Scan, ThresholdCurves, count
+from ..detect import Detections, Focus, Scan, ThresholdCurves
+from ._excerpts import at_onsets, surroundings
 from ._figure import finish, get_axes, plain, time_unit
 from ._sources import VIEWS, draw_head
 from ._traces import clinical_montage, draw_traces
@@ -64,9 +66,9 @@ def plot_event(
     (ax,) = axes = get_axes(axes, 1, (9, 5.5))
     layout = found._context.setup.layout
     found = (
-        found[:1] if found.kind == "discharge" else found[:1]._at_onsets(seconds / 4)
+        found[:1] if found.kind == "discharge" else at_onsets(found[:1], seconds / 4)
     )
-    times, (data,) = found._surroundings(raw, seconds / 2, 256.0)
+    times, (data,) = surroundings(found, raw, seconds / 2, 256.0)
     times = times + found.times[0]
     draw_traces(ax, times, data, clinical_montage(layout.electrodes, layout.pos))
     span = np.clip(

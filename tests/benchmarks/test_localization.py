@@ -160,7 +160,7 @@ def test_two_sources(report):
     errors = {"two-dipole fit": [], "MUSIC": []}
     for seed, pair in enumerate(pairs):
         evoked = exact.evoked(pair, noise=0.1, seed=seed)
-        music = fd.music_map(evoked, exact.sphere(), n_sources=2)
+        music = fd.music_map(evoked, exact.sphere(), n_dipoles=2)
         for out, pos in zip(
             errors.values(), [fitter.predict(evoked)[0], music.pos], strict=True
         ):

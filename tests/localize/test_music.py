@@ -14,7 +14,7 @@ PAIR = np.array([[0.051, 0.012, 0.02], [-0.022, -0.04, 0.043]])
 @pytest.mark.parametrize("head", [exact.sphere, exact.forward])
 def test_two_sources(model, head):
     evoked = exact.evoked(PAIR, model == "rotating", noise=0.03)
-    music = fd.music_map(evoked, head(), n_sources=2, model=model)
+    music = fd.music_map(evoked, head(), n_dipoles=2, model=model)
     assert millimetres(music.pos[:, None], PAIR).min(0).max() < 1.5
     assert isinstance(music.stc, mne.VolSourceEstimate)
     highest = music.src[0]["rr"][music.stc.get_peak()[0]]
@@ -41,11 +41,11 @@ def test_agrees_with_rap_music():
     evoked = exact.evoked(PAIR, noise=0.05).set_eeg_reference(projection=True)
     cov = mne.make_ad_hoc_cov(evoked.info)
     theirs = mne.beamformer.rap_music(evoked, exact.forward(), cov, 2)
-    ours = fd.music_map(evoked, exact.forward(), n_sources=2, noise_cov=cov)
+    ours = fd.music_map(evoked, exact.forward(), n_dipoles=2, noise_cov=cov)
     for dipole in theirs:
         assert millimetres(dipole.pos[0], ours.pos).min() < 5
 
 
 def test_too_few_samples():
     with pytest.raises(ValueError, match="allow 1 to 1"):
-        fd.music_map(exact.evoked(PAIR).crop(0, 0), n_sources=2)
+        fd.music_map(exact.evoked(PAIR).crop(0, 0), n_dipoles=2)

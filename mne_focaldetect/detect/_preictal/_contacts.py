@@ -7,14 +7,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..._internals import pick_indices
+from ..._text import list_names
 from ..._typing import Array
-from ...recording import (
-    is_numbered,
-    list_names,
-    other_signal,
-    parse_label,
-    standard_positions,
-)
+from ...recording import is_numbered, other_signal, parse_label, standard_positions
 
 _KINDS = ("eeg", "ecog", "seeg", "dbs")
 _CONTACT = re.compile(

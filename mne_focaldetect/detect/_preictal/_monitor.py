@@ -1,28 +1,29 @@
 """The estimator."""
 
-import json
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import mne
 import numpy as np
 from mne.utils import use_log_level, warn
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ..._internals import Interval, Options, check_parameters
-from ..._io import dump_parameters, read_state, write_state
+from ..._internals import Interval, Options
 from ..._parallel import thread_map
+from ..._parameters import COUNT, NUMBER, POSITIVE, check_parameters
 from ..._progress import progress
-from ..._typing import Array, PathLike, Verbose
+from ..._saving import SavedEstimator
+from ..._text import list_names
+from ..._typing import Array, Verbose
 from ...recording import (
-    check_labels,
+    accuracy,
     epochs_as_raws,
     find_info,
     find_runs,
+    for_each_raw,
     holds_raws,
     labelled_raws,
-    list_names,
     make_annotations,
     marked_spans,
     pair_with_marks,
@@ -35,13 +36,19 @@ from ._scoring import WarningScore, score_warnings
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FORMAT = 1
 _LEAST_REST = 5  # segments
-_COUNT = Interval(Integral, 1, None, closed="left")
-_POSITIVE = Interval(Real, 0, None, closed="neither")
+_FITTED = (
+    "ch_names_",
+    "resting_",
+    "contacts_",
+    "coef_",
+    "_spread",
+    "_cells",
+    "_inputs",
+)
 
 
-class PreictalMonitor(TransformerMixin, BaseEstimator):
+class PreictalMonitor(TransformerMixin, SavedEstimator):
     r"""Warn when the EEG becomes harder to predict than it is at rest.
 
     This is a research measure. It has not been validated for predicting seizures.
@@ -104,12 +111,10 @@ class PreictalMonitor(TransformerMixin, BaseEstimator):
         "degree": [None, Interval(Integral, 1, 5, closed="both")],
         "delay": [Interval(Integral, 0, 10, closed="both")],
         "segment": [None, Interval(Real, 0.5, 600, closed="both")],
-        "n_contacts": [_COUNT],
-        "smoothing": [_COUNT],
-        "threshold": [Interval(Real, None, None, closed="neither")],
-        "horizon": [_POSITIVE],
-        "info": [None, mne.Info],
-        "n_jobs": [None, Integral],
+        "n_contacts": [COUNT],
+        "smoothing": [COUNT],
+        "threshold": [NUMBER],
+        "horizon": [POSITIVE],
     }
 
     def __init__(
@@ -276,9 +281,7 @@ class PreictalMonitor(TransformerMixin, BaseEstimator):
             if not holds_raws(X):
                 each = (self._profile(raw)[0] for raw in epochs_as_raws(X, self.info))
                 return np.array([errors.mean(0) for errors in each])
-            if isinstance(X, mne.io.BaseRaw):
-                return self._profile(X)[0]
-            return [self._profile(raw)[0] for raw in X]
+            return for_each_raw(lambda raw: self._profile(raw)[0], X)
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Return the names of the columns of `transform`.
@@ -323,9 +326,7 @@ class PreictalMonitor(TransformerMixin, BaseEstimator):
         """
         if not holds_raws(X):
             return (self._rise(self.transform(X), 1) > self.threshold).astype(int)
-        if not isinstance(X, mne.io.BaseRaw):
-            return [self.predict(raw) for raw in X]
-        return self._warnings(X, self.transform(X))
+        return for_each_raw(lambda raw: self._warnings(raw, self.transform(raw)), X)
 
     def score(self, X: Any, y: Any) -> float:
         """Return the sensitivity less the time under warning, or the accuracy on epochs.
@@ -343,8 +344,7 @@ class PreictalMonitor(TransformerMixin, BaseEstimator):
             For recordings, 0 is chance. `score_warnings` gives the parts and a p-value.
         """
         if not holds_raws(X):
-            predicted = self.predict(X)
-            return float(np.mean(predicted == check_labels(y, len(predicted))))
+            return accuracy(self.predict(X), y)
         each = (
             score_warnings(self.predict(raw), marks, raw)
             for raw, marks in pair_with_marks(X, y)
@@ -353,7 +353,7 @@ class PreictalMonitor(TransformerMixin, BaseEstimator):
         return float(np.nan_to_num(total.sensitivity)) - total.time_under_warning
 
     def plot(
-        self, raw: mne.io.BaseRaw, axes: Any = None, show: bool = True
+        self, raw: mne.io.BaseRaw, *, axes: Any = None, show: bool = True
     ) -> "Figure":
         """Plot the error profile over its resting level, and the rise with its warnings.
 
@@ -387,36 +387,11 @@ class PreictalMonitor(TransformerMixin, BaseEstimator):
             show,
         )
 
-    def save(self, fname: PathLike, overwrite: bool = False) -> None:
-        """Write the fitted monitor, for `read_estimator`.
+    def _state(self) -> dict[str, Any]:
+        return {"fitted": {name: getattr(self, name) for name in _FITTED}}
 
-        Parameters
-        ----------
-        fname : path-like
-            The file, by convention ending in ``.h5``.
-        overwrite : bool
-            Whether an existing file may be replaced.
-        """
-        check_is_fitted(self)
-        names = (
-            "ch_names_",
-            "resting_",
-            "contacts_",
-            "coef_",
-            "_spread",
-            "_cells",
-            "_inputs",
-        )
-        fitted = {name: getattr(self, name) for name in names}
-        state = {"parameters": dump_parameters(self), "fitted": fitted}
-        write_state(fname, self._saved_as, _FORMAT, state, overwrite)
-
-    @classmethod
-    def _read(cls, fname: PathLike) -> Self:
-        state = read_state(fname, cls._saved_as, _FORMAT)
-        monitor = cls(**json.loads(state["parameters"]))
-        monitor.__dict__.update(state["fitted"])
-        return monitor
+    def _restore(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state["fitted"])
 
 
 def _logs(errors: Array) -> np.ma.MaskedArray:

@@ -1,17 +1,15 @@
 """The estimator."""
 
-import json
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import mne
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from ..._cache import Cache
 from ..._internals import Interval, StrOptions
-from ..._io import dump_parameters, read_state, write_state
-from ..._typing import PathLike, Verbose
+from ..._saving import SavedEstimator
+from ..._typing import Verbose
 from ...localize import BaseLocalizer
 from ...recording import Band, labelled_raws
 from .._base import BaseDetector
@@ -23,10 +21,8 @@ from ._waves import SFREQ
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FORMAT = 1
 
-
-class RBFSpikeDetector(BaseDetector):
+class RBFSpikeDetector(BaseDetector, SavedEstimator):
     """Find spikes by their shape on single channels, with a radial-basis network.
 
     Each average-referenced channel is simplified into half-waves. In segments of 330 ms,
@@ -56,6 +52,7 @@ class RBFSpikeDetector(BaseDetector):
         The channels, for epochs that are given as an array.
     random_state : int | numpy.random.RandomState | None
         The seed of the network, and of the spikes that `fit` simulates if it has no y.
+        The default is fixed, so that a recording gives the same events each time.
     n_jobs : int | None
         The number of threads; -1 is one for each core.
     verbose : bool | str | int | None
@@ -84,7 +81,6 @@ class RBFSpikeDetector(BaseDetector):
         ],
         "n_units": [Interval(Integral, 2, None, closed="left")],
         "grouped": ["boolean"],
-        "random_state": ["random_state"],
     }
 
     def __init__(
@@ -137,7 +133,7 @@ class RBFSpikeDetector(BaseDetector):
         threshold = self.network_.crossover_ if crossover else float(self.threshold)
         return RBFMethod(self._band, self.network_, threshold, self.grouped)
 
-    def plot(self, axes: Any = None, show: bool = True) -> "Figure":
+    def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot the training waves, and sensitivity and specificity against the threshold.
 
         Parameters
@@ -161,32 +157,15 @@ class RBFSpikeDetector(BaseDetector):
             features, labels, outputs, self._make_method().threshold, axes, show
         )
 
-    def save(self, fname: PathLike, overwrite: bool = False) -> None:
-        """Write the trained detector, for `read_estimator`.
-
-        ``head_model`` and ``localizer`` are not kept: give them again with ``set_params``.
-
-        Parameters
-        ----------
-        fname : path-like
-            The file, by convention ending in ``.h5``.
-        overwrite : bool
-            Whether an existing file may be replaced.
-        """
-        check_is_fitted(self)
-        state = {
-            "parameters": dump_parameters(self),
+    def _state(self) -> dict[str, Any]:
+        return {
             "network": vars(self.network_),
             "examples": self._examples,
             "channels": self.ch_names_,
         }
-        write_state(fname, self._saved_as, _FORMAT, state, overwrite)
 
-    @classmethod
-    def _read(cls, fname: PathLike) -> Self:
-        state = read_state(fname, cls._saved_as, _FORMAT)
-        detector = cls(**json.loads(state["parameters"]))
-        detector.network_, detector._setups = RBFNetwork(), Cache(8)
-        detector.network_.__dict__.update(state["network"])
-        detector._examples, detector.ch_names_ = state["examples"], state["channels"]
-        return detector
+    def _restore(self, state: dict[str, Any]) -> None:
+        self.network_ = RBFNetwork()
+        self.network_.__dict__.update(state["network"])
+        self._examples, self.ch_names_ = state["examples"], state["channels"]
+        self._forget_setups()

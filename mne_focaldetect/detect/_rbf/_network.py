@@ -12,7 +12,8 @@ from sklearn.utils import Tags
 from sklearn.utils.multiclass import check_classification_targets, type_of_target
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..._internals import Interval, check_parameters
+from ..._internals import Interval
+from ..._parameters import check_parameters
 from ..._typing import Array
 
 
@@ -46,7 +47,6 @@ class RBFNetwork(ClassifierMixin, BaseEstimator):
 
     _parameter_constraints: ClassVar[dict[str, Any]] = {
         "n_units": [Interval(Integral, 2, None, closed="left")],
-        "random_state": ["random_state"],
     }
 
     def __init__(self, n_units: int = 5, *, random_state: Any = None) -> None:

@@ -1,9 +1,9 @@
 """Half-waves, and the three features of each segment's most prominent wave."""
 
-import numba
 import numpy as np
 
 from ..._typing import Array
+from ..._vectors import exact_kernel
 
 SFREQ = 200.0
 SEGMENT, HOP, BACKGROUND = 66, 30, 1000  # samples: 330 ms, 150 ms and 5 s
@@ -13,7 +13,7 @@ _LONGEST = 24  # samples of a spike's flank
 _MM_PER_SAMPLE, _MM_PER_BACKGROUND = 30 / SFREQ, 2.0
 
 
-@numba.njit(cache=True, nogil=True)
+@exact_kernel
 def simplify(trace: Array) -> Array:
     """Return the extrema that are left once ripples join the waves that they ride on.
 
@@ -37,7 +37,7 @@ def simplify(trace: Array) -> Array:
     return turns[:n]
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@exact_kernel
 def describe_waves(data: Array, starts: Array) -> tuple[Array, Array]:
     """Find the most prominent wave of each segment of (n_channels, n_times).
 

@@ -13,8 +13,9 @@ from scipy import sparse
 from ..._internals import blank_forward, keep_sources, set_gain
 from ..._parallel import thread_map
 from ..._progress import progress
+from ..._text import list_names
 from ..._typing import Array, Verbose
-from ...recording import given_positions, list_names
+from ...recording import given_positions
 from .._frames import read_head_to_mri
 from .._voxels import VoxelHead
 from ._grid import Grid

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 from scipy import sparse
 
 from ..._typing import Array
+from ..._vectors import exact_kernel
 from ._sweeps import (
     LANES,
     Links,
@@ -32,7 +32,7 @@ def make_links(graph: sparse.csr_array) -> Links:
     return Links(start, *_rows(start, other, conductance))
 
 
-@numba.njit(cache=True, nogil=True)
+@exact_kernel
 def _rows(
     start: Array, other: Array, conductance: Array
 ) -> tuple[Array, Array, Array, Array]:
@@ -46,7 +46,7 @@ def _rows(
     return middle, other, conductance, inverse
 
 
-@numba.njit(cache=True, nogil=True)
+@exact_kernel
 def aggregate(links: Links, block: Array) -> Array:
     """Return each node's group: the nodes of its block that it is joined to strongly.
 

@@ -2,15 +2,13 @@
 
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
 from ..._lanes import load, store, zeros
 from ..._typing import Array
-from ..._vectors import inlined
+from ..._vectors import exact_kernel, inlined
 
 LANES = 8  # right-hand sides carried through each sweep
-_kernel = numba.njit(cache=True, nogil=True, error_model="numpy")
 _RUN = 512  # nodes summed in single precision before the sum goes to double
 
 
@@ -41,7 +39,7 @@ def _inflow(links: Links, x: Array, first: int, stop: int, total: Any) -> Any:
     return total
 
 
-@_kernel
+@exact_kernel
 def smooth_and_restrict(
     links: Links, parent: Array, b: Array, x: Array, coarse: Array
 ) -> None:
@@ -56,7 +54,7 @@ def smooth_and_restrict(
         _set(coarse, parent[i], _inflow(links, x, middle[i], start[i + 1], total))
 
 
-@_kernel
+@exact_kernel
 def prolong_and_smooth(
     links: Links, parent: Array, b: Array, x: Array, coarse: Array
 ) -> None:
@@ -72,7 +70,7 @@ def prolong_and_smooth(
         _set(x, i, total * links.inverse[i])
 
 
-@_kernel
+@exact_kernel
 def outflow(links: Links, x: Array, out: Array) -> None:
     """Write the current that leaves each node."""
     for i in range(len(x)):
@@ -82,7 +80,7 @@ def outflow(links: Links, x: Array, out: Array) -> None:
         _set(out, i, total)
 
 
-@_kernel
+@exact_kernel
 def dot(a: Array, b: Array) -> Array:
     """Return the scalar product of each lane."""
     result, part = np.zeros(LANES), np.empty((1, LANES), np.float32)
@@ -95,7 +93,7 @@ def dot(a: Array, b: Array) -> Array:
     return result
 
 
-@_kernel
+@exact_kernel
 def combine(out: Array, a: Array, weights: Array, b: Array) -> None:
     """Write ``a + weights * b``, with one weight for each lane."""
     factor = _get(weights.astype(np.float32).reshape(1, LANES), 0)

@@ -14,12 +14,11 @@ from scipy.spatial import KDTree
 
 from ..._typing import Array
 from ...recording import given_positions
-from .._anatomy import unit
 from .._frames import read_head_to_mri
 from . import _caps, _shapes
-from ._images import read_volume
+from ._labels import read_fibers, read_labels, read_probabilities
 from ._surfaces import Skin, faces, open_share
-from ._tissues import BRAIN, choose_conductivities, read_tissues
+from ._tissues import BRAIN, choose_conductivities
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -113,27 +112,8 @@ class VoxelHead:
         VoxelHead
             The head.
         """
-        data, affine = read_volume(img, t1)
-        if data.ndim != 3:
-            raise ValueError("The image holds several volumes. Use from_probabilities.")
-        labels = np.nan_to_num(data if data.dtype.kind in "iu" else np.round(data))
-        if data.dtype.kind == "f" and np.nanmax(np.abs(data - labels)) > 0.01:
-            raise ValueError(
-                "The image's values are not whole numbers. Resample labels by nearest "
-                "neighbour, or use from_probabilities."
-            )
-        names = read_tissues(tissues)
-        present = set(np.unique(labels[labels != 0]).astype(int).tolist())
-        if unnamed := sorted(present - set(names)) or sorted(
-            x for x in present if x < 0
-        ):
-            raise ValueError(
-                f"The image has labels that tissues does not name: {unnamed[:20]}. Name "
-                "them, as 'air' if they do not conduct."
-            )
-        names = {label: names[label] for label in sorted(present)}
-        labels = np.ascontiguousarray(labels, np.min_scalar_type(max(names, default=0)))
-        directions = None if fibers is None else _read_fibers(fibers, img)
+        labels, affine, names = read_labels(img, tissues, t1)
+        directions = None if fibers is None else read_fibers(fibers, img)
         head = cls(labels, affine, names, conductivities, directions)
         head._check_anatomy()
         return head
@@ -166,31 +146,7 @@ class VoxelHead:
         VoxelHead
             The head.
         """
-        volumes = [
-            read_volume(x, t1)
-            for x in (img if isinstance(img, list | tuple) else [img])
-        ]
-        first, affine = volumes[0]
-        if any(
-            x.shape[:3] != first.shape[:3] or not np.allclose(a, affine)
-            for x, a in volumes
-        ):
-            raise ValueError("The images have different grids. Resample them to one.")
-        stack = [x.reshape(*first.shape[:3], -1) for x, _ in volumes]
-        shares = np.nan_to_num(
-            np.concatenate(stack, axis=3, dtype=np.float32), copy=False
-        )
-        names = read_tissues(dict(enumerate(tissues, 1)))
-        if shares.shape[3] != len(names) - (names.get(shares.shape[3] + 1) == "air"):
-            raise ValueError(
-                f"There are {shares.shape[3]} volumes and {len(names)} tissues. Name each."
-            )
-        total = shares.sum(3)
-        labels = (1 + shares.argmax(3)) * (
-            shares.max(3) > np.percentile(total, 99) - total
-        )
-        names = {label: names[label] for label in range(1, shares.shape[3] + 1)}
-        head = cls(labels.astype(np.uint8), affine, names, conductivities)
+        head = cls(*read_probabilities(img, tissues, t1), conductivities)
         head._check_anatomy()
         return head
 
@@ -446,14 +402,3 @@ class VoxelHead:
         electrodes = {name: apply_trans(to_index, pos) for name, pos in given.items()}
         middle = np.round(ndimage.center_of_mass(self._mask(*BRAIN))).astype(int)
         return plot_voxel_head(self, middle, electrodes, axes, show)
-
-
-def _read_fibers(fibers: Any, img: Any) -> Array:
-    """Return unit directions along the voxels' axes."""
-    (data, affine), (labels, own) = read_volume(fibers), read_volume(img)
-    if data.shape != (*labels.shape, 3) or not np.allclose(affine, own, atol=1e-5):
-        raise ValueError(
-            "fibers must have three values in each voxel of the label image."
-        )
-    axes = (affine[:3, :3] / np.linalg.norm(affine[:3, :3], axis=0)).astype(np.float32)
-    return unit(np.nan_to_num(data).astype(np.float32) @ axes)

@@ -11,8 +11,9 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 from scipy.spatial.transform import Rotation
 
+from ..._text import list_names
 from ..._typing import Array, Verbose
-from ...recording import list_names, standard_fiducials
+from ...recording import standard_fiducials
 from .._sphere import fit_sphere
 from ._caps import cap_positions, fit_affine
 from ._images import read_volume

@@ -1,14 +1,14 @@
 """Between surfaces and voxels."""
 
-import numba
 import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
 from ..._typing import Array
+from ..._vectors import exact_kernel
 
 
-@numba.njit(cache=True, nogil=True)
+@exact_kernel
 def _crossings(corners: Array, out: Array) -> None:
     """Flip the first voxel above where each column meets each (3, 3) triangle."""
     for a, b, c in corners:

@@ -10,6 +10,7 @@ import numpy as np
 from ..._typing import Array
 from ...detect import Detections, Focus
 from .._detections import focus_color
+from .._excerpts import at_onsets, surroundings
 from .._traces import clinical_montage, round_size
 
 _BUDGET = 6_000_000  # bytes of EEG
@@ -25,7 +26,7 @@ def _excerpts(
     """Return the EEG around each event in bytes, with the µV between its rows."""
     out = []
     for first in range(0, len(found), 200):
-        for data in found[first : first + 200]._surroundings(raw, half, sfreq)[1]:
+        for data in surroundings(found[first : first + 200], raw, half, sfreq)[1]:
             rows = 1e6 * weights @ data
             gap = round_size(max(8 * rows.std(), np.abs(rows).max() / 1.5, 1e-6))
             samples = np.clip(np.round(rows / gap * _STEPS), -127, 127).astype(np.int8)
@@ -66,7 +67,7 @@ def page_data(
 
     own = seizures._context.setup.layout
     ictal = clinical_montage(own.electrodes, own.pos)
-    onsets = seizures._at_onsets(_SEIZURE_HALF / 2)
+    onsets = at_onsets(seizures, _SEIZURE_HALF / 2)
     if ictal.names == montage.names:
         excerpts = _excerpts(
             onsets[:_MAX_SEIZURES], raw, ictal.weights, _SEIZURE_HALF, _SEIZURE_SFREQ

@@ -13,8 +13,9 @@ from matplotlib.figure import Figure
 from mne.utils import use_log_level
 
 from ... import __version__
+from ..._text import count
 from ..._typing import Verbose
-from ...detect import Detections, Focus, SeizureDetector, count
+from ...detect import Detections, Focus, SeizureDetector
 from .._detections import focus_color
 from .._focus import plot_focus
 from ._data import page_data
@@ -204,7 +205,7 @@ def make_report(
     with use_log_level(verbose):
         if found.kind == "seizure":
             found, foci, seizures = found[:0], [], found
-        found._check_recording(raw)
+        found._context.check_recording(raw)
         foci = found.cluster(raw) if foci is None else foci
         if seizures is None:
             detector = SeizureDetector(picks=found._context.setup.layout.channels)

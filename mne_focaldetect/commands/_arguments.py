@@ -1,0 +1,219 @@
+"""The arguments of each command."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+
+
+def _add_command(
+    commands: Any, name: str, summary: str, description: str, file: str = ""
+) -> Any:
+    """Add a command that writes to a folder, or one ``file``, and return its add_argument."""
+    add = commands.add_parser(name, help=summary, description=description).add_argument
+    if file:
+        add("--out", type=Path, required=True, metavar="FILE", help=file)
+    else:
+        where = "where the results go (default: results)"
+        add("--out", type=Path, default=Path("results"), metavar="FOLDER", help=where)
+    add("--overwrite", action="store_true", help="replace existing results")
+    add("--verbose", action="store_true", help="show the log, and full tracebacks")
+    return add
+
+
+def _reading_options(add: Any, forward: bool = True) -> None:
+    add(
+        "--montage",
+        metavar="FILE",
+        help="a file of electrode positions, or one of MNE's montages, such as biosemi64",
+    )
+    add(
+        "--allow-truncated",
+        action="store_true",
+        help="analyse what there is of a file that is cut short",
+    )
+    if forward:
+        add(
+            "--forward",
+            type=Path,
+            metavar="FILE",
+            help="a Forward, in place of the sphere",
+        )
+
+
+def _detection_options(add: Any) -> None:
+    add(
+        "--method",
+        choices=["adaptive", "classic", "rbf"],
+        default="adaptive",
+        help="classic is the published rule, which also fires on healthy EEG; "
+        "rbf is the radial-basis network",
+    )
+    add(
+        "--threshold",
+        type=float,
+        metavar="SCORE",
+        help="the score above which a transient is a discharge; lower finds more",
+    )
+    add("--n-jobs", type=int, default=1, metavar="N", help="cores; -1 for all of them")
+
+
+def _detect(commands: Any) -> None:
+    add = _add_command(
+        commands,
+        "detect",
+        "analyse recordings",
+        "For each recording, write <stem>_events.tsv with its sidecar, "
+        "<stem>_detections.h5, <stem>_seizures.h5 and <stem>_report.html, and one "
+        "summary.tsv for them all. A second run does only what is missing.",
+    )
+    add(
+        "paths",
+        nargs="+",
+        type=Path,
+        metavar="PATH",
+        help="EEG files of any format that MNE reads, folders of them, or BIDS data sets",
+    )
+    _reading_options(add)
+    _detection_options(add)
+    add(
+        "--localizer",
+        type=Path,
+        metavar="FILE",
+        help="a network from the train command, to place the dipoles",
+    )
+    add(
+        "--update",
+        action="store_true",
+        help="replace results whose input or options changed",
+    )
+    add(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="of a Dask cluster that sees the same files",
+    )
+
+
+def _demo(commands: Any) -> None:
+    add = _add_command(
+        commands,
+        "demo",
+        "analyse a simulated patient",
+        "Simulate five minutes of EEG with a right temporal focus and a seizure, "
+        "analyse it, and compare the result with the truth.",
+    )
+    _detection_options(add)
+
+
+def _train(commands: Any) -> None:
+    add = _add_command(
+        commands,
+        "train",
+        "train a neural localiser for a cap",
+        "Train a network for the electrodes of a recording, for detect --localizer.",
+        file="the network's file",
+    )
+    add("path", type=Path, metavar="PATH", help="a recording made with the cap")
+    _reading_options(add)
+    add("--refine", action="store_true", help="follow it with the iterative fit")
+    add("--examples", type=int, metavar="N", help="maps to learn from (10 million)")
+
+
+def _forward(commands: Any) -> None:
+    add = _add_command(
+        commands,
+        "forward",
+        "compute a realistic head model",
+        "Compute a Forward from a segmentation and electrode positions, by finite "
+        "differences, for detect --forward.",
+        file="a name that ends in -fwd.fif",
+    )
+    add(
+        "image",
+        metavar="IMAGE",
+        help="a label image, or 'template' for an average head",
+    )
+    add(
+        "electrodes",
+        metavar="ELECTRODES",
+        help="a file of positions in the image's frame; for the template, any cap's file or name",
+    )
+    add(
+        "--tissues",
+        default="simnibs",
+        metavar="NAMES",
+        help="simnibs (the default), fieldtrip, or a list such as 1=white,2=gray,3=csf",
+    )
+    add("--conductivities", metavar="VALUES", help="in S/m, such as skull=0.006")
+    add(
+        "--trans",
+        metavar="FILE",
+        help="a -trans.fif, if the positions are in the head frame",
+    )
+    add(
+        "--t1",
+        type=Path,
+        metavar="FILE",
+        help="T1.mgz, if they are in FreeSurfer's frame",
+    )
+    add("--resolution", type=float, default=2.0, metavar="MM", help="of the solver (2)")
+    add("--spacing", type=float, default=4.0, metavar="MM", help="of the sources (4)")
+    add("--n-jobs", type=int, default=-1, metavar="N", help="threads (every core)")
+
+
+def _select(commands: Any) -> None:
+    add = _add_command(
+        commands,
+        "select",
+        "choose sources by the variance criterion",
+        "Write <stem>_sources.tsv and <stem>_selector.h5.",
+    )
+    add("path", type=Path, metavar="PATH", help="the recording")
+    add(
+        "--baseline",
+        type=Path,
+        metavar="PATH",
+        help="EEG of the same person without discharges",
+    )
+    _reading_options(add)
+    inverses = ["mn", "wmn", "loreta", "sloreta"]
+    add("--inverse", choices=inverses, default="mn", help="the linear inverse (mn)")
+    add("--n-sources", type=int, default=5, metavar="N", help="how many to list (5)")
+
+
+def _preictal(commands: Any) -> None:
+    add = _add_command(
+        commands,
+        "preictal",
+        "follow the prediction error before seizures",
+        "Write <stem>_profile.tsv and <stem>_warnings.tsv. This is a research measure, "
+        "not validated for predicting seizures.",
+    )
+    add("path", type=Path, metavar="PATH", help="the recording")
+    add(
+        "--baseline",
+        type=Path,
+        required=True,
+        metavar="PATH",
+        help="EEG of the same contacts far from any seizure",
+    )
+    _reading_options(add, forward=False)
+    add("--layers", type=int, choices=[1, 2], default=1, help="of the network (1)")
+    add("--threshold", type=float, default=3.0, metavar="SD", help="for a warning (3)")
+
+
+def make_parser() -> ArgumentParser:
+    """Return the parser of the command line."""
+    parser = ArgumentParser(
+        prog="mne-focaldetect",
+        description="Find and localise epileptiform discharges and seizures in scalp "
+        "EEG. This is research software: its results are not a diagnosis.",
+    )
+    parser.add_argument(
+        "--version", action="version", version=f"%(prog)s {__version__}"
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for add_command in (_detect, _demo, _train, _forward, _select, _preictal):
+        add_command(commands)
+    return parser
