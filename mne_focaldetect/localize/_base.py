@@ -15,6 +15,7 @@ from .._text import list_names
 from .._typing import Array, Verbose
 from ..head import HEAD_MODEL_TYPES, make_lead_field, unit
 from ..recording import Layout, Reference, find_info, given_positions, make_layout
+from ._faults import blank_faults
 from ._scanner import Fits, Scanners
 
 _SAME_CAP = 0.003  # m that an electrode may lie from where fit saw it
@@ -125,9 +126,10 @@ class BaseLocalizer(BaseEstimator):
                 )
             self._check_cap(X.info)
             data = X.get_data([X.ch_names.index(name) for name in channels])
-            data = np.array(data if data.ndim == 3 else data.T, float)
-            data[:, np.isin(channels, X.info["bads"])] = np.nan
-            return data
+            data = np.array(data, float, ndmin=3)
+            with use_log_level(self.verbose):
+                blank_faults(data, X.info, self._layout, self._scanners)
+            return data if isinstance(X, mne.BaseEpochs) else data[0].T
         data = np.asarray(X, float)
         for names in self._orders:
             if data.ndim in (2, 3) and data.shape[1] == len(names):

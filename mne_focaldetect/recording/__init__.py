@@ -41,7 +41,7 @@ from ._placing import (
     layout_on,
     make_layout,
 )
-from ._quality import find_runs
+from ._quality import find_runs, is_reference, warn_of_channels, warn_of_unit
 from ._read import read_recording
 from ._standardize import set_montage, standardize_recording
 
@@ -68,6 +68,7 @@ __all__ = [
     "given_positions",
     "holds_raws",
     "is_numbered",
+    "is_reference",
     "join_spans",
     "label_channels",
     "labelled_raws",
@@ -88,5 +89,7 @@ __all__ = [
     "standard_fiducials",
     "standard_positions",
     "standardize_recording",
+    "warn_of_channels",
+    "warn_of_unit",
     "within",
 ]

@@ -279,22 +279,14 @@ class Recording:
             )
         if self.lost:
             spans = ", ".join(f"{name!r} ({s:.0f} s)" for name, s in self.lost.items())
-            warn(
-                f"Left out while flat, NaN or very noisy: {spans}. Add a channel to "
-                "info['bads'] to leave it out throughout."
-            )
+            _quality.warn_of_channels(spans)
         if self._zero.any():
             name = list_names([self.layout.channels[self._zero.argmax()]])
             logger.info(
                 f"{name} is flat and is taken to be the reference. Add it to "
                 "info['bads'] if it is broken."
             )
-        if self._level and not _PLAUSIBLE[0] < self._level < _PLAUSIBLE[1]:
-            warn(
-                f"The amplitudes are implausible for EEG (about {1e6 * self._level:.2g} "
-                "µV): the unit is probably wrong. Times and positions are unaffected. "
-                "Rescale the data to volts to get true amplitudes."
-            )
+        _quality.warn_of_unit(self._level, _PLAUSIBLE)
 
 
 def marked_stretches(raw: mne.io.BaseRaw) -> tuple[Array, Array]:

@@ -195,7 +195,7 @@ def _check_count(layout: Layout) -> None:
         message += f" ({list_names(layout.electrodes)})"
     for reason, names in _by_reason(layout.left_out).items():
         message += f"; {reason}: {list_names(names, 6)}"
-    raise ValueError(f"{message}. If their names are not 10–20 names: {_GIVE_MONTAGE}")
+    raise ValueError(f"{message}. Are their names not 10–20 names? {_GIVE_MONTAGE}")
 
 
 def _check_positions(layout: Layout, named: bool) -> None:

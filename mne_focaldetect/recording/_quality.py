@@ -2,6 +2,7 @@
 
 import numba
 import numpy as np
+from mne.utils import warn
 
 from .._typing import Array
 from .._vectors import exact_kernel, kernel
@@ -154,3 +155,22 @@ def has_mains(data: Array, sfreq: float) -> bool:
     power = (np.abs(np.fft.rfft(data)) ** 2).sum(0)
     band = (freqs >= 1) & (freqs <= 45)
     return bool(power[np.abs(freqs - 50) < 1].sum() > 0.1 * power[band].sum())
+
+
+def warn_of_channels(names: str) -> None:
+    """Say that channels were faulty, though the user has not marked them."""
+    warn(
+        f"Left out while flat, NaN or very noisy: {names}. Add a channel to "
+        "info['bads'] to leave it out throughout. If a flat one is the reference, "
+        "call set_eeg_reference first."
+    )
+
+
+def warn_of_unit(level: float, plausible: tuple[float, float]) -> None:
+    """Say so if the data's typical size (V) is known, and is not that of EEG."""
+    if level and not plausible[0] < level < plausible[1]:
+        warn(
+            f"The amplitudes are implausible for EEG (about {1e6 * level:.2g} µV): the "
+            "unit is probably wrong. Times and positions are unaffected. Rescale the "
+            "data to volts to get true amplitudes."
+        )
