@@ -37,15 +37,10 @@ def spike_times():
 
 def average(raw):
     """Return the five samples around the spikes' peak, averaged by MNE."""
-    events = np.zeros((len(spike_times()), 3), int)
-    events[:, 0] = raw.time_as_index(spike_times(), use_rounding=True)
+    samples = raw.time_as_index(spike_times(), use_rounding=True)
+    events = np.outer(samples[samples < raw.n_times], [1, 0, 0])
     epochs = mne.Epochs(raw, events, None, -0.3, 0.01, (None, -0.1), proj=False)
     return epochs.average("all").crop(-0.01)
-
-
-@cache
-def network():
-    return fd.NNDipoleFitter(n_examples=100_000, random_state=0).fit(patient())
 
 
 @cache

@@ -2,8 +2,10 @@
 
 from contextlib import nullcontext
 
+import matplotlib.pyplot as plt
 import mne
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -38,9 +40,10 @@ def assert_works(answer, route):
     expected = clean_answer(route)
     assert 0 < len(answer) <= 1.5 * len(expected) + 1
     if route in routes.DETECTORS and route != "seizures":
+        share = 2 / 3 if route == "rbf" else 0.75  # it misses some in clean EEG too
         spikes = routes.spike_times()
         pairs, before = (fd.match_events(x[:, 0], spikes) for x in (answer, expected))
-        assert len(pairs) >= 2 / 3 * len(before) > 4
+        assert len(pairs) >= share * len(before) > 4
         answer, expected = answer[pairs[:, 0]], expected[before[:, 0]]
     assert millimetres(*(np.median(x[:, 1:], 0) for x in (answer, expected))) < 21
 
@@ -150,7 +153,7 @@ def test_rates_mains_and_offsets(route, sfreq, mains):
     assert_works(ROUTES[route](rebuild(raw, raw.get_data() + hum + offsets)), route)
 
 
-@pytest.mark.parametrize("route", routes.ON_RAW.keys() - {"command"})
+@pytest.mark.parametrize("route", [name for name in routes.ON_RAW if name != "command"])
 def test_preloaded_or_not(route, tmp_path):
     patient().save(tmp_path / "a_raw.fif", fmt="double")
     lazy = fd.read_recording(tmp_path / "a_raw.fif")
@@ -245,3 +248,152 @@ def test_meg_and_a_forward_with_other_channels(route):
         answer = ROUTES[route](raw.add_channels([meg], True), head_model=forward)
     assert_same(answer, ROUTES[route](modelled, head_model=forward))
     assert (answer[:, 1] > 0.04).any()  # the focus is on the right
+
+
+@pytest.mark.parametrize("route", ["selector", *routes.ON_AVERAGES])
+def test_a_short_recording_is_localised(route):
+    raw = patient().crop(0, routes.spike_times()[2] + 1)
+    assert np.median(ROUTES[route](raw)[:, 1]) > 0.02
+
+
+DETECTORS = [fd.FocalDetector(), fd.SeizureDetector(), fd.RBFSpikeDetector()]
+MONITOR = fd.PreictalMonitor(segment=2, threshold=0.5, horizon=3)
+
+
+@pytest.mark.parametrize("detector", DETECTORS, ids=repr)
+def test_nothing_found_is_saved_plotted_and_reported(detector, tmp_path):
+    raw = patient().crop(0, 0.2)
+    detector.fit(raw).detect(raw).save(tmp_path / "a.h5")
+    found = fd.read_detections(tmp_path / "a.h5")
+    assert len(found) == len(found.to_annotations()) == len(found.to_data_frame()) == 0
+    assert found.kind == "seizure" or found.cluster(raw) == []
+    plt.close(found.plot())
+    fd.make_report(raw, found).save(tmp_path / "a.html", open_browser=False)
+    assert "No focus of discharges" in (tmp_path / "a.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("estimator", [*DETECTORS, MONITOR], ids=repr)
+def test_annotations_of_a_cropped_recording_survive_a_file(estimator, tmp_path):
+    cropped = patient().crop(11, 69, include_tmax=False)
+    expected = estimator.fit(cropped).predict(rebuild(cropped)).onset
+    assert len(expected)
+    for date in (None, 1e9):
+        raw = cropped.copy().set_meas_date(date)
+        raw.set_annotations(raw.annotations + estimator.predict(raw))
+        raw.save(tmp_path / "a_raw.fif", overwrite=True)
+        raw.export(tmp_path / "a.edf", overwrite=True)
+        for name in ("a_raw.fif", "a.edf"):
+            again = mne.io.read_raw(tmp_path / name)
+            samples = mne.events_from_annotations(again)[0][:, 0] - again.first_samp
+            assert_allclose(samples / 200, expected, atol=5e-3)
+
+
+def test_gaps_in_an_edf_reach_every_estimator_and_the_command(tmp_path):
+    patient().export(path := tmp_path / "a.edf")
+    content = path.read_bytes().replace(b"EDF+C", b"EDF+D")
+    for second in range(69, 24, -1):  # ten seconds go missing at 25 s
+        content = content.replace(
+            b"+%d\x14\x14" % second, b"+%d\x14\x14" % (second + 10)
+        )
+    path.write_bytes(content)
+    raw = fd.read_recording(path)
+    assert (25, "BAD_gap") in [(a["onset"], a["description"]) for a in raw.annotations]
+    routes.run_command("detect", path, "--out", tmp_path)
+    tables = [detector.fit(raw).detect(raw).to_data_frame() for detector in DETECTORS]
+    for table in [*tables, pd.read_csv(tmp_path / "a_events.tsv", sep="\t")]:
+        later = table.peak_time > 25
+        assert later.any()
+        assert_allclose(table.clock_time - table.peak_time, 10 * later, atol=1e-3)
+    assert np.flatnonzero(profile(raw, segment=2).isna().any(axis=1)).tolist() == [12]
+
+
+def test_both_sides_at_once_are_flagged_by_every_detector_and_the_command(tmp_path):
+    raw, other_side = patient(), str.maketrans("12345678", "21436587")
+    mirrored = raw.get_data([name.translate(other_side) for name in raw.ch_names])
+    healthy = fd.simulate_recording(duration=70, sfreq=200, sources=[], random_state=0)[
+        0
+    ]
+    both = rebuild(raw, raw.get_data() + mirrored + healthy.get_data(raw.ch_names))
+    for detector in DETECTORS:
+        found = detector.fit(both).detect(both)
+        if found.kind == "discharge":
+            assert not any(focus.focal for focus in found.cluster(both))
+            found = found[fd.match_events(found.times, routes.spike_times())[:, 0]]
+        assert len(found)
+        assert found.focal.mean() < 0.25
+    both.save(tmp_path / "a_raw.fif")
+    routes.run_command("detect", tmp_path / "a_raw.fif", "--out", tmp_path)
+    assert pd.read_csv(tmp_path / "summary.tsv", sep="\t").region[0] == "bilateral"
+
+
+@pytest.mark.parametrize("command", ["detect", "train", "select", "preictal"])
+@pytest.mark.parametrize(
+    ("size", "cause"),
+    [(None, "does not exist"), (0, "empty"), (99, "not EDF"), (400_000, "truncated")],
+)
+def test_a_bad_file_gets_a_line_from_every_command(command, size, cause, tmp_path):
+    patient().export(good := tmp_path / "good.edf")
+    if size is not None:
+        (tmp_path / "bad.edf").write_bytes(good.read_bytes()[:size])
+    options = {"train": ["--examples", 5000], "preictal": ["--baseline", good]}
+    args = [
+        command,
+        tmp_path / "bad.edf",
+        "--out",
+        tmp_path / "out",
+        *options.get(command, []),
+    ]
+    with pytest.raises(ValueError, match=rf"bad\.edf.*{cause}"):
+        routes.run_command(*args)
+    if cause == "truncated":
+        with warns("Number of records"):
+            routes.run_command(*args, "--allow-truncated")
+
+
+# PreictalMonitor places nothing, and takes its channels in their own reference.
+
+
+def profile(raw, segment=5):
+    monitor = fd.PreictalMonitor(segment=segment).fit(raw)
+    return pd.DataFrame(monitor.transform(raw), columns=monitor.ch_names_)
+
+
+def test_monitor_with_other_names_signals_order_unit_and_first_sample():
+    raw = patient()
+    names = [f"EEG {OLD.get(name, name).upper()}-LE" for name in raw.ch_names]
+    samples = np.vstack([noise(len(OTHERS) + 1, raw.n_times), -1e6 * raw.get_data()])
+    info = mne.create_info(["MEG", *OTHERS, *names], 200, ["mag"] + ["eeg"] * 26)
+    messy = mne.io.RawArray(samples, info, 1234).reorder_channels(info.ch_names[::-1])
+    found = profile(messy)
+    assert set(found) == set(names)
+    assert_allclose(found[names], profile(raw), rtol=1e-4)
+
+
+@pytest.mark.parametrize("fault", ["flat", "nan", "noise"])
+def test_monitor_leaves_out_a_faulty_channel(fault):
+    with warns("flat, NaN or very noisy: 'P3'"):
+        missing = profile(faulty(fault, slice(2400, 5000))).isna()
+    assert missing["P3"].tolist() == [False] * 2 + [True] * 3 + [False] * 9
+    assert missing.sum().sum() == 3
+
+
+def test_monitor_skips_joins_bad_stretches_and_zeros():
+    missing = profile(broken()).isna()
+    assert np.flatnonzero(missing.any(axis=1)).tolist() == [1, 4, 6]
+    assert missing.sum().sum() == 3 * 19
+
+
+@pytest.mark.parametrize("sfreq", [333.3, 5000])
+def test_monitor_at_other_rates_with_offsets(sfreq):
+    raw = patient().resample(sfreq)
+    found = profile(rebuild(raw, raw.get_data() + 0.05 * noise(19, 1)))
+    assert_allclose(found[:13], profile(patient().resample(500))[:13], rtol=0.05)
+
+
+def test_monitor_on_bipolar_channels_and_on_too_little():
+    raw, pairs = patient(), BANANA.split()[:-1]
+    samples = [np.subtract(*raw.get_data(pair.split("-"))) for pair in pairs]
+    assert ((found := profile(rebuild(raw, samples, pairs))) > 0).all(axis=None)
+    assert list(found) == pairs
+    with warns("Only 1 segments"):
+        assert len(profile(raw.crop(0, 3))) == 1

@@ -1,8 +1,5 @@
 """What must not change a result, for every estimator that reads scalp EEG."""
 
-from functools import cache
-
-import mne
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -12,57 +9,13 @@ from pandas.testing import assert_frame_equal
 
 import mne_focaldetect as fd
 from tests.helpers import detect, rebuild
+from tests.routes import ROUTES, clean_answer, patient
 
 pytestmark = pytest.mark.filterwarnings("ignore:The amplitudes are implausible")
 quick = settings(max_examples=4, derandomize=True, deadline=None, database=None)
 
 
-@cache
-def patient():
-    options = {"duration": 70, "snr": 6, "rates": {"spike": 12}, "seizures": [(45, 22)]}
-    return rebuild(fd.simulate_recording(**options, sfreq=200, random_state=2)[0])
-
-
-def events(detector):
-    def run(raw):
-        found = detector.fit(raw).detect(raw)
-        return np.column_stack([found.times, found.pos])
-
-    return run
-
-
-@cache
-def network():
-    return fd.NNDipoleFitter(n_examples=100_000, random_state=0).fit(patient())
-
-
-def snapshot(raw):
-    return mne.EvokedArray(raw.get_data(start=2000, stop=2005), raw.info)
-
-
-def by_network(raw):
-    found = detect(raw, localizer=network())
-    return np.column_stack([found.times, found.pos])
-
-
-RESULTS = {
-    "adaptive": events(fd.FocalDetector()),
-    "classic": events(fd.FocalDetector(method="classic")),
-    "seizures": events(fd.SeizureDetector()),
-    "rbf": events(fd.RBFSpikeDetector()),
-    "network": by_network,
-    "dipoles": lambda raw: fd.DipoleFitter().fit(raw).predict(snapshot(raw)),
-    "music": lambda raw: fd.music_map(snapshot(raw), spacing=0.01).pos,
-    "selector": lambda raw: fd.VarianceSourceSelector(spacing=0.02).fit(raw).pos_,
-}
-
-
-@cache
-def expected(name):
-    return RESULTS[name](patient())
-
-
-@pytest.mark.parametrize("name", RESULTS)
+@pytest.mark.parametrize("route", [name for name in ROUTES if name != "command"])
 @quick
 @given(
     order=st.permutations(range(19)),
@@ -72,7 +25,7 @@ def expected(name):
     others=st.lists(st.sampled_from(["EKG", "Photic", "-", "POL $A1"]), unique=True),
 )
 def test_order_reference_scale_sign_and_names(
-    name, order, reference, scale, spelling, others
+    route, order, reference, scale, spelling, others
 ):
     samples = patient().get_data()
     samples = (
@@ -82,24 +35,15 @@ def test_order_reference_scale_sign_and_names(
     raw = rebuild(
         patient(), np.vstack([9 * samples[: len(others)], samples]), others + names
     )
-    assert len(expected(name))
-    assert_allclose(RESULTS[name](raw), expected(name), atol=3e-4)
-
-
-@pytest.mark.parametrize("name", RESULTS)
-@pytest.mark.filterwarnings("ignore:Left out while")
-def test_a_channel_of_nan_or_marked_bad_is_left_out(name):
-    marked, broken = patient().copy(), patient().copy()
-    marked["O1"], marked.info["bads"], broken["O1"] = 1.0, ["O1"], np.nan
-    a, b = (np.median(RESULTS[name](raw)[:, -3:], 0) for raw in (marked, broken))
-    assert np.linalg.norm(a - b) < 0.025
+    assert len(clean_answer(route))
+    assert_allclose(ROUTES[route](raw), clean_answer(route), atol=3e-4)
 
 
 @quick
 @given(start=st.integers(1, 30))
 def test_cropping(start):
-    cropped = detect(patient().copy().crop(start))
-    whole = expected("adaptive")[:, 0]
+    cropped = detect(patient().crop(start))
+    whole = clean_answer("adaptive")[:, 0]
     clear = whole[(whole > start + 1) & (whole < 44)]
     assert (
         len(fd.match_events(cropped.times + start, clear, tolerance=0.01))
@@ -112,8 +56,8 @@ def test_cropping(start):
 @given(start=st.integers(1, 400))
 def test_cropping_moves_the_blocks_but_not_the_classic_result(start):
     shift = 5 * start / 200  # whole steps
-    times = detect(patient().copy().crop(shift), method="classic").times + shift
-    whole = expected("classic")[:, 0]
+    times = detect(patient().crop(shift), method="classic").times + shift
+    whole = clean_answer("classic")[:, 0]
     assert_allclose(times[times > shift + 4], whole[whole > shift + 4])
 
 
@@ -123,7 +67,7 @@ def test_cropping_moves_the_blocks_but_not_the_classic_result(start):
     name=st.text(st.characters(codec="utf-8", exclude_characters="\0"), min_size=1),
 )
 def test_saving_changes_nothing(tmp_path_factory, rows, name):
-    raw = patient().copy().crop(0, 40).rename_channels({"Cz": f"/{name}"})
+    raw = patient().crop(0, 40).rename_channels({"Cz": f"/{name}"})
     found, path = detect(raw)[rows], tmp_path_factory.mktemp("saved") / "a.h5"
     found.save(path)
     again = fd.read_detections(path)

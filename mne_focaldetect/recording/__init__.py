@@ -41,7 +41,15 @@ from ._placing import (
     layout_on,
     make_layout,
 )
-from ._quality import find_runs, is_reference, warn_of_channels, warn_of_unit
+from ._quality import (
+    find_dropouts,
+    find_noisy,
+    find_runs,
+    is_reference,
+    slopes,
+    warn_of_channels,
+    warn_of_unit,
+)
 from ._read import read_recording
 from ._standardize import set_montage, standardize_recording
 
@@ -61,7 +69,9 @@ __all__ = [
     "check_labels",
     "clock_offsets",
     "epochs_as_raws",
+    "find_dropouts",
     "find_info",
+    "find_noisy",
     "find_runs",
     "fingerprint",
     "for_each_raw",
@@ -86,6 +96,7 @@ __all__ = [
     "read_recording",
     "resample",
     "set_montage",
+    "slopes",
     "standard_fiducials",
     "standard_positions",
     "standardize_recording",

@@ -12,7 +12,7 @@ import mne_focaldetect as fd
 from mne_focaldetect.detect._decompose import sliding_svd
 from tests import recordings
 from tests.benchmarks.test_detection import SETS, backgrounds
-from tests.benchmarks.timing import in_new_process, timed
+from tests.benchmarks.timing import in_new_process, timed, timed_by_turns
 from tests.detect.test_stream import run
 from tests.helpers import detect
 
@@ -30,24 +30,27 @@ def an_hour(data, n_channels):
     return mne.io.RawArray(samples, mne.create_info(names, 256, "eeg"))
 
 
+@pytest.mark.parametrize("spikes", [False, True])
 @pytest.mark.parametrize("n_channels", [19, 64])
-def test_from_file_to_detections(data, report, tmp_path, n_channels):
-    an_hour(data, n_channels).export(path := tmp_path / "a.edf")
-    peer, _ = timed(lambda: mne.io.read_raw_edf(path, preload=True).filter(1, 45), 3)
-    for method in ("adaptive", "classic"):
-        one, two = (
-            timed(
-                lambda m=method, n=n: detect(
-                    fd.read_recording(path), method=m, n_jobs=n
-                ),
-                2,
-            )[0]
-            for n in (1, 2)
-        )
-        report(
-            f"{n_channels} channels, {method}: over MNE's {peer:.2f} s, 1 and 2 threads",
-            f"{one / peer:.1f}, {two / peer:.1f}",
-        )
+def test_from_file_to_detections(data, report, tmp_path, n_channels, spikes):
+    raw = an_hour(data, n_channels)
+    if spikes:
+        raw = fd.simulate_recording(raw, rates={"spike": 10}, random_state=0)[0]
+    raw.export(path := tmp_path / "a.edf")
+
+    def ours(method, n_jobs):
+        return lambda: detect(fd.read_recording(path), method=method, n_jobs=n_jobs)
+
+    runs = [ours(method, n) for method in ("adaptive", "classic") for n in (1, 2)]
+    peer, *times = timed_by_turns(
+        [lambda: mne.io.read_raw_edf(path, preload=True).filter(1, 45), *runs], 7
+    )
+    report(
+        f"{n_channels} channels, {len(runs[0]())} detections, over MNE's {peer:.2f} s",
+        "on 1 and 2 threads: adaptive {:.2f}, {:.2f}; classic {:.2f}, {:.2f}".format(
+            *np.divide(times, peer)
+        ),
+    )
 
 
 def test_sliding_decomposition(data, report):
@@ -55,11 +58,14 @@ def test_sliding_decomposition(data, report):
         an_hour(data, 19).crop(0, 600).filter(1, 45).get_data().T
     )
     windows = sliding_window_view(samples, 64, axis=0)[::6]
-    peer, _ = timed(lambda: np.linalg.svd(windows, full_matrices=False))
     starts = 6 * np.arange(len(windows))
-    every, some = (
-        timed(lambda f=f: sliding_svd(samples, starts, 64, f), 3)[0]
-        for f in (0.0, 0.65)
+    peer, every, some = timed_by_turns(
+        [
+            lambda: np.linalg.svd(windows, full_matrices=False),
+            lambda: sliding_svd(samples, starts, 64),
+            lambda: sliding_svd(samples, starts, 64, 0.65),
+        ],
+        3,
     )
     report(
         "times as fast as NumPy's SVD: every window, and as in detect",

@@ -5,6 +5,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import mne
+import numpy as np
 
 
 def timed(func, repeats=1):
@@ -15,6 +16,12 @@ def timed(func, repeats=1):
         result = func()
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def timed_by_turns(funcs, repeats):
+    """Return each call's median time (s). Taking turns spreads the machine's moods evenly."""
+    times = [[timed(func)[0] for func in funcs] for _ in range(1 + repeats)]
+    return np.median(times[1:], axis=0)  # the first round loads the kernels
 
 
 def _measured(func, *args):

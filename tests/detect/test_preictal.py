@@ -103,7 +103,8 @@ def test_bad_segments_contacts_order_and_rate():
     assert_allclose(monitor.transform(raw.copy().reorder_channels(NAMES[::-1])), before)
     raw.annotations.append(12, 1, "BAD_x")
     raw[7, : 512 * 10] = 0
-    missing = np.isnan(monitor.transform(raw))
+    with pytest.warns(RuntimeWarning, match="flat, NaN or very noisy: 'LB4'"):
+        missing = np.isnan(monitor.transform(raw))
     assert missing[1].all()
     assert missing[0, 7]
     assert missing.sum() == 9

@@ -7,9 +7,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_focaldetect as fd
 from mne_focaldetect.recording import Band, Recording, _blocks, make_layout
-from mne_focaldetect.recording._filter import resample
-from mne_focaldetect.recording._quality import dead_samples
-from tests.helpers import assert_finds, assert_same, detect, rebuild
+from mne_focaldetect.recording._filter import apply_fir, resample
+from mne_focaldetect.recording._quality import dead_samples, middle_row, slopes
+from tests.helpers import assert_same, detect
 
 
 def test_blocks_equal_mne_filter_and_average_reference(raw):
@@ -59,21 +59,6 @@ def test_threads_and_preloading_change_nothing(raw, found, tmp_path):
     assert not lazy.preload
 
 
-@pytest.mark.parametrize("factor", [1e3, -1e6])
-def test_wrong_unit_or_sign(raw, found, factor):
-    with pytest.warns(RuntimeWarning, match="implausible"):
-        assert_same(detect(rebuild(raw, factor * raw.get_data())), found)
-
-
-@pytest.mark.parametrize(("sfreq", "mains"), [(100, 0), (173.61, 60), (5000, 50)])
-def test_rates_mains_and_offsets(raw, truth, sfreq, mains):
-    raw.resample(sfreq)
-    rng = np.random.default_rng(0)
-    hum = rng.normal(0, 1e-4, (19, 1)) * np.sin(2 * np.pi * mains * raw.times)
-    samples = raw.get_data() + hum + rng.normal(0, 0.05, (19, 1))
-    assert_finds(detect(rebuild(raw, samples)), truth)
-
-
 @pytest.mark.parametrize("method", ["adaptive", "classic"])
 def test_nothing_is_found_at_joins_or_in_bad_stretches(raw, method):
     first, second = raw.copy().crop(0, 45, include_tmax=False), raw.crop(45)
@@ -102,3 +87,22 @@ def test_input_is_not_changed(raw):
     detect(raw).cluster(raw)
     assert_array_equal(raw.get_data(), before.get_data())
     assert mne.utils.object_diff(raw.info, before.info) == ""
+
+
+@pytest.mark.parametrize("n_channels", [1, 2, 19, 64, 77])
+def test_quality_kernels_equal_numpy(n_channels):
+    data = np.random.default_rng(0).normal(size=(n_channels, 503))
+    assert_array_equal(middle_row(data), np.sort(data, axis=0)[n_channels // 2])
+    steps = np.diff(data[:, :500].reshape(n_channels, -1, 5).mean(2))
+    usable = np.arange(503) != 52
+    assert_allclose(
+        slopes(data, 256.0, usable), np.delete(steps, [9, 10], 1), atol=1e-6
+    )
+
+
+@pytest.mark.parametrize("n_times", [1, 2, 5, 300])
+def test_filter_continues_the_ends_by_point_reflection(n_times):
+    data, taps = np.random.default_rng(0).normal(size=(2, n_times)), np.hanning(21) / 10
+    padded = np.pad(data, ((0, 0), (10, 10)), "reflect", reflect_type="odd")
+    expected = [np.convolve(row, taps, "valid") for row in padded]
+    assert_allclose(apply_fir(data, taps), expected, atol=1e-12)

@@ -9,7 +9,13 @@ from scipy.spatial.distance import cdist
 from ..._internals import pick_indices
 from ..._text import list_names
 from ..._typing import Array
-from ...recording import is_numbered, other_signal, parse_label, standard_positions
+from ...recording import (
+    is_numbered,
+    label_channels,
+    other_signal,
+    parse_label,
+    standard_positions,
+)
 
 _KINDS = ("eeg", "ecog", "seeg", "dbs")
 _CONTACT = re.compile(
@@ -40,19 +46,22 @@ def pick_contacts(info: mne.Info, picks: object) -> list[str]:
     return names
 
 
+def on_scalp(info: mne.Info, names: list[str]) -> bool:
+    """Tell by their names that all are scalp electrodes: EDF types any contact as EEG."""
+    typed = set(info.get_channel_types(names)) == {"eeg"}
+    return typed and not is_numbered(names) and all(map(parse_label, names))
+
+
 def _positions(info: mne.Info, names: list[str]) -> Array | None:
     given = np.array(
         [info["chs"][info.ch_names.index(name)]["loc"][:3] for name in names]
     )
     if np.isfinite(given).all() and given.any(1).all():
         return given
-    labels = [parse_label(name) for name in names]
-    scalp = set(info.get_channel_types(names)) == {"eeg"} and not is_numbered(names)
-    if not scalp or not all(labels):
+    if not on_scalp(info, names):
         return None
-    return np.array(
-        [standard_positions()[label.electrode] for label in labels if label]
-    )
+    labels = label_channels(names).values()
+    return np.array([standard_positions()[label.electrode] for label in labels])
 
 
 def find_neighbours(info: mne.Info, names: list[str]) -> tuple[Array, Array]:
@@ -62,7 +71,10 @@ def find_neighbours(info: mne.Info, names: list[str]) -> tuple[Array, Array]:
     nearest contacts and the partner the nearest on another electrode. With names alone,
     they are the next numbers, and the same place on the next electrode in name order.
     """
-    parsed = [_electrode_and_number(name) for name in names]
+    spelled = names
+    if on_scalp(info, names):  # T5 and P7 must sort alike
+        spelled = [label.electrode for label in label_channels(names).values()]
+    parsed = [_electrode_and_number(name) for name in spelled]
     electrodes = np.array([electrode for electrode, _ in parsed])
     own, pos = np.arange(len(names)), _positions(info, names)
     if pos is None or len(names) < 4:
@@ -84,7 +96,7 @@ def find_neighbours(info: mne.Info, names: list[str]) -> tuple[Array, Array]:
         return cells, partners
     distance = cdist(pos, pos)
     np.fill_diagonal(distance, np.inf)
-    rank = np.argsort(np.argsort([f"{e} {n:06}" for e, n in parsed]))
+    rank = np.argsort(sorted(own, key=lambda i: (parsed[i], names[i])))
     nearest = np.lexsort((np.broadcast_to(rank, distance.shape), distance.round(6)))[
         :, :2
     ]

@@ -27,11 +27,13 @@ from ...recording import (
     make_annotations,
     marked_spans,
     pair_with_marks,
+    warn_of_channels,
     within,
 )
 from ._contacts import find_neighbours, pick_contacts
-from ._prediction import fit_segment, read_segments
+from ._prediction import fit_segment
 from ._scoring import WarningScore, score_warnings
+from ._segments import read_segments
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -178,6 +180,10 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         for errors, weights in progress(fits, int(raw.duration / seconds), "Segments"):
             rows.append(errors)
             last = last if weights is None else weights
+        known = np.isfinite(rows)
+        lost = np.array(self.ch_names_)[~known[known.any(1)].all(0)].tolist()
+        if unmarked := [name for name in lost if name not in raw.info["bads"]]:
+            warn_of_channels(list_names(unmarked))
         return np.array(rows), last
 
     def fit(self, X: Any, y: Any = None) -> Self:
@@ -234,11 +240,6 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         if counts.max() < _LEAST_REST:
             warn(
                 f"Only {counts.max()} segments are at rest. Give more EEG to get warnings."
-            )
-        elif not counts.all():
-            names = np.array(self.ch_names_)[counts == 0].tolist()
-            warn(
-                f"{list_names(names)} are flat or NaN, and are not used. Mark them bad."
             )
         self.resting_ = np.exp(rest.mean(0).filled(np.nan))
         spread = np.maximum(rest.std(0).filled(np.nan), 1e-3)

@@ -1,16 +1,8 @@
 """The cellular network that predicts each contact's next sample."""
 
-from collections.abc import Iterator
-
-import mne
 import numpy as np
 
-from ..._internals import read_samples
 from ..._typing import Array
-from ...recording import marked_stretches, resample
-
-SFREQ = 200.0
-_READ = 2**21  # values at a time
 
 
 def fit_segment(
@@ -51,32 +43,3 @@ def fit_segment(
     energy = (clean[:-1, delay + 1 :] ** 2).sum(1)
     errors = np.sqrt(np.maximum(squares, 0) / np.where(good, energy, np.nan))
     return errors, weights.reshape(n_contacts, -1, degree, delay + 1)
-
-
-def read_segments(
-    raw: mne.io.BaseRaw, names: list[str], seconds: float
-) -> Iterator[Array | None]:
-    """Yield each whole segment at up to 200 Hz, less its means; None if it is marked bad.
-
-    A channel that is marked bad is NaN.
-    """
-    sfreq, picks = raw.info["sfreq"], [raw.ch_names.index(name) for name in names]
-    length = min(round(seconds * sfreq), raw.n_times)
-    bad, joins = marked_stretches(raw)
-    unusable = np.vstack([bad, np.column_stack([joins, joins])])
-    batch = length * max(_READ // (length * len(picks)), 1)
-    for first in range(0, raw.n_times - length + 1, batch):
-        data = read_samples(raw, picks, first, min(first + batch, raw.n_times))
-        for start in range(first, first + data.shape[1] - length + 1, length):
-            if ((unusable[:, 0] < start + length) & (unusable[:, 1] > start)).any():
-                yield None
-                continue
-            piece = data[:, start - first :][:, :length]
-            dead = (np.ptp(piece, axis=1) == 0) | np.isin(names, raw.info["bads"])
-            if sfreq > SFREQ:
-                piece = resample(
-                    piece, sfreq, SFREQ, np.arange(0, length - 1, sfreq / SFREQ)
-                )
-            piece = piece - piece.mean(1, keepdims=True)
-            piece[dead] = np.nan
-            yield piece
