@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._typing import Array
+from ..localize import Fits
 from ..recording import Band, Block, Recording
 from ._bands import SFREQ
 from ._candidates import CONTEXT, REACH, Candidates, find_candidates, windows
@@ -51,12 +52,15 @@ class AdaptiveMethod:
         self, recording: Recording, setup: Setup, n_jobs: int | None, keep_all: bool
     ) -> Table:
         """Return a row for each transient or, to save time, each that may pass."""
-        return self.join(self.candidates(recording, setup, n_jobs, keep_all))
+        table = self.join(self.candidates(recording, setup, n_jobs, keep_all))
+        if not keep_all:
+            table = take(table, table["score"] > self.threshold)
+        return setup.with_sources(table, n_jobs)
 
     def candidates(
         self, recording: Recording, setup: Setup, n_jobs: int | None, keep_all: bool
     ) -> Table:
-        """Return a row for each phase of those transients."""
+        """Return a row for each phase of those transients, as yet without a dipole."""
 
         def scan_block(block: Block) -> Table:
             space = setup.spaces[block.reference]
@@ -75,9 +79,10 @@ class AdaptiveMethod:
             verdict = _verdict(found, likely)
             if not len(rows := np.flatnonzero(verdict["score"] > floor)):
                 return {}
-            return self._measure(found, rows, setup) | take(verdict, rows)
+            return self._measure(found, rows) | take(verdict, rows)
 
         empty = setup.empty_table("rival", *_PRIVATE, *SHAPE_COLUMNS)
+        empty = {name: empty[name] for name in empty if name not in Fits._fields}
         floor = -np.inf if keep_all else min(FLOOR, self.threshold)
         blocks = recording.map(scan_block, self.band, context=CONTEXT, n_jobs=n_jobs)
         table = stack(blocks, empty)
@@ -90,7 +95,7 @@ class AdaptiveMethod:
             "score": score
         }
 
-    def _measure(self, found: Candidates, rows: Array, setup: Setup) -> Table:
+    def _measure(self, found: Candidates, rows: Array) -> Table:
         block, peaks = found.block, found.peaks[rows]
         # The matched filter's peak lies a sample or two from that of an uneven wave.
         shift = found.plain[rows, REACH - 2 : REACH + 3].argmax(1) - 2
@@ -114,7 +119,8 @@ class AdaptiveMethod:
         ends = np.minimum(times - shape["rise"] + shape["peak_width"], last)
         return {
             **shape,
-            **setup.source_columns(maps, block.reference),
+            "maps": maps.astype(np.float32),
+            "good": np.tile(block.reference.good, (len(maps), 1)),
             "onsets": onsets,
             "durations": ends - onsets,
             "times": times,

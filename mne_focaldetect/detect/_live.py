@@ -49,11 +49,12 @@ class AdaptiveFollower:
         )
         table = stack([old, new], take(new, slice(0)))
         self._past = take(table, slice(-_PEERS, None))
-        events = self._method.events(self._method.join(table))
-        times = events["times"]
+        joined = self._method.join(table)
+        times = joined["times"]
         fresh = (times > max(self._done - 0.1, self._latest + SPAN)) & (times <= until)
-        self._done, self._latest = until, times[fresh].max(initial=self._latest)
-        return take(events, fresh)
+        events = self._method.events(setup.with_sources(take(joined, fresh)))
+        self._done, self._latest = until, events["times"].max(initial=self._latest)
+        return events
 
 
 class ClassicFollower:

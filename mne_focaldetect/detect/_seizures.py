@@ -1,6 +1,7 @@
 """Seizures: runs of windows whose rhythm is new, steady in place, and evolving."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -29,6 +30,7 @@ _MAX_GAP = 2.5  # s without the rhythm that do not end a seizure
 _APART = 10.0  # s; nearer runs are one seizure
 _EVOLVING = 1.0  # added to the score of a run whose frequency drifts
 _SEED = 1.5  # the score from which a stretch belongs to a run
+_PART = 4096  # stretches that are scored at a time
 _NEW = 4.2  # log₂ of a novelty that the background seldom keeps up
 
 
@@ -145,13 +147,9 @@ class AdaptiveSeizureMethod:
     ) -> Table:
         """Return a row for each run that could pass; with ``keep_all``, at least one."""
         blocks = recording.map(short_spectra, self.band, context=WINDOW, n_jobs=n_jobs)
-        tables = [self.measure(*pair, setup) for pair in with_baseline(blocks)]
-        windows = (
-            stack(tables, take(tables[0], slice(0)))
-            if tables
-            else {"onsets": np.empty(0)}
-        )
-        del tables
+        tables = (self.measure(*pair, setup) for pair in with_baseline(blocks))
+        first = next(tables, {"onsets": np.empty(0)})
+        windows = stack(chain([first], tables), take(first, slice(0)))
         return self.runs(windows, setup, keep_all)
 
     def runs(self, windows: Table, setup: Setup, keep_all: bool) -> Table:
@@ -160,7 +158,9 @@ class AdaptiveSeizureMethod:
         length = min(_STRETCH, len(windows["onsets"]))
         if not length or (length < _STRETCH and not keep_all):
             return empty
-        scores = stretch_scores(windows, length)
+        starts = range(0, len(windows["onsets"]) - length + 1, _PART)
+        parts = (take(windows, slice(i, i + _PART + length - 1)) for i in starts)
+        scores = np.concatenate([stretch_scores(part, length) for part in parts])
         seeds = scores > min(self.threshold - _EVOLVING, _SEED)
         seeds[scores.argmax()] |= keep_all
         runs: list[tuple[Array, float]] = []

@@ -25,11 +25,13 @@ class Setup:
         self.scanners = Scanners(lead_field)
         self.spaces = Spaces(layout)
 
-    def locate(self, maps: Array, reference: Reference) -> Fits:
+    def locate(
+        self, maps: Array, reference: Reference, n_jobs: int | None = None
+    ) -> Fits:
         """Fit a dipole to each of (n, n_electrodes) potentials."""
         scanner = self.scanners[reference]
         if self.localizer is None:
-            return scanner.fit(maps)
+            return scanner.fit(maps, n_jobs=n_jobs)
         # The residual is that of the plain map, even if the localiser whitens it.
         return scanner.fit(
             maps, self.localizer._fit_maps(maps, reference).pos, n_steps=0
@@ -40,6 +42,14 @@ class Setup:
         good = np.broadcast_to(reference.good, (len(maps), len(reference.good)))
         fits = self.locate(maps, reference)._asdict()
         return fits | {"maps": maps.astype(np.float32), "good": good}
+
+    def with_sources(self, table: Table, n_jobs: int | None = None) -> Table:
+        """Add a dipole to each row of a table that has ``maps`` and ``good``."""
+        fits = Fits.missing(len(table["maps"]))
+        for rows, reference in self.layout.group(table["good"]):
+            maps = table["maps"][rows].astype(float)
+            fits.put(rows, self.locate(maps, reference, n_jobs))
+        return table | fits._asdict()
 
     def empty_table(self, *extras: str) -> Table:
         """Return a table of no events."""

@@ -9,6 +9,8 @@ from .._typing import Array
 
 Table: TypeAlias = dict[str, Array]
 
+_GATHERED = 64  # tables
+
 
 def take(table: Table, rows: Any) -> Table:
     """Return some rows."""
@@ -17,8 +19,13 @@ def take(table: Table, rows: Any) -> Table:
 
 def stack(tables: Iterable[Table], empty: Table) -> Table:
     """Join tables. ``empty`` has the columns that are wanted, and no rows."""
-    parts = [empty, *(table for table in tables if table)]
-    return {name: np.concatenate([part[name] for part in parts]) for name in empty}
+    columns = {name: [column] for name, column in empty.items()}
+    for i, table in enumerate(filter(None, tables), 1):
+        for name, parts in columns.items():
+            parts.append(table[name])
+            if not i % _GATHERED:  # a day's small arrays would riddle the heap
+                parts[-_GATHERED:] = [np.concatenate(parts[-_GATHERED:])]
+    return {name: np.concatenate(columns.pop(name)) for name in empty}
 
 
 def empty_table(n_channels: int, n_electrodes: int, *extras: str) -> Table:

@@ -1,3 +1,4 @@
+import mne
 import pytest
 
 
@@ -5,6 +6,12 @@ def pytest_collection_modifyitems(items):
     for item in items:  # real recordings have faulty channels, which is not the point
         if "benchmarks" in item.path.parts:
             item.add_marker(pytest.mark.filterwarnings("ignore::RuntimeWarning"))
+
+
+@pytest.fixture(autouse=True)
+def _quiet():
+    with mne.use_log_level("error"):
+        yield
 
 
 @pytest.fixture

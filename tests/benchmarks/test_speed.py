@@ -43,7 +43,7 @@ def test_from_file_to_detections(data, report, tmp_path, n_channels, spikes):
 
     runs = [ours(method, n) for method in ("adaptive", "classic") for n in (1, 2)]
     peer, *times = timed_by_turns(
-        [lambda: mne.io.read_raw_edf(path, preload=True).filter(1, 45), *runs], 7
+        [lambda: mne.io.read_raw_edf(path, preload=True).filter(1, 45), *runs], 5
     )
     report(
         f"{n_channels} channels, {len(runs[0]())} detections, over MNE's {peer:.2f} s",
