@@ -116,7 +116,8 @@ def read_state(fname: PathLike, kind: str | None, version: int) -> dict[str, Any
         found, written = state["kind"], state["format"]
     except (OSError, KeyError, ValueError, TypeError) as error:
         raise ValueError(
-            f"{path} is damaged, or was not saved by mne-focaldetect."
+            f"{path} is damaged, or is not one of the HDF5 files that mne-focaldetect "
+            "saves. For a table of events, use read_events."
         ) from error
     if kind not in (None, found):
         raise ValueError(f"{path} holds {found}, not {kind}.")

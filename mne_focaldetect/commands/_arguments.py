@@ -174,7 +174,7 @@ def _select(commands: Any) -> None:
         "--baseline",
         type=Path,
         metavar="PATH",
-        help="EEG of the same person without discharges",
+        help="EEG of the same person without discharges, lest eyes or alpha win",
     )
     _reading_options(add)
     inverses = ["mn", "wmn", "loreta", "sloreta"]

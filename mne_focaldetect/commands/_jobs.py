@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any
 
 import mne
-import numpy as np
 
 from .. import __version__
 from ..detect import FocalDetector, RBFSpikeDetector, SeizureDetector
 from ..localize import NNDipoleFitter
-from ..recording import as_montage, read_recording, within
+from ..recording import as_montage, read_recording
 from ._files import Source, file_stamp
 from ._messages import Outcome, attempt, summarize
 from ._models import read_forward
@@ -82,9 +81,8 @@ def analyse(raw: mne.io.BaseRaw, settings: Settings, n_threads: int) -> Results:
         detector.set_params(threshold=settings.threshold)
     discharges = detector.fit(raw).detect(raw)
     seizures = SeizureDetector(**shared).fit(raw).detect(raw)
-    if settings.method != "classic":  # a seizure's sharp waves are not interictal
-        ictal = np.column_stack([seizures.onsets, seizures.onsets + seizures.durations])
-        discharges = discharges[~within(discharges.times, ictal)]
+    if settings.method != "classic":  # whose seizures are mostly healthy rhythms
+        discharges = discharges.outside(seizures)
     return Results(raw, discharges, discharges.cluster(raw), seizures)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from .._io import atomic_write
 from .._text import count
 from ..detect import PreictalMonitor
-from ..localize import VarianceSourceSelector
+from ..localize import NO_BASELINE, VarianceSourceSelector
 from ..recording import marked_spans
 from ._files import name_results
 from ._models import open_recording, read_forward
@@ -43,6 +43,8 @@ def select(args: Namespace) -> None:
     selector.save(saved, overwrite=True)
     place = ", ".join(f"{1e3 * x:.0f}" for x in selector.pos_[0])
     print(f"The best source is at ({place}) mm; the list is in {listed}.")
+    if baseline is None:
+        print(f"{NO_BASELINE} Give --baseline.")
 
 
 def preictal(args: Namespace) -> None:

@@ -11,6 +11,7 @@ import mne
 
 from .._progress import progress_on_terminal
 from .._text import count, list_names
+from ..detect import SHORTEST_SEIZURE
 from ._outputs import Results
 
 
@@ -76,7 +77,9 @@ def summarize(results: Results, name: str, report: Path) -> str:
         place = ", ".join(f"{1e3 * x:.0f}" for x in focus.pos)
         lines.append(
             f"focus {number}: {focus.region}, {count(len(focus.detections), 'discharge')}, "
-            f"{focus.rate:.2g} a minute" + (f", at ({place}) mm" if focus.focal else "")
+            f"{focus.rate:.2g} a minute"
+            + (f", at ({place}) mm" if focus.focal else "")
+            + ("; so few are weak evidence" if len(focus.detections) < 5 else "")
         )
     lines += [] if results.foci else ["no focus"]
     lines += [
@@ -84,6 +87,8 @@ def summarize(results: Results, name: str, report: Path) -> str:
         f"{seizure.frequency[0]:.1f} Hz, {seizure.regions[0]}"
         for seizure in seizures[:10]
     ]
+    if seizures.usable_duration < SHORTEST_SEIZURE:
+        lines.append("too short to show a seizure")
     if len(seizures) > 10:
         lines.append(f"and {count(len(seizures) - 10, 'more seizure')}")
     if found.left_out:

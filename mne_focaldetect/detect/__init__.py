@@ -2,7 +2,12 @@
 
 from ._averaging import cut_snippets
 from ._curves import ThresholdCurves, make_event_scorer, threshold_curves
-from ._detections import Detections, concatenate_detections, read_detections
+from ._detections import (
+    Detections,
+    check_detections,
+    concatenate_detections,
+    read_detections,
+)
 from ._focal_detector import FocalDetector
 from ._focus import Focus
 from ._preictal import PreictalMonitor, WarningScore, score_warnings
@@ -11,9 +16,11 @@ from ._saved import read_estimator
 from ._scan import Scan
 from ._scoring import EventScore, match_events, score_events
 from ._seizure_detector import SeizureDetector
+from ._seizures import SHORTEST_SEIZURE
 from ._stream import Stream
 
 __all__ = [
+    "SHORTEST_SEIZURE",
     "Detections",
     "EventScore",
     "FocalDetector",
@@ -26,6 +33,7 @@ __all__ = [
     "Stream",
     "ThresholdCurves",
     "WarningScore",
+    "check_detections",
     "concatenate_detections",
     "cut_snippets",
     "make_event_scorer",

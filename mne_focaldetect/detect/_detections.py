@@ -11,7 +11,7 @@ from .._text import count
 from .._typing import Array, PathLike, Verbose
 from ..head import unit
 from ..localize import Fits, make_dipole
-from ..recording import make_annotations
+from ..recording import make_annotations, within
 from ._context import Context
 from ._shape import SHAPE_COLUMNS
 from ._table import Table, stack, take
@@ -145,6 +145,10 @@ class Detections:
         return len(self.times)
 
     def __getitem__(self, index: Any) -> "Detections":
+        if isinstance(index, str):
+            raise TypeError(
+                f"Detections have no columns. Use to_data_frame()[{index!r}]."
+            )
         rows = np.atleast_1d(np.arange(len(self))[index])
         return Detections(take(self._table, rows), self._context)
 
@@ -154,6 +158,25 @@ class Detections:
     def __repr__(self) -> str:
         noun = "rejected candidate" if "reason" in self._table else self.kind
         return f"<Detections | {count(len(self), noun)} in {self.usable_duration / 60:.1f} min>"
+
+    def outside(self, seizures: "Detections") -> "Detections":
+        """Return the events that peak outside some seizures.
+
+        A seizure's sharp waves are detected as discharges too, but are not interictal.
+
+        Parameters
+        ----------
+        seizures : Detections
+            What a `SeizureDetector` found in the same recording.
+
+        Returns
+        -------
+        Detections
+            The other events.
+        """
+        check_detections(seizures, "seizures")
+        spans = np.column_stack([seizures.onsets, seizures.onsets + seizures.durations])
+        return self[~within(self.times, spans)]
 
     def to_annotations(self) -> mne.Annotations:
         """Return the events as annotations that can be added to their Raw's own.
@@ -311,6 +334,15 @@ class Detections:
         }
         state = {"events": table, "context": self._context.state()}
         write_state(fname, "detections", _FORMAT, state, overwrite)
+
+
+def check_detections(value: object, name: str) -> None:
+    """Refuse an argument that is not a detector's result."""
+    if not isinstance(value, Detections):
+        raise TypeError(
+            f"{name} must be the Detections that a detector's detect returned, not "
+            f"{type(value).__name__}."
+        )
 
 
 def read_detections(fname: PathLike) -> Detections:

@@ -31,7 +31,8 @@ class FocalDetector(BaseDetector):
     explains :math:`u_1` with a low residual energy. A healthy alpha rhythm passes that
     test too. The adaptive method whitens the EEG against its own background, takes the
     peaks of three matched filters, and has a small network score each by its shape,
-    its surroundings and its field.
+    its surroundings and its field. The sharp waves of a seizure are found too;
+    `Detections.outside` leaves them out.
 
     Parameters
     ----------

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._typing import Array
 from ..recording import as_spans, join_spans
-from ._detections import Detections
+from ._detections import Detections, check_detections
 
 # SzCORE's rules for seizures, in s
 _RESOLUTION, _MERGE, _SPLIT, _BEFORE, _AFTER = 0.1, 90, 300, 30, 60
@@ -158,6 +158,7 @@ def score_events(
     EventScore
         The counts, with sensitivity, precision, F1 and false detections a minute.
     """
+    check_detections(found, "found")
     spans, minutes = found._context.spans(marks, raw), found._context.minutes
     if found.kind == "seizure":
         ends = found.onsets + found.durations

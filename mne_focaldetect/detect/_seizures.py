@@ -25,7 +25,8 @@ from ._setup import Setup
 from ._table import Table, gated_margin, stack, take
 
 THRESHOLD = 4.0
-_STRETCH = 17  # windows: 10 s, the least that counts as an electrographic seizure
+SHORTEST_SEIZURE = 10.0  # s, the least that counts as an electrographic seizure
+_STRETCH = 17  # windows, which span as long
 _MAX_GAP = 2.5  # s without the rhythm that do not end a seizure
 _APART = 10.0  # s; nearer runs are one seizure
 _EVOLVING = 1.0  # added to the score of a run whose frequency drifts

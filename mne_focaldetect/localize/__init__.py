@@ -8,10 +8,11 @@ from ._kernels import orthonormalize
 from ._music import MusicMap, music_map
 from ._nn_fitter import NNDipoleFitter
 from ._scanner import Fits, Scanner, Scanners
-from ._selector import VarianceSourceSelector
+from ._selector import NO_BASELINE, VarianceSourceSelector
 from ._symmetry import SymmetryTest
 
 __all__ = [
+    "NO_BASELINE",
     "AccuracyStudy",
     "BaseLocalizer",
     "DipoleFitter",

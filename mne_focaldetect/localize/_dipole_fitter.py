@@ -8,6 +8,7 @@ import mne
 import numpy as np
 
 from .._internals import Interval, StrOptions
+from .._progress import progress
 from .._typing import Array, Verbose
 from ..head import fit_sphere, unit
 from ..recording import Layout, Reference
@@ -193,9 +194,8 @@ class DipoleFitter(BaseLocalizer):
                 elif self.n_dipoles == 1:
                     yield rows, self._solve_maps(scanner, potentials, nave, level)
                 else:
-                    for row, one in zip(
-                        rows[:, None], potentials[:, None], strict=True
-                    ):
+                    each = zip(rows[:, None], potentials[:, None], strict=True)
+                    for row, one in progress(each, len(rows), "Samples"):
                         yield row, self._solve_interval(scanner, one, nave, level)
 
         for rows, part in parts():
@@ -263,7 +263,8 @@ class DipoleFitter(BaseLocalizer):
         Parameters
         ----------
         evoked : mne.Evoked
-            The average, in any reference, cropped to the interval of interest.
+            The average, in any reference, cropped to the interval of interest. Several
+            moving dipoles take a search at each sample, which is slow.
 
         Returns
         -------

@@ -42,6 +42,7 @@ _MARKED = (0.05, 0.2)  # s before and after a mark that are no baseline
 _ALSO_WINS = 0.5  # of a source's winnings in the data, for the baseline to rule it out
 _MOMENT = 0.5  # s in which one win counts
 _MAX_ESTIMATE = 2**25  # values
+NO_BASELINE = "Without a baseline, the eyes or the alpha rhythm may win."
 _FITTED = ("lambda2_", "sources_", "pos_", "scores_", "excluded_", "_axes")
 
 
@@ -179,6 +180,12 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
             The fitted selector.
         """
         check_parameters(self)
+        if isinstance(baseline, tuple) and not all(
+            hasattr(x, "info") for x in baseline
+        ):
+            raise TypeError(
+                "baseline is EEG, not an interval. Give raw.copy().crop(start, stop)."
+            )
         pairs = labelled_raws(X, y, self.info)
         quiet = [] if baseline is None else labelled_raws(baseline, None, self.info)
         with use_log_level(self.verbose):
@@ -195,6 +202,8 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
                     "X has no usable EEG, or y marks none. Mark the discharges, or leave "
                     "y out."
                 )
+            if not noise.any():
+                logger.info(NO_BASELINE)
             known = noise if self.whiten and noise.any() else None
             self._imager = Imager(grid, self.inverse, weights, known)
             self.lambda2_ = self.regularization

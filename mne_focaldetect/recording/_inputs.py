@@ -106,6 +106,10 @@ def epochs_as_raws(X: Any, fallback: mne.Info | None) -> Iterator[mne.io.RawArra
     lists = isinstance(X, list | tuple) and isinstance(X[0], mne.BaseEpochs)
     for item in X if lists else [X]:
         info = find_info(item, fallback)
+        if isinstance(item, mne.Evoked):
+            raise TypeError(
+                "This needs a Raw or Epochs, not an Evoked. Locate an average with DipoleFitter."
+            )
         epochs = isinstance(item, mne.BaseEpochs)
         data = item.get_data(copy=False) if epochs else np.asarray(item, float)
         if data.ndim != 3 or data.shape[1] != info["nchan"]:

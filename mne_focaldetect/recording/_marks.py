@@ -14,7 +14,12 @@ _NOT_EVENTS = ("bad", *JOINS, "clock ")
 
 def as_spans(marks: Any) -> Array:
     """Return times, or pairs of them, as rows of (start, end)."""
-    marks = np.asarray(marks, float)
+    try:
+        marks = np.asarray(marks, float)
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"Give the marked events as mne.Annotations or as times, not as {type(marks).__name__}."
+        ) from None
     if marks.ndim == 1:
         marks = np.column_stack([marks, marks])
     if marks.ndim != 2 or marks.shape[1] != 2 or not (marks[:, 1] >= marks[:, 0]).all():

@@ -53,6 +53,8 @@ def read_recording(
     ValueError
         If the file is empty, truncated or not a recording.
     """
+    if isinstance(fname, mne.io.BaseRaw):
+        raise TypeError("This Raw is open already. Pass it to an estimator as it is.")
     path = Path(fname).expanduser()
     if not path.exists():
         raise FileNotFoundError(f"{path} does not exist. Check the path.")
@@ -74,6 +76,8 @@ def read_recording(
 def _open(path: Path, allow_truncated: bool) -> mne.io.BaseRaw:
     if path.is_file() and not path.stat().st_size:
         raise ValueError("the file is empty. Copy or export it again")
+    if path.is_dir() and not path.suffix:
+        raise ValueError("it is a folder. Give one of its files")
     options: dict[str, Any] = {}
     header = None
     if path.suffix.lower() in (".edf", ".bdf"):

@@ -134,6 +134,12 @@ def simulate_recording(
     truth : Truth
         The events and their sources.
     """
+    if not isinstance(raw, mne.io.BaseRaw | None):
+        raise TypeError(
+            f"raw is {type(raw).__name__}. Give a Raw to add to, or duration= by keyword."
+        )
+    if any(np.shape(seizure) != (2,) for seizure in seizures):
+        raise ValueError("Give seizures as a list of (onset, duration), in seconds.")
     rates = (
         _EPILEPTIC_RATES | (_NORMAL_RATES if raw is None else {}) | dict(rates or {})
     )

@@ -5,6 +5,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
 
 import mne_focaldetect as fd
+from tests.helpers import detect, detect_seizures
+from tests.routes import patient
 
 
 def test_indexing(found):
@@ -60,3 +62,13 @@ def test_newer_or_foreign_file(tmp_path):
     path.write_text("text")
     with pytest.raises(ValueError, match="damaged"):
         fd.read_detections(path)
+
+
+def test_discharges_within_a_seizure_are_told_apart():
+    raw = patient()
+    found, seizures = detect(raw), detect_seizures(raw)
+    (onset,), (end,) = seizures.onsets, seizures.onsets + seizures.durations
+    interictal = found.times[(found.times < onset) | (found.times > end)]
+    assert_array_equal(found.outside(seizures).times, interictal)
+    assert (n_ictal := len(found) - len(interictal))
+    assert f"include {n_ictal} discharge" in fd.make_report(raw, found).html[0]

@@ -15,7 +15,13 @@ from mne.utils import use_log_level
 from ... import __version__
 from ..._text import count
 from ..._typing import Verbose
-from ...detect import Detections, Focus, SeizureDetector
+from ...detect import (
+    SHORTEST_SEIZURE,
+    Detections,
+    Focus,
+    SeizureDetector,
+    check_detections,
+)
 from .._detections import focus_color
 from .._focus import plot_focus
 from ._data import page_data
@@ -66,6 +72,10 @@ def _verdict(
     span = f"{found.usable_duration / 60:.1f} min of usable EEG"
     ictal = f"{count(len(seizures), 'seizure') if len(seizures) else 'No seizure'} was found."
     ictal = ictal.replace("seizures was", "seizures were")
+    if seizures.usable_duration < SHORTEST_SEIZURE:
+        ictal = "The EEG is too short to show a seizure."
+    if n_ictal := len(found) - len(found.outside(seizures)):
+        ictal += f" The counts include {count(n_ictal, 'discharge')} within a seizure."
     if len(found) and not 1e-6 < np.median(np.abs(found.maps).max(1)) < 3e-3:
         ictal += (
             " The amplitudes are implausible, so the file's unit is probably wrong."
@@ -202,11 +212,15 @@ def make_report(
     mne.Report
         The report, to which more can be added before its ``save``.
     """
+    check_detections(found, "found")
+    if seizures is not None:
+        check_detections(seizures, "seizures")
     with use_log_level(verbose):
         if found.kind == "seizure":
             found, foci, seizures = found[:0], [], found
         found._context.check_recording(raw)
         foci = found.cluster(raw) if foci is None else foci
+        foci = [foci] if isinstance(foci, Focus) else foci
         if seizures is None:
             detector = SeizureDetector(picks=found._context.setup.layout.channels)
             seizures = detector.fit(raw).detect(raw)
