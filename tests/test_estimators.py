@@ -10,6 +10,7 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
+from sklearn.utils import estimator_checks
 
 import mne_focaldetect as fd
 from mne_focaldetect.detect._base import BaseDetector
@@ -24,15 +25,32 @@ ON_EEG = {  # each with a parameter to search over
     fd.PreictalMonitor(segment=1, horizon=0.5): {"threshold": [1, 3]},
 }
 ON_MAPS = [fd.DipoleFitter(), fd.NNDipoleFitter(n_examples=20_000, random_state=0)]
+# The checks that need no table, and so no adapter as in test_sklearn_checks.py
+CHECKS = [
+    "check_estimator_cloneable",
+    "check_estimator_repr",
+    "check_get_params_invariance",
+    "check_set_params",
+    "check_no_attributes_set_in_init",
+    "check_parameters_default_constructible",
+    "check_do_not_raise_errors_in_init_or_set_params",
+    "check_mixin_order",
+    "check_valid_tag_types",
+]
 
 
 @pytest.mark.parametrize("estimator", [*ON_EEG, *ON_MAPS], ids=repr)
-def test_use_before_fit_and_bad_parameters(estimator, raw):
+def test_protocol(estimator, raw):
+    for check in CHECKS:
+        getattr(estimator_checks, check)(type(estimator).__name__, clone(estimator))
     with pytest.raises(NotFittedError):
         clone(estimator).predict(raw)
     for name in sorted(estimator.get_params().keys() - {"picks", "start_from"}):
         with pytest.raises(ValueError, match=f"'{name}' parameter"):
             clone(estimator).set_params(**{name: object()}).fit(raw)
+        if name != "verbose":  # whose text is MNE's to judge
+            with pytest.raises(ValueError, match=f"'{name}' parameter"):
+                clone(estimator).set_params(**{name: "nonsense"}).fit(raw)
 
 
 @pytest.mark.parametrize("estimator", ON_EEG, ids=repr)

@@ -1,5 +1,7 @@
 """What must not change a result, for every estimator that reads scalp EEG."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,13 +11,34 @@ from pandas.testing import assert_frame_equal
 
 import mne_focaldetect as fd
 from tests.helpers import detect, rebuild
-from tests.routes import ROUTES, clean_answer, patient
+from tests.routes import ROUTES, patient
 
 pytestmark = pytest.mark.filterwarnings("ignore:The amplitudes are implausible")
 quick = settings(max_examples=4, derandomize=True, deadline=None, database=None)
 
 
-@pytest.mark.parametrize("route", [name for name in ROUTES if name != "command"])
+@cache
+def network():
+    return fd.NNDipoleFitter(n_examples=100_000, random_state=0).fit(patient())
+
+
+def by_network(raw):
+    found = detect(raw, localizer=network())
+    return np.column_stack([found.times, found.pos])
+
+
+# The command only repeats the detectors, and no other route has an unrefined network.
+RESULTS = {k: v for k, v in ROUTES.items() if k != "command"} | {
+    "localizer": by_network
+}
+
+
+@cache
+def expected(route):
+    return RESULTS[route](patient())
+
+
+@pytest.mark.parametrize("route", RESULTS)
 @quick
 @given(
     order=st.permutations(range(19)),
@@ -35,15 +58,24 @@ def test_order_reference_scale_sign_and_names(
     raw = rebuild(
         patient(), np.vstack([9 * samples[: len(others)], samples]), others + names
     )
-    assert len(clean_answer(route))
-    assert_allclose(ROUTES[route](raw), clean_answer(route), atol=3e-4)
+    assert len(expected(route))
+    assert_allclose(RESULTS[route](raw), expected(route), atol=3e-4)
+
+
+@pytest.mark.parametrize("name", RESULTS)
+@pytest.mark.filterwarnings("ignore:Left out while")
+def test_a_channel_of_nan_or_marked_bad_is_left_out(name):
+    marked, broken = patient(), patient()
+    marked["O1"], marked.info["bads"], broken["O1"] = 1.0, ["O1"], np.nan
+    a, b = (np.median(RESULTS[name](raw)[:, -3:], 0) for raw in (marked, broken))
+    assert np.linalg.norm(a - b) < 0.025
 
 
 @quick
 @given(start=st.integers(1, 30))
 def test_cropping(start):
     cropped = detect(patient().crop(start))
-    whole = clean_answer("adaptive")[:, 0]
+    whole = expected("adaptive")[:, 0]
     clear = whole[(whole > start + 1) & (whole < 44)]
     assert (
         len(fd.match_events(cropped.times + start, clear, tolerance=0.01))
@@ -57,7 +89,7 @@ def test_cropping(start):
 def test_cropping_moves_the_blocks_but_not_the_classic_result(start):
     shift = 5 * start / 200  # whole steps
     times = detect(patient().crop(shift), method="classic").times + shift
-    whole = clean_answer("classic")[:, 0]
+    whole = expected("classic")[:, 0]
     assert_allclose(times[times > shift + 4], whole[whole > shift + 4])
 
 

@@ -1,4 +1,7 @@
+from datetime import UTC, datetime
+
 import h5io
+import mne
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -26,6 +29,20 @@ def test_dipole_and_table(found):
     assert_allclose(np.linalg.norm(dipole.ori, axis=1), 1)
     assert list(table)[:7] == ["onset", "duration", "trial_type", "peak_time", *"xyz"]
     assert_array_equal(table[["x", "y", "z"]], found.pos)
+
+
+@pytest.mark.parametrize("date", [None, datetime(2020, 1, 2, 3, 4, tzinfo=UTC)])
+@pytest.mark.parametrize("name", ["cropped_raw.fif", "cropped.edf"])
+def test_annotations_stay_on_the_peaks(raw, truth, tmp_path, date, name):
+    raw.set_meas_date(date).crop(11, 61, include_tmax=False)
+    found = detect(raw)
+    raw.set_annotations(raw.annotations + found.to_annotations())
+    (raw.export if name.endswith("edf") else raw.save)(tmp_path / name)
+    again = mne.io.read_raw(tmp_path / name)
+    events, _ = mne.events_from_annotations(again)
+    onsets = (events[:, 0] - again.first_samp) / 256
+    assert_allclose(onsets, found.onsets, atol=5e-3)
+    assert len(fd.match_events(onsets + 11, truth.times)) >= 6
 
 
 @pytest.mark.parametrize("rows", [slice(None), slice(0)])

@@ -9,7 +9,7 @@ import mne_focaldetect as fd
 from mne_focaldetect.recording import Band, Recording, _blocks, make_layout
 from mne_focaldetect.recording._filter import apply_fir, resample
 from mne_focaldetect.recording._quality import dead_samples, middle_row, slopes
-from tests.helpers import assert_same, detect
+from tests.helpers import assert_finds, assert_same, detect, rebuild
 
 
 def test_blocks_equal_mne_filter_and_average_reference(raw):
@@ -57,6 +57,21 @@ def test_threads_and_preloading_change_nothing(raw, found, tmp_path):
     lazy = fd.read_recording(tmp_path / "a_raw.fif")
     assert_same(detect(lazy, n_jobs=2), found)
     assert not lazy.preload
+
+
+@pytest.mark.parametrize("factor", [1e3, -1e6])
+def test_wrong_unit_or_sign(raw, found, factor):
+    with pytest.warns(RuntimeWarning, match="implausible"):
+        assert_same(detect(rebuild(raw, factor * raw.get_data())), found)
+
+
+@pytest.mark.parametrize(("sfreq", "mains"), [(100, 0), (173.61, 60), (5000, 50)])
+def test_rates_mains_and_offsets(raw, truth, sfreq, mains):
+    raw.resample(sfreq)
+    rng = np.random.default_rng(0)
+    hum = rng.normal(0, 1e-4, (19, 1)) * np.sin(2 * np.pi * mains * raw.times)
+    samples = raw.get_data() + hum + rng.normal(0, 0.05, (19, 1))
+    assert_finds(detect(rebuild(raw, samples)), truth)
 
 
 @pytest.mark.parametrize("method", ["adaptive", "classic"])

@@ -2,6 +2,7 @@ import edfio
 import mne
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 import mne_focaldetect as fd
 from tests.helpers import assert_finds, assert_same, detect
@@ -52,6 +53,21 @@ def test_mixed_rates(raw, truth, tmp_path):
     lazy = detect(fd.read_recording(path))
     assert_finds(lazy, truth)
     assert_same(lazy, detect(fd.read_recording(path).load_data()), 1e-3, 1)
+
+
+def test_gaps_are_marked_and_the_clock_is_kept(edf):
+    before = detect(fd.read_recording(edf))
+    content = edf.read_bytes().replace(b"EDF+C", b"EDF+D")
+    for second in range(89, 49, -1):  # ten seconds go missing at 50 s
+        content = content.replace(
+            b"+%d\x14\x14" % second, b"+%d\x14\x14" % (second + 10)
+        )
+    edf.write_bytes(content)
+    raw = fd.read_recording(edf)
+    assert (50, "BAD_gap") in [(a["onset"], a["description"]) for a in raw.annotations]
+    table = detect(raw).to_data_frame()
+    assert_allclose(table.peak_time, before.times, atol=5e-3)
+    assert_allclose(table.clock_time - table.peak_time, 10 * (table.peak_time > 50))
 
 
 def test_montage_by_name(raw, tmp_path):
