@@ -79,7 +79,7 @@ def summarize(results: Results, name: str, report: Path) -> str:
             f"focus {number}: {focus.region}, {count(len(focus.detections), 'discharge')}, "
             f"{focus.rate:.2g} a minute"
             + (f", at ({place}) mm" if focus.focal else "")
-            + ("; so few are weak evidence" if len(focus.detections) < 5 else "")
+            + ("; so few are weak evidence" if focus._is_sparse else "")
         )
     lines += [] if results.foci else ["no focus"]
     lines += [

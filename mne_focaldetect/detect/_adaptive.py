@@ -12,7 +12,7 @@ from ._candidates import CONTEXT, REACH, Candidates, find_candidates, windows
 from ._classifier import CLASSES, classify, screen
 from ._events import FLOOR, join_phases
 from ._features import describe, glance
-from ._setup import Setup
+from ._setup import Setup, map_columns
 from ._shape import SHAPE_COLUMNS, measure_shape
 from ._table import Table, gated_margin, stack, take
 
@@ -119,8 +119,7 @@ class AdaptiveMethod:
         ends = np.minimum(times - shape["rise"] + shape["peak_width"], last)
         return {
             **shape,
-            "maps": maps.astype(np.float32),
-            "good": np.tile(block.reference.good, (len(maps), 1)),
+            **map_columns(maps, block.reference),
             "onsets": onsets,
             "durations": ends - onsets,
             "times": times,

@@ -81,6 +81,11 @@ class Focus:
         return self.detections.rate
 
     @property
+    def _is_sparse(self) -> bool:
+        """Whether it has so few discharges that a reader should be told."""
+        return len(self.detections) < 5
+
+    @property
     def confidence(self) -> Array:
         """The semi-axes of the 95 % ellipsoid about ``pos``, as rows, longest first (m)."""
         return semi_axes(self.covariance)

@@ -10,6 +10,12 @@ from ._space import Spaces
 from ._table import Table, empty_table
 
 
+def map_columns(maps: Array, reference: Reference) -> Table:
+    """Return the columns from which `Setup.with_sources` can fit dipoles later."""
+    good = np.broadcast_to(reference.good, (len(maps), len(reference.good)))
+    return {"maps": maps.astype(np.float32), "good": good}
+
+
 class Setup:
     """Channels, the head that places their sources, and the detectors' own sphere."""
 
@@ -39,9 +45,7 @@ class Setup:
 
     def source_columns(self, maps: Array, reference: Reference) -> Table:
         """Return the columns that follow from the events' maps (V)."""
-        good = np.broadcast_to(reference.good, (len(maps), len(reference.good)))
-        fits = self.locate(maps, reference)._asdict()
-        return fits | {"maps": maps.astype(np.float32), "good": good}
+        return self.locate(maps, reference)._asdict() | map_columns(maps, reference)
 
     def with_sources(self, table: Table, n_jobs: int | None = None) -> Table:
         """Add a dipole to each row of a table that has ``maps`` and ``good``."""

@@ -80,8 +80,8 @@ def blank_faults(
         if 0 < 2 * flat.sum() <= good.sum() and judge.are_dead(
             data, good, flat, referenced
         ):
-            data[flat] = np.nan
-        levels.append(np.nanmedian(np.abs(data - np.nanmedian(data, axis=0))))
+            data[flat], good = np.nan, good & ~flat
+        levels.append(np.median(np.abs(data[good] - np.median(data[good], axis=0))))
     if (lost := ~bad & ~np.isfinite(epochs).all((0, 2))).any():
         warn_of_channels(list_names(np.array(layout.channels)[lost].tolist()))
     if levels:

@@ -52,16 +52,15 @@ def on_scalp(info: mne.Info, names: list[str]) -> bool:
     return typed and not is_numbered(names) and all(map(parse_label, names))
 
 
-def _positions(info: mne.Info, names: list[str]) -> Array | None:
+def _positions(
+    info: mne.Info, names: list[str], scalp: list[str] | None
+) -> Array | None:
     given = np.array(
         [info["chs"][info.ch_names.index(name)]["loc"][:3] for name in names]
     )
     if np.isfinite(given).all() and given.any(1).all():
         return given
-    if not on_scalp(info, names):
-        return None
-    labels = label_channels(names).values()
-    return np.array([standard_positions()[label.electrode] for label in labels])
+    return None if scalp is None else np.array([standard_positions()[e] for e in scalp])
 
 
 def find_neighbours(info: mne.Info, names: list[str]) -> tuple[Array, Array]:
@@ -71,12 +70,12 @@ def find_neighbours(info: mne.Info, names: list[str]) -> tuple[Array, Array]:
     nearest contacts and the partner the nearest on another electrode. With names alone,
     they are the next numbers, and the same place on the next electrode in name order.
     """
-    spelled = names
+    scalp = None
     if on_scalp(info, names):  # T5 and P7 must sort alike
-        spelled = [label.electrode for label in label_channels(names).values()]
-    parsed = [_electrode_and_number(name) for name in spelled]
+        scalp = [label.electrode for label in label_channels(names).values()]
+    parsed = [_electrode_and_number(name) for name in scalp or names]
     electrodes = np.array([electrode for electrode, _ in parsed])
-    own, pos = np.arange(len(names)), _positions(info, names)
+    own, pos = np.arange(len(names)), _positions(info, names, scalp)
     if pos is None or len(names) < 4:
         index = {key: i for i, key in enumerate(parsed)}
         cells = np.array(

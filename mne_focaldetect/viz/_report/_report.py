@@ -118,7 +118,7 @@ def _focus_section(number: int, focus: Focus, mri: Any, trans: Any) -> str:
             f"frame, which explains {focus.key_dipoles.gof[1]:.0f}\xa0% of the map. The dashed "
             f"line is its confidence region (±{sizes} mm). Small dots are single discharges."
         )
-    if len(focus.detections) < 5:
+    if focus._is_sparse:
         text += " So few discharges are weak evidence: look at each."
     figure = plot_focus(focus, number, mri, trans, None, None)
     return (
