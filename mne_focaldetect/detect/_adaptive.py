@@ -32,7 +32,7 @@ def _verdict(found: Candidates, likely: bool) -> Table:
     misfit = fits.residual  # in the sphere, whatever the user's head
     poor = (misfit > _BILATERAL) & (verdict["score"] > FLOOR)
     if poor.any():  # two sides at once are no dipole, and yet a discharge
-        pair = space.symmetry.residuals(found.maps[poor])[1]
+        pair = space.symmetry.pair_residual(found.maps[poor])
         misfit[poor] = np.minimum(misfit[poor], np.maximum(pair, _BILATERAL))
     energy = found.whitened.energy[found.scales, found.peaks]
     return verdict | {"misfit": misfit, "energy": energy}

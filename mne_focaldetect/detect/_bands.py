@@ -117,39 +117,79 @@ def _row(rows: Array, index: int) -> Any:
     )
 
 
-@kernel
-def mix(weights: Array, n_bands: Array, tiles: Array, out: Array) -> Array:
-    """Take sums over the rows of the first bands, and return their summed squares.
+def in_threes(matrices: Array) -> Array:
+    """Lay out (..., n, n) for `mix`, as (n_threes, n, 3); zeros fill each last three."""
+    *others, n, _ = matrices.shape
+    filled = np.zeros((*others, n + -n % 3, n), np.float32)
+    filled[..., :n, :] = matrices
+    return np.ascontiguousarray(filled.reshape(-1, 3, n).mT)
 
-    ``weights`` is (n_groups, n_sums, n_bands * n_rows), with sums in threes, and the
-    result (n_groups, n_tiles * TILE). ``out`` gets the sums, unless it is empty.
-    """
-    n_groups, n_sums, _ = weights.shape
-    length = len(tiles) * TILE
-    energy = np.empty((n_groups, length), np.float32)
-    for t in range(0, length, 2 * _LANES):
-        tile = tiles[t // TILE]
+
+@inlined
+def _three_sums(
+    threes: Array, which: int, rows: Array, at: int, step: int, n_rows: int
+) -> Any:
+    """Return three sums of the rows that start ``step`` apart, each in two halves."""
+    a = b = c = d = e = f = zeros(rows, _LANES)
+    for row in range(n_rows):
+        x = load(rows, at + row * step, _LANES)
+        y = load(rows, at + row * step + _LANES, _LANES)
+        u, v, w = threes[which, row, 0], threes[which, row, 1], threes[which, row, 2]
+        a, c, e = a + u * x, c + v * x, e + w * x
+        b, d, f = b + u * y, d + v * y, f + w * y
+    return a, b, c, d, e, f
+
+
+@kernel
+def _gather(inner: Array, gains: Array, tile: Array, start: int, sums: Array) -> None:
+    """Fill (n_groups, n_threes, 6 * _LANES) with the inner sums of `mix`."""
+    n_bands, n_rows, _ = tile.shape
+    n_groups, n_threes, _ = sums.shape
+    for at in range(0, sums.size, _LANES):
+        store(sums, at, zeros(sums, _LANES))
+    for matrix in range(len(gains)):
+        weight = 0.0
         for group in range(n_groups):
-            early = late = zeros(tile, _LANES)
-            for i in range(0, n_sums, 3):
-                a = b = c = d = e = f = zeros(tile, _LANES)
-                u, v, w = (
-                    weights[group, i],
-                    weights[group, i + 1],
-                    weights[group, i + 2],
-                )
-                for row in range(n_bands[group] * tiles.shape[2]):
-                    x = load(tile, row * TILE + t % TILE, _LANES)
-                    y = load(tile, row * TILE + t % TILE + _LANES, _LANES)
-                    a, b, c = a + u[row] * x, b + v[row] * x, c + w[row] * x
-                    d, e, f = d + u[row] * y, e + v[row] * y, f + w[row] * y
-                early += a * a + b * b + c * c
-                late += d * d + e * e + f * f
+            weight += abs(gains[matrix, group])
+        if not weight:
+            continue
+        at = matrix % n_bands * n_rows * TILE + start
+        for i in range(n_threes):
+            six = _three_sums(inner, matrix * n_threes + i, tile, at, TILE, n_rows)
+            for group in range(n_groups):
+                gain = gains[matrix, group]
+                if gain:
+                    for j in range(6):
+                        to = ((group * n_threes + i) * 6 + j) * _LANES
+                        store(sums, to, load(sums, to, _LANES) + gain * six[j])
+
+
+@kernel
+def mix(inner: Array, gains: Array, outer: Array, tiles: Array, out: Array) -> Array:
+    """Take ``outer[g] @ Σ gains[m, g] inner[m] @ band[m % n_bands]`` for each group.
+
+    Groups share the products with ``inner``, and ``outer`` is lower triangular; both
+    come from `in_threes`. Returns the squared lengths, (n_groups, n_tiles * TILE).
+    ``out`` gets the rows, filled up to threes, unless it is empty.
+    """
+    n_groups, n_rows = gains.shape[1], tiles.shape[2]
+    n_threes, length, span = (n_rows + 2) // 3, len(tiles) * TILE, 2 * _LANES
+    energy = np.empty((n_groups, length), np.float32)
+    sums = np.empty((n_groups, n_threes, 3 * span), np.float32)
+    for t in range(0, length, span):
+        _gather(inner, gains, tiles[t // TILE], t % TILE, sums)
+        for group in range(n_groups):
+            first = group * n_threes
+            early = late = zeros(sums, _LANES)
+            for i in range(n_threes):
+                n = min(3 * i + 3, n_rows)
+                six = _three_sums(outer, first + i, sums, first * 3 * span, span, n)
+                early += six[0] * six[0] + six[2] * six[2] + six[4] * six[4]
+                late += six[1] * six[1] + six[3] * six[3] + six[5] * six[5]
                 if out.size:
-                    for j, (x, y) in enumerate(((a, d), (b, e), (c, f))):
-                        at = (group * n_sums + i + j) * length + t
-                        store(out, at, x)
-                        store(out, at + _LANES, y)
+                    for j in range(6):
+                        row = 3 * (first + i) + j // 2
+                        store(out, row * length + t + j % 2 * _LANES, six[j])
             store(energy, group * length + t, early)
             store(energy, group * length + t + _LANES, late)
     return energy

@@ -12,7 +12,7 @@ import numpy as np
 from .._lanes import aligned, load, store
 from .._typing import Array
 from .._vectors import add_to, kernel, median, running_max
-from ._bands import CENTERS, SFREQ, TILE, cross_products, mix, split_bands
+from ._bands import CENTERS, SFREQ, TILE, cross_products, in_threes, mix, split_bands
 
 SCALES = np.array([0.009, 0.018, 0.034, 0.04])  # s, the Gaussian width of each template
 
@@ -30,9 +30,13 @@ TEMPLATES = np.exp(-0.5 * (2 * np.pi * np.outer(SCALES, CENTERS)) ** 2) * (
 )
 _BANDWIDTHS = np.gradient(CENTERS)
 
-
-# The bands in which a template has over a thousandth of its peak
-_N_BANDS = (TEMPLATES / TEMPLATES.max(1, keepdims=True) > 1e-3).sum(1)
+# Each filter's share of each inverse, without the bands under a thousandth of its peak
+_KEPT = TEMPLATES * (TEMPLATES / TEMPLATES.max(1, keepdims=True) > 1e-3)
+_GAINS = np.vstack(
+    [_KEPT.T * np.equal(_LOADING_OF, i) for i in range(len(_LOADINGS))],
+    dtype=np.float32,
+)
+_WHITENING_GAINS = _GAINS[:, :-1].copy()
 _NOWHERE = np.empty((0, 0, 0), np.float32)
 _MATRICES = len(_LOADINGS) * len(CENTERS)
 
@@ -86,13 +90,16 @@ def whiten(data: Array, usable: Array) -> Whitened:
     loudness = running_max(np.einsum("rt,rt->t", data, data)[::2].copy(), 16, 16)
     weights = quiet = counted * _gate(loudness, 6 * median(loudness, counted))
     for _ in range(_PASSES - 1):
-        filters = _matched_filters(_background(coarse, weights)[1][:-1])[1]
-        energy = _relative(mix(filters, _N_BANDS, coarse, _NOWHERE), counted)[1]
+        _, inner, outer = _matched_filters(_background(coarse, weights)[1])
+        energy = mix(inner, _WHITENING_GAINS, outer, coarse, _NOWHERE)
+        energy = _relative(energy, counted)[1]
         weights = quiet * _gate(running_max(energy.max(0), 8, 4), _GATE)
-    power, precision = _background(coarse, weights)
-    root, filters = _matched_filters(precision)
-    output = aligned((*filters.shape[:2], len(bands) * TILE), np.float32)
-    level, energy = _relative(mix(filters, _N_BANDS, bands, output), usable)
+    power, inverses = _background(coarse, weights)
+    root, inner, outer = _matched_filters(inverses)
+    n_rows = len(data) + -len(data) % 3
+    output = aligned((len(SCALES), n_rows, len(bands) * TILE), np.float32)
+    level, energy = _relative(mix(inner, _GAINS, outer, bands, output), usable)
+    precision = inverses[_LOADING_OF]
     return Whitened(bands, band_energy, power, precision, root, output, level, energy)
 
 
@@ -130,7 +137,7 @@ def _invert(matrices: Array) -> Array:
 
 
 def _background(bands: Array, weights: Array) -> tuple[Array, Array]:
-    """Return the power and the precision of `Whitened`."""
+    """Return the power of `Whitened`, and C⁻¹ as (n_loadings, n_bands, rank, rank)."""
     rank, n_samples = bands.shape[2], weights.sum()
     cross = cross_products(bands, weights / n_samples) / _BANDWIDTHS[:, None, None]
     power = np.einsum("bii->b", cross) / rank + 1e-30
@@ -141,26 +148,29 @@ def _background(bands: Array, weights: Array) -> tuple[Array, Array]:
     loaded.reshape(-1, _MATRICES)[:: rank + 1] += (
         least + _LOADINGS[:, None] * power
     ).ravel()
-    return power + least, _invert(loaded).T.reshape(-1, *cross.shape)[_LOADING_OF]
+    return power + least, _invert(loaded).T.reshape(-1, *cross.shape)
+
+
+def _matched_filters(inverses: Array) -> tuple[Array, Array, Array]:
+    """Return R, with G = RᵀR, then C⁻¹ and R⁻ᵀ as `mix` takes them."""
+    root, outer = _factorize(inverses[_LOADING_OF])
+    return root, in_threes(inverses), in_threes(outer)
 
 
 @kernel
-def _matched_filters(precision: Array) -> tuple[Array, Array]:
-    """Return R, with G = RᵀR, and R⁻ᵀ T C⁻¹ as the weights that `mix` takes."""
+def _factorize(precision: Array) -> tuple[Array, Array]:
+    """Return R and R⁻ᵀ, by Cholesky's elimination on G and the identity together."""
     n_scales, n_bands, rank, _ = precision.shape
-    root = np.zeros((n_scales, rank, rank))
-    filters = np.zeros((n_scales, rank + -rank % 3, n_bands * rank), np.float32)
+    both = np.zeros((n_scales, rank, 2 * rank))
     for s in range(n_scales):
-        for i in range(rank):  # Cholesky's elimination, on G and the filters together
-            row, taps = root[s, i], filters[s, i]
+        for i in range(rank):
+            row = both[s, i]
+            row[rank + i] = 1
             for b in range(n_bands):
+                weight = TEMPLATES[s, b] ** 2 * _BANDWIDTHS[b]
                 for j in range(rank):
-                    taps[b * rank + j] = value = TEMPLATES[s, b] * precision[s, b, i, j]
-                    row[j] += TEMPLATES[s, b] * _BANDWIDTHS[b] * value
+                    row[j] += weight * precision[s, b, i, j]
             for k in range(i):
-                add_to(row, -root[s, k, i], root[s, k])
-                add_to(taps, np.float32(-root[s, k, i]), filters[s, k])
-            scale = 1 / np.sqrt(row[i])
-            row *= scale
-            taps *= np.float32(scale)
-    return root, filters
+                add_to(row, -both[s, k, i], both[s, k])
+            row *= 1 / np.sqrt(row[i])
+    return both[:, :, :rank].copy(), both[:, :, rank:]

@@ -31,30 +31,34 @@ class SymmetryTest:
         mirrored = scalp.center + scalp.radius * relative[lateral] * _MIRROR
         own, other = scanner.gain(grid[lateral]), scanner.gain(mirrored) * _MIRROR
         pairs = np.concatenate([own + balance * other for balance in _BALANCES])
-        self._pairs = orthonormalize(np.ascontiguousarray(pairs.mT)).astype(np.float32)
-        self._singles = scanner.bases.mT.astype(np.float32)
+        # (3, n_points, rank), so that sums over the three run along memory
+        self._pairs, self._singles = (
+            np.ascontiguousarray(bases.swapaxes(0, 1), np.float32)
+            for bases in (orthonormalize(pairs.mT.copy()), scanner.bases.mT)
+        )
 
-    def residuals(self, maps: Array) -> tuple[Array, Array]:
-        """Return the least residual energy on the grid of one dipole, and of a pair."""
+    def _least_residual(self, maps: Array, bases: Array) -> Array:
         data = unit(maps @ self._scanner.operator.T).astype(np.float32)
-        out = np.empty((2, len(maps)))
-        for row, bases in zip(out, (self._singles, self._pairs), strict=True):
-            matrix = bases.reshape(-1, bases.shape[2])
-            for i in range(0, len(maps), 64):
-                parts = (matrix @ data[i : i + 64].T).reshape(len(bases), 3, -1)
-                row[i : i + 64] = 1 - np.einsum("pkn,pkn->pn", parts, parts).max(0)
-        return out[0], out[1]
+        matrix, out = bases.reshape(-1, bases.shape[2]), np.empty(len(maps))
+        for i in range(0, len(maps), 64):
+            parts = (data[i : i + 64] @ matrix.T).reshape(-1, 3, len(matrix) // 3)
+            out[i : i + 64] = 1 - np.einsum("nkp,nkp->np", parts, parts).max(1)
+        return out
+
+    def pair_residual(self, maps: Array) -> Array:
+        """Return each map's least residual energy on the grid of mirrored pairs."""
+        return self._least_residual(maps, self._pairs)
 
     def is_focal(self, maps: Array, pos: Array) -> Array:
         """Mark the maps (n, n_electrodes), fitted at ``pos``, that one source explains."""
-        single, pair = self.residuals(maps)
+        single = self._least_residual(maps, self._singles)
         deep = np.linalg.norm(self._scalp.relative(pos) / _DEEP, axis=1) < 1
-        return (pair > _CLEARLY * single) & ~deep
+        return (self.pair_residual(maps) > _CLEARLY * single) & ~deep
 
     def classify(self, field: Array) -> str:
         """Call one map ``"focal"``, ``"bilateral"`` (two lateral sources) or ``"generalised"``."""
         if self.is_focal(field[None], self._scanner.fit(field[None]).pos)[0]:
             return "focal"
         parts = self._pairs @ (self._scanner.operator @ field)
-        best = (parts**2).sum(1).argmax() % len(self._offsets)
+        best = (parts**2).sum(0).argmax() % len(self._offsets)
         return "bilateral" if self._offsets[best] > 0.45 else "generalised"

@@ -46,12 +46,21 @@ def test_cross_products(tiles):
 
 
 def test_mix(tiles):
-    weights, n_bands = noise(2, 6, 8 * N_ROWS), np.array([8, 5])
-    rows = untiled(tiles).reshape(8 * N_ROWS, -1)
-    expected = np.array([weights[0] @ rows, weights[1, :, :35] @ rows[:35]])
-    energy = _bands.mix(weights, n_bands, tiles, out := np.empty_like(expected))
+    inner, outer = noise(2, 8, N_ROWS, N_ROWS), np.tril(noise(3, N_ROWS, N_ROWS))
+    gains = noise(2, 8, 3)
+    gains[1, 5:] = gains[0, :, 2] = 0
+    sums = np.einsum("kbg,kbij,bjt->git", gains, inner, untiled(tiles))
+    expected = np.pad(outer @ sums, ((0, 0), (0, -N_ROWS % 3), (0, 0)))
+    out = np.full(expected.shape, np.nan, np.float32)
+    energy = _bands.mix(
+        _bands.in_threes(inner),
+        gains.reshape(16, 3),
+        _bands.in_threes(outer),
+        tiles,
+        out,
+    )
     assert_allclose(out, expected, atol=1e-4)
-    assert_allclose(energy, (expected**2).sum(1), atol=1e-3)
+    assert_allclose(energy, (expected**2).sum(1), rtol=1e-5, atol=1e-3)
 
 
 def test_windows_at_and_between_the_ends(tiles):
@@ -75,21 +84,24 @@ def test_windows_at_and_between_the_ends(tiles):
     )
 
 
-def test_inverses_and_matched_filters():
+def test_inverses_and_matched_filters(tiles):
     factors = noise(16, N_ROWS, 20).astype(float)
     matrices = factors @ factors.mT
     inverses = _whitening._invert(np.ascontiguousarray(matrices.T)).T
     assert_allclose(inverses, np.linalg.inv(matrices), atol=1e-12)
 
-    precision = inverses.reshape(2, 8, N_ROWS, N_ROWS)[[0, 0, 0, 1]]
-    root, filters = _whitening._matched_filters(precision)
-    weighted = _whitening.TEMPLATES[..., None, None] * precision
+    inverses = inverses.reshape(2, 8, N_ROWS, N_ROWS)
+    root, inner, outer = _whitening._matched_filters(inverses)
+    weighted = _whitening.TEMPLATES[..., None, None] * inverses[[0, 0, 0, 1]]
     gram = np.einsum(
         "sb,sbij->sij", _whitening.TEMPLATES * np.gradient(CENTERS), weighted
     )
     assert_allclose(root, np.linalg.cholesky(gram).mT, atol=1e-10)
-    expected = np.linalg.solve(root.mT, np.concatenate(weighted.swapaxes(0, 1), axis=2))
-    assert_allclose(filters[:, :N_ROWS], expected, atol=1e-6)
+    kept = 1e-3 * _whitening.TEMPLATES.max(1, keepdims=True) < _whitening.TEMPLATES
+    sums = np.einsum("sb,sbij,bjt->sit", kept, weighted, untiled(tiles))
+    out = np.empty((4, N_ROWS + -N_ROWS % 3, sums.shape[2]), np.float32)
+    _bands.mix(inner, _whitening._GAINS, outer, tiles, out)
+    assert_allclose(out[:, :N_ROWS], np.linalg.solve(root.mT, sums), atol=1e-6)
 
 
 def test_peaks():
