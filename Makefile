@@ -7,8 +7,9 @@ BIN := .venv/bin
 demo: .venv/package
 	$(BIN)/mne-focaldetect demo --out results --overwrite
 
+# The two workers fill two cores, so BLAS's own threads would only fight them.
 test: .venv/dev
-	$(BIN)/pytest -n 2
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2
 
 lint: .venv/dev
 	$(BIN)/ruff check .
