@@ -24,7 +24,7 @@ benchmark: .venv/dev
 	$(BIN)/pytest tests/benchmarks -s
 
 classifier: .venv/dev
-	$(BIN)/python -m mne_focaldetect.detect._training "$(MNE_FOCALDETECT_TEST_DATA)"
+	$(BIN)/python -m training "$(MNE_FOCALDETECT_TEST_DATA)"
 
 .venv/package: pyproject.toml
 	$(PYTHON) -m venv .venv

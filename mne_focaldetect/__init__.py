@@ -2,7 +2,7 @@
 
 import lazy_loader
 
-from . import _jit
+from ._numeric import _cache_folder as _jit
 
 __version__ = "0.1.0"
 

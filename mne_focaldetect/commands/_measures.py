@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._io import atomic_write
-from .._text import count
+from .._utils._files import atomic_write
+from .._utils._text import count
 from ..detect import PreictalMonitor
 from ..localize import NO_BASELINE, VarianceSourceSelector
 from ..recording import marked_spans

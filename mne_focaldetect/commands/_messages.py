@@ -9,8 +9,8 @@ from pathlib import Path
 
 import mne
 
-from .._progress import progress_on_terminal
-from .._text import count, list_names
+from .._utils._progress import progress_on_terminal
+from .._utils._text import count, list_names
 from ..detect import SHORTEST_SEIZURE
 from ._outputs import Results
 

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from .. import __version__
-from .._io import atomic_write, library_versions
-from .._typing import Array
+from .._utils._files import atomic_write, library_versions
+from .._utils._typing import Array
 from ..detect import Detections, Focus
 from ..viz import make_report
 

@@ -1,23 +1,23 @@
 """From blocks to detections and foci, and their scoring."""
 
-from ._averaging import cut_snippets
-from ._curves import ThresholdCurves, make_event_scorer, threshold_curves
-from ._detections import (
+from ._core._curves import ThresholdCurves, make_event_scorer, threshold_curves
+from ._core._detections import (
     Detections,
     check_detections,
     concatenate_detections,
     read_detections,
 )
-from ._focal_detector import FocalDetector
-from ._focus import Focus
+from ._core._scan import Scan
+from ._core._scoring import EventScore, match_events, score_events
+from ._core._stream import Stream
+from ._discharges._detector import FocalDetector
+from ._foci._averaging import cut_snippets
+from ._foci._focus import Focus
 from ._preictal import PreictalMonitor, WarningScore, score_warnings
 from ._rbf import RBFNetwork, RBFSpikeDetector
 from ._saved import read_estimator
-from ._scan import Scan
-from ._scoring import EventScore, match_events, score_events
-from ._seizure_detector import SeizureDetector
-from ._seizures import SHORTEST_SEIZURE
-from ._stream import Stream
+from ._seizures._detector import SeizureDetector
+from ._seizures._runs import SHORTEST_SEIZURE
 
 __all__ = [
     "SHORTEST_SEIZURE",

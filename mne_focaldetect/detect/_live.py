@@ -6,13 +6,13 @@ from typing import Protocol
 import numpy as np
 
 from ..recording import LiveRecording
-from ._adaptive import AdaptiveMethod
-from ._classic import ClassicMethod
-from ._events import SPAN
-from ._rhythms import WINDOW, Spectra, short_spectra
-from ._seizures import AdaptiveSeizureMethod
-from ._setup import Setup
-from ._table import Table, stack, take
+from ._classic._method import ClassicMethod
+from ._core._cap import Setup
+from ._core._table import Table, stack, take
+from ._discharges._events import SPAN
+from ._discharges._method import AdaptiveMethod
+from ._seizures._rhythms import WINDOW, Spectra, short_spectra
+from ._seizures._runs import AdaptiveSeizureMethod
 
 _LOOKAHEAD = 0.9  # s of EEG that an event waits for, where a batch has all that follows
 _PEERS = 300  # past candidates that may vouch for a new one

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from .._io import read_state
-from .._saving import ESTIMATOR_FORMAT
-from .._typing import PathLike
+from .._utils._files import read_state
+from .._utils._saving import ESTIMATOR_FORMAT
+from .._utils._typing import PathLike
 from ..localize import NNDipoleFitter, VarianceSourceSelector
 from ._preictal import PreictalMonitor
 from ._rbf import RBFSpikeDetector

@@ -6,7 +6,7 @@ from functools import cache
 import mne
 import numpy as np
 
-from .._typing import Array
+from .._utils._typing import Array
 from ..recording import TEN_TWENTY, standard_positions
 from ._sphere import fit_sphere
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._typing import Array
-from .._vectors import exact_kernel
+from .._numeric._vectors import exact_kernel
+from .._utils._typing import Array
 from ._anatomy import unit
 from ._kernels import Model, gain_at
 from ._lead_field import LeadField

@@ -5,8 +5,8 @@ from typing import Any
 
 import mne
 
-from .._internals import keep_sources
-from .._typing import Array
+from .._utils._internals import keep_sources
+from .._utils._typing import Array
 from ..recording import Layout
 from ._models import forward_gain, make_lead_field
 

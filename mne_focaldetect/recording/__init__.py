@@ -1,10 +1,10 @@
 """From anything a user has to named, placed, referenced and filtered blocks of EEG."""
 
 from ._blocks import Block, Recording, marked_stretches
-from ._edf import clock_offsets
-from ._electrodes import as_montage, read_electrodes
-from ._events import read_events
 from ._filter import Band, resample
+from ._formats._edf import clock_offsets
+from ._formats._electrodes import as_montage, read_electrodes
+from ._formats._events import read_events
 from ._inputs import (
     accuracy,
     channels_key,

@@ -10,11 +10,11 @@ import mne
 import numpy as np
 from mne.utils import logger, warn
 
-from .._internals import read_samples
-from .._parallel import thread_map
-from .._progress import progress
-from .._text import list_names
-from .._typing import Array
+from .._utils._internals import read_samples
+from .._utils._parallel import thread_map
+from .._utils._progress import progress
+from .._utils._text import list_names
+from .._utils._typing import Array
 from . import _quality
 from ._filter import Band, apply_fir, resample
 from ._layout import MIN_ELECTRODES, Layout, Reference

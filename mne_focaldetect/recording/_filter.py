@@ -7,9 +7,9 @@ import mne
 import numpy as np
 from scipy import fft
 
-from .._lanes import load, total, zeros
-from .._typing import Array
-from .._vectors import kernel
+from .._numeric._lanes import load, total, zeros
+from .._numeric._vectors import kernel
+from .._utils._typing import Array
 
 _LANES = 8
 _PHASES = 1024  # rounds a sample's time by under 5 µs at 100 Hz

@@ -8,8 +8,8 @@ import joblib
 import mne
 import numpy as np
 
-from .._internals import read_samples
-from .._typing import Array
+from .._utils._internals import read_samples
+from .._utils._typing import Array
 from ._marks import marked_spans
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import mne
 import numpy as np
 
-from .._typing import Array
+from .._utils._typing import Array
 from ._blocks import Recording
 from ._filter import Band
 from ._layout import Layout

@@ -6,9 +6,9 @@ import mne
 import numpy as np
 from mne.utils import logger, warn
 
-from .._internals import pick_indices
-from .._text import list_names
-from .._typing import Array
+from .._utils._internals import pick_indices
+from .._utils._text import list_names
+from .._utils._typing import Array
 from ._layout import MIN_ELECTRODES, Layout
 from ._names import (
     EARS,

@@ -4,8 +4,8 @@ import numba
 import numpy as np
 from mne.utils import warn
 
-from .._typing import Array
-from .._vectors import exact_kernel, kernel
+from .._numeric._vectors import exact_kernel, kernel
+from .._utils._typing import Array
 
 _STILL = 0.1  # s without change on most channels: the amplifier was off
 _FLAT = 0.5  # s without change on one channel: it is off, or saturated

@@ -7,9 +7,9 @@ from typing import Any
 import mne
 from mne.utils import logger, use_log_level, warn
 
-from .._internals import read_samples
-from .._typing import PathLike, Verbose
-from . import _edf
+from .._utils._internals import read_samples
+from .._utils._typing import PathLike, Verbose
+from ._formats import _edf
 from ._standardize import set_montage
 
 _ALLOW = (

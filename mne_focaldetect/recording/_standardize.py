@@ -6,9 +6,9 @@ import mne
 import numpy as np
 from mne.utils import use_log_level
 
-from .._text import list_names
-from .._typing import Verbose
-from ._electrodes import as_montage
+from .._utils._text import list_names
+from .._utils._typing import Verbose
+from ._formats._electrodes import as_montage
 from ._names import other_signal, parse_label
 from ._placing import given_positions, label_channels, make_layout
 

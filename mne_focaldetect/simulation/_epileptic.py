@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._typing import Array
+from .._utils._typing import Array
 from ._person import Person, log_uniform
 
 SPAN = (-0.4, 1.2)  # s around a discharge's peak

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import fft
 
-from .._typing import Array
+from .._utils._typing import Array
 from ..head import unit
 from ._epileptic import hump
 from ._person import Person, log_uniform

@@ -8,7 +8,7 @@ import mne
 import numpy as np
 from mne.utils import use_log_level
 
-from .._typing import Array, Verbose
+from .._utils._typing import Array, Verbose
 from ..head import make_lead_field
 from ..recording import TEN_TWENTY, Band, Layout, Recording, make_layout
 from ._epileptic import SPAN, WIDTHS, Shape, Source

@@ -1,12 +1,12 @@
 """Figures, and the report."""
 
-from ._accuracy import plot_accuracy
-from ._detections import plot_curves, plot_detections, plot_event, plot_scan
-from ._estimators import plot_profile, plot_training
-from ._focus import plot_focus
-from ._head import plot_voxel_head
-from ._report import make_report
-from ._sources import plot_scores
+from .._drawing._heads import plot_scores
+from ..detect._core._plots import plot_curves, plot_detections, plot_event, plot_scan
+from ..detect._foci._plots import plot_focus
+from ..detect._rbf._plots import plot_profile, plot_training
+from ..head._voxels._plots import plot_voxel_head
+from ..localize._dipoles._plots import plot_accuracy
+from ..review import make_report
 
 __all__ = [
     "make_report",

@@ -6,9 +6,9 @@ import mne
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..._internals import pick_indices
-from ..._text import list_names
-from ..._typing import Array
+from ..._utils._internals import pick_indices
+from ..._utils._text import list_names
+from ..._utils._typing import Array
 from ...recording import (
     is_numbered,
     label_channels,

@@ -9,13 +9,13 @@ from mne.utils import use_log_level, warn
 from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ..._internals import Interval, Options
-from ..._parallel import thread_map
-from ..._parameters import COUNT, NUMBER, POSITIVE, check_parameters
-from ..._progress import progress
-from ..._saving import SavedEstimator
-from ..._text import list_names
-from ..._typing import Array, Verbose
+from ..._utils._internals import Interval, Options
+from ..._utils._parallel import thread_map
+from ..._utils._parameters import COUNT, NUMBER, POSITIVE, check_parameters
+from ..._utils._progress import progress
+from ..._utils._saving import SavedEstimator
+from ..._utils._text import list_names
+from ..._utils._typing import Array, Verbose
 from ...recording import (
     accuracy,
     epochs_as_raws,

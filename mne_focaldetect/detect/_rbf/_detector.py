@@ -7,12 +7,12 @@ import mne
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from ..._internals import Interval, StrOptions
-from ..._saving import SavedEstimator
-from ..._typing import Verbose
+from ..._utils._internals import Interval, StrOptions
+from ..._utils._saving import SavedEstimator
+from ..._utils._typing import Verbose
 from ...localize import BaseLocalizer
 from ...recording import Band, labelled_raws
-from .._base import BaseDetector
+from .._core._detector import BaseDetector
 from ._examples import collect_examples, simulated_examples
 from ._method import FEATURES, RBFMethod, network_inputs
 from ._network import RBFNetwork

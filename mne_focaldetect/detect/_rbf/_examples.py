@@ -6,11 +6,11 @@ from functools import lru_cache, partial
 import mne
 import numpy as np
 
-from ..._typing import Array
+from ..._utils._typing import Array
 from ...head import make_lead_field
 from ...recording import Band, Block, Recording, make_layout, within
 from ...simulation import simulate_recording
-from .._setup import Setup
+from .._core._cap import Setup
 from ._method import CONTEXT, find_waves
 from ._waves import SFREQ
 

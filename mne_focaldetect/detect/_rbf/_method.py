@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import Delaunay
 
-from ..._typing import Array
+from ..._utils._typing import Array
 from ...recording import Band, Block, Recording
-from .._candidates import windows
-from .._events import SPAN, leaders
-from .._setup import Setup
-from .._table import Table, stack, take
+from .._core._cap import Setup
+from .._core._table import Table, stack, take
+from .._discharges._candidates import windows
+from .._discharges._events import SPAN, leaders
 from ._network import RBFNetwork
 from ._waves import BACKGROUND, HOP, SEGMENT, SFREQ, describe_waves
 

@@ -12,9 +12,9 @@ from sklearn.utils import Tags
 from sklearn.utils.multiclass import check_classification_targets, type_of_target
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..._internals import Interval
-from ..._parameters import check_parameters
-from ..._typing import Array
+from ..._utils._internals import Interval
+from ..._utils._parameters import check_parameters
+from ..._utils._typing import Array
 
 
 class RBFNetwork(ClassifierMixin, BaseEstimator):

@@ -12,7 +12,7 @@ from mne.utils import warn
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from ..._typing import Array
+from ..._utils._typing import Array
 from ...recording import given_positions
 from .._frames import read_head_to_mri
 from . import _caps, _shapes

@@ -6,8 +6,8 @@ import nibabel as nib
 import numpy as np
 from nibabel import orientations
 
-from ..._io import check_readable
-from ..._typing import Array
+from ..._utils._files import check_readable
+from ..._utils._typing import Array
 
 _MAX_VALUES = 2**30
 

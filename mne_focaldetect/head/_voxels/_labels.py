@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._typing import Array
+from ..._utils._typing import Array
 from .._anatomy import unit
 from ._images import read_volume
 from ._tissues import read_tissues

@@ -1,0 +1,1 @@
+"""Arrays onto axes: traces, maps and heads. Nothing here knows a result."""

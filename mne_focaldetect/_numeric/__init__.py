@@ -1,0 +1,1 @@
+"""Compiling, SIMD lanes, small vector helpers and the perceptron."""

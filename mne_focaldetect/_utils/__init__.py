@@ -1,0 +1,1 @@
+"""Files, threads, progress, text and the plumbing of estimators."""

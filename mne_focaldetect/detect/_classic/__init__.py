@@ -1,0 +1,1 @@
+"""The sliding SVD, and the published rule on it."""

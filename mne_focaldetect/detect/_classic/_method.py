@@ -1,0 +1,123 @@
+"""The Ghent rule: a window is focal if one component dominates and is a dipole."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ..._utils._typing import Array
+from ...recording import Band, Block, Recording
+from .._core._cap import Setup
+from .._core._table import Table, stack, take
+from ._kernels import sliding_svd
+
+# More than an exact fit takes off the residual of a dipole on the grid, and a step later
+_ROUGH, _NEAR = 0.04, 0.012
+
+
+@dataclass(frozen=True)
+class ClassicMethod:
+    """Windows of ``window`` s, every ``step`` s, and the two thresholds on them."""
+
+    band: Band
+    window: float
+    step: float
+    min_dominance: float
+    max_residual: float
+
+    _extras: ClassVar[tuple[str, ...]] = ()
+
+    def scan(
+        self, recording: Recording, setup: Setup, n_jobs: int | None, keep_all: bool
+    ) -> Table:
+        """Return a row for each window or, to save time and memory, each focal run."""
+        sfreq = recording.sfreq
+        length, hop = round(self.window * sfreq), max(round(self.step * sfreq), 1)
+        if length < 2:
+            raise ValueError(
+                f"window={self.window} s holds under two samples at {sfreq:g} Hz. "
+                "Use a longer one."
+            )
+
+        floor = 0.0 if keep_all else self.min_dominance
+
+        def scan_block(block: Block) -> Table:
+            first, stop = block.core
+            starts = np.arange(first + -(block.start + first) % hop, stop, hop)
+            starts = starts[block.inside(after=length - 1)[starts]]
+            dominance, peaks, maps = sliding_svd(block.data.T, starts, length, floor)
+            starts = starts + block.start
+            rows = np.flatnonzero(keep_all | (dominance > self.min_dominance))
+            table = {
+                "onsets": starts[rows] / sfreq,
+                "durations": np.full(len(rows), length / sfreq),
+                "times": (peaks[rows] + block.start) / sfreq,
+                "dominance": dominance[rows],
+                "score": dominance[rows],
+                "number": starts[rows] // hop,
+                "last": starts[rows] // hop,
+                "maps": maps[rows],
+                **self._measure(block, starts[rows] - block.start, length, maps[rows]),
+            }
+            if not keep_all:
+                table = self._shorten(
+                    take(table, self._dipolar(table["maps"], block, setup))
+                )
+            return table | setup.source_columns(table["maps"], block.reference)
+
+        blocks = recording.map(
+            scan_block, self.band, context=self.window, n_jobs=n_jobs
+        )
+        return stack(blocks, setup.empty_table("number", "last", *self._extras))
+
+    def _dipolar(self, maps: Array, block: Block, setup: Setup) -> Array:
+        """Mark the maps that pass, fitting exactly only those that the grid leaves open."""
+        limit, scanner = self.max_residual, setup.scanners[block.reference]
+        if setup.localizer is not None:
+            return setup.locate(maps, block.reference).residual < limit
+        pos, _, residual = scanner.fit(maps, n_steps=0)
+        unsure = (limit <= residual) & (residual < limit + _ROUGH)
+        residual[unsure] = scanner.fit(maps[unsure], pos[unsure], n_steps=1).residual
+        unsure &= (limit <= residual) & (residual < limit + _NEAR)
+        residual[unsure] = scanner.fit(maps[unsure]).residual
+        return residual < limit
+
+    def _measure(self, block: Block, starts: Array, length: int, maps: Array) -> Table:
+        """Return the windows' ``_extras``."""
+        return {}
+
+    def margin(self, table: Table) -> Array:
+        """Return by how much each row meets the nearer threshold; -1 if it is flat."""
+        above = table["dominance"] - self.min_dominance
+        return np.nan_to_num(
+            np.minimum(above, self.max_residual - table["residual"]), nan=-1
+        )
+
+    def begins(self, windows: Table) -> Array:
+        """Mark the focal rows that start a run."""
+        return windows["number"] - np.append(-2, windows["last"][:-1]) > 1
+
+    def _join(self, windows: Table) -> Table:
+        begins = self.begins(windows)
+        first, last = take(windows, begins), take(windows, np.roll(begins, -1))
+        return self._summarize(windows, begins) | {
+            "onsets": first["onsets"],
+            "durations": last["onsets"] + last["durations"] - first["onsets"],
+            "number": first["number"],
+            "last": last["last"],
+        }
+
+    def _shorten(self, windows: Table) -> Table:
+        """Return fewer rows that give the same events: days of windows fill the memory."""
+        return self._join(windows)
+
+    def events(self, table: Table) -> Table:
+        """Join each run of consecutive focal windows into one event."""
+        events = self._join(take(table, self.margin(table) > 0))
+        del events["number"], events["last"]
+        return events
+
+    def _summarize(self, windows: Table, begins: Array) -> Table:
+        """Return the window that speaks for each run: that with the clearest peak."""
+        height = np.linalg.norm(windows["maps"], axis=1) * windows["dominance"]
+        return take(windows, np.lexsort((-height, np.cumsum(begins)))[begins])

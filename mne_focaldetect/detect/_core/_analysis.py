@@ -1,0 +1,106 @@
+"""What a set of detections remembers of its recording and its detector."""
+
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from typing import Any
+
+import mne
+import numpy as np
+
+from ..._utils._text import list_names
+from ..._utils._typing import Array
+from ...head import restore_lead_field
+from ...recording import Band, Layout, place_marks
+from ._cap import Setup
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """Everything about detections that is not a row.
+
+    Attributes
+    ----------
+    kind : str
+        ``"discharge"`` or ``"seizure"``.
+    parameters : dict
+        The detector's name and settings, as plain values.
+    usable : array, shape (n_runs, 2)
+        The stretches that were analysed (s).
+    lost : dict of float
+        For how long each faulty channel was left out (s).
+    duration, first_time : float
+        The Raw's length, and its ``first_time`` (s).
+    clock : array, shape (n_gaps, 2)
+        From which time on the clock is ahead, and by how much (s).
+    """
+
+    kind: str
+    parameters: dict[str, Any]
+    setup: Setup
+    band: Band
+    usable: Array
+    lost: dict[str, float]
+    duration: float
+    first_time: float
+    meas_date: datetime | None
+    clock: Array
+
+    def state(self) -> dict[str, Any]:
+        """Return plain values for `restore`."""
+        layout = self.setup.layout.state()
+        return vars(self) | {
+            "setup": {"layout": layout, "head": self.setup.lead_field.state()},
+            "band": asdict(self.band),
+            "lost": list(self.lost.items()),
+            "meas_date": self.meas_date and self.meas_date.isoformat(),
+        }
+
+    @classmethod
+    def restore(cls, state: dict[str, Any]) -> "Context":
+        """Rebuild a context from its `state`."""
+        layout, head = Layout.restore(state["setup"]["layout"]), state["setup"]["head"]
+        date = state["meas_date"]
+        rebuilt: dict[str, Any] = {
+            "setup": Setup(layout, restore_lead_field(head)),
+            "band": Band(**state["band"]),
+            "lost": dict(state["lost"]),
+            "meas_date": date and datetime.fromisoformat(date),
+        }
+        return cls(**state | rebuilt)
+
+    @property
+    def minutes(self) -> float:
+        """The length of the usable EEG."""
+        return float(np.diff(self.usable).sum()) / 60
+
+    def check_recording(self, raw: mne.io.BaseRaw) -> None:
+        """Refuse a Raw that is not the one in which the events were found."""
+        if not isinstance(raw, mne.io.BaseRaw):
+            raise TypeError(
+                f"raw must be the Raw of the detections, not {type(raw).__name__}."
+            )
+        missing = [n for n in self.setup.layout.channels if n not in raw.ch_names]
+        moved = raw.first_time - self.first_time, raw.duration - self.duration
+        if missing or np.abs(moved).max() > 0.05:
+            cause = f"lacks {list_names(missing)}" if missing else "covers another time"
+            raise ValueError(
+                f"This is not the Raw in which the events were found: it {cause}. Pass "
+                "that one, neither cropped nor renamed."
+            )
+
+    def spans(self, marks: Any, raw: Any) -> Array:
+        """Return the (start, end) of marked events, in s on ``raw.times``."""
+        own = None if raw is None else raw.annotations
+        return place_marks(marks, self.meas_date, self.first_time, self.duration, own)
+
+    def in_mri(self, pos: Array) -> Array:
+        """Turn head-frame positions into the MRI frame; NaN if there is no MRI."""
+        to_mri = self.setup.lead_field.to_mri
+        return (
+            np.nan * pos if to_mri is None else pos @ to_mri[:3, :3].T + to_mri[:3, 3]
+        )
+
+    def on_clock(self, times: Array) -> Array:
+        """Turn times on ``raw.times`` into seconds since the recording began."""
+        piece = np.searchsorted(self.clock[:, 0], times, "right")
+        return times + self.first_time + np.append(0, self.clock[:, 1])[piece]

@@ -1,0 +1,400 @@
+"""The result of every detector."""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import mne
+import numpy as np
+
+from ..._utils._files import read_state, write_state
+from ..._utils._text import count
+from ..._utils._typing import Array, PathLike, Verbose
+from ...head import unit
+from ...localize import Fits, make_dipole
+from ...recording import make_annotations, within
+from .._discharges._shape import SHAPE_COLUMNS
+from ._analysis import Context
+from ._table import Table, stack, take
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from .._foci._focus import Focus
+
+_FORMAT = 1
+
+
+def _column(name: str) -> Any:
+    return property(lambda self: self._table[name])
+
+
+class Detections:
+    """Discharges or seizures, each with its time and its source.
+
+    Detectors make these. Index them with a number, a slice, a mask or a list to get
+    some of them, as ``found[found.residual < 0.1]``.
+
+    Attributes
+    ----------
+    onsets, durations, times : array, shape (n,)
+        The start, the length and the peak of each event, in s on ``raw.times``.
+    pos : array, shape (n, 3)
+        Its dipole's position in the head frame (m).
+    ori : array, shape (n, 3)
+        The dipole's unit direction.
+    amplitude : array, shape (n,)
+        The dipole's moment at the peak (A·m).
+    dominance : array, shape (n,)
+        The share of the energy that the first spatial component holds, 0 to 1.
+    residual : array, shape (n,)
+        The share of the map's energy that the dipole leaves unexplained, 0 to 1.
+    score : array, shape (n,)
+        The detector's confidence, on the scale of its ``threshold``. For a classic
+        method it is the dominance.
+    focal : array of bool, shape (n,)
+        False where the field is bilateral or generalised. One dipole then lands deep
+        in the head, and ``pos`` is not the source.
+    maps : array, shape (n, n_electrodes)
+        The average-referenced potentials at the peak (V), for ``electrodes``.
+    """
+
+    onsets: Array = _column("onsets")
+    durations: Array = _column("durations")
+    times: Array = _column("times")
+    pos: Array = _column("pos")
+    dominance: Array = _column("dominance")
+    residual: Array = _column("residual")
+    score: Array = _column("score")
+    focal: Array = _column("focal")
+    maps: Array = _column("maps")
+
+    def __init__(self, table: Table, context: Context) -> None:
+        self._table = table
+        self._context = context
+
+    @property
+    def pos_mri(self) -> Array:
+        """The positions in the Forward's MRI frame (m), shape (n, 3); NaN in a sphere."""
+        return self._context.in_mri(self.pos)
+
+    @property
+    def ori(self) -> Array:
+        """The dipoles' unit directions, shape (n, 3)."""
+        return unit(self._table["moment"])
+
+    @property
+    def amplitude(self) -> Array:
+        """The dipoles' moments (A·m), shape (n,)."""
+        return np.linalg.norm(self._table["moment"], axis=1)
+
+    @property
+    def frequency(self) -> Array:
+        """The seizures' dominant frequencies (Hz), shape (n,); NaN for discharges."""
+        return self._table.get("frequency", np.full(len(self), np.nan))
+
+    @property
+    def reason(self) -> Array:
+        """Why each candidate was rejected, shape (n,); empty text for a detection."""
+        return self._table.get("reason", np.full(len(self), ""))
+
+    @property
+    def regions(self) -> list[str]:
+        """The side and lobe of each event, such as ``"left temporal"``."""
+        scalp = self._context.setup.spaces.scalp
+        return [
+            scalp.region(pos, ori) if focal else "bilateral or generalised"
+            for pos, ori, focal in zip(self.pos, self.ori, self.focal, strict=True)
+        ]
+
+    @property
+    def kind(self) -> str:
+        """What the events are: ``"discharge"`` or ``"seizure"``."""
+        return self._context.kind
+
+    @property
+    def electrodes(self) -> list[str]:
+        """The electrodes that the columns of ``maps`` stand for."""
+        return list(self._context.setup.layout.electrodes)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The detector's name and settings."""
+        return dict(self._context.parameters)
+
+    @property
+    def left_out(self) -> dict[str, str]:
+        """The EEG channels that were not used, or not throughout, and why."""
+        context = self._context
+        return context.setup.layout.left_out | {
+            name: f"flat, NaN or very noisy for {seconds:.0f} s"
+            for name, seconds in context.lost.items()
+        }
+
+    @property
+    def usable_duration(self) -> float:
+        """The length of the EEG that was analysed (s), without its bad stretches."""
+        return 60 * self._context.minutes
+
+    @property
+    def rate(self) -> float:
+        """The events in a minute of usable EEG."""
+        return 60 * len(self) / self.usable_duration if len(self) else 0.0
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __getitem__(self, index: Any) -> "Detections":
+        if isinstance(index, str):
+            raise TypeError(
+                f"Detections have no columns. Use to_data_frame()[{index!r}]."
+            )
+        rows = np.atleast_1d(np.arange(len(self))[index])
+        return Detections(take(self._table, rows), self._context)
+
+    def __iter__(self) -> Iterator["Detections"]:
+        return (self[i] for i in range(len(self)))
+
+    def __repr__(self) -> str:
+        noun = "rejected candidate" if "reason" in self._table else self.kind
+        return f"<Detections | {count(len(self), noun)} in {self.usable_duration / 60:.1f} min>"
+
+    def outside(self, seizures: "Detections") -> "Detections":
+        """Return the events that peak outside some seizures.
+
+        A seizure's sharp waves are detected as discharges too, but are not interictal.
+
+        Parameters
+        ----------
+        seizures : Detections
+            What a `SeizureDetector` found in the same recording.
+
+        Returns
+        -------
+        Detections
+            The other events.
+        """
+        check_detections(seizures, "seizures")
+        spans = np.column_stack([seizures.onsets, seizures.onsets + seizures.durations])
+        return self[~within(self.times, spans)]
+
+    def to_annotations(self) -> mne.Annotations:
+        """Return the events as annotations that can be added to their Raw's own.
+
+        Returns
+        -------
+        mne.Annotations
+            Described as ``discharge`` or ``seizure``, or ``rejected/<reason>``.
+        """
+        clock = self._context.meas_date, self._context.first_time
+        return make_annotations(
+            self.onsets, self.durations, self._descriptions(), *clock
+        )
+
+    def _descriptions(self) -> list[str]:
+        return [f"rejected/{why}" if why else self.kind for why in self.reason]
+
+    def to_dipole(self) -> mne.Dipole:
+        """Return the events' dipoles.
+
+        Returns
+        -------
+        mne.Dipole
+            One row for each event, at ``times``.
+        """
+        return make_dipole(
+            self.times, Fits(self.pos, self._table["moment"], self.residual)
+        )
+
+    def to_data_frame(self) -> "pd.DataFrame":
+        """Return the events as a table, with the columns of a BIDS events file.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each event, in s, m and A·m. ``clock_time`` is the peak in
+            seconds since the recording began, with cropped starts and gaps counted.
+        """
+        import pandas as pd
+
+        extras = [name for name in ("frequency", *SHAPE_COLUMNS) if name in self._table]
+        return pd.DataFrame(
+            {
+                "onset": self.onsets,
+                "duration": self.durations,
+                "trial_type": pd.array(self._descriptions(), dtype="str"),
+                "peak_time": self.times,
+                **dict(zip("xyz", self.pos.T, strict=True)),
+                **dict(zip(("ori_x", "ori_y", "ori_z"), self.ori.T, strict=True)),
+                "amplitude": self.amplitude,
+                "dominance": self.dominance,
+                "residual": self.residual,
+                "score": self.score,
+                "focal": self.focal,
+                "region": pd.array(self.regions, dtype="str"),
+                **dict(zip(("mri_x", "mri_y", "mri_z"), self.pos_mri.T, strict=True)),
+                "clock_time": self._context.on_clock(self.times),
+                **{name: self._table[name] for name in extras},
+            }
+        )
+
+    def cluster(
+        self, raw: mne.io.BaseRaw, *, min_count: int = 3, verbose: Verbose = None
+    ) -> "list[Focus]":
+        """Group the discharges into foci, and average and localise each.
+
+        Discharges belong together if their fields, and so their positions and
+        orientations, and their waveforms agree. A group is a focus only if it has more
+        or stronger discharges than false detections would gather in as much EEG.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            The recording in which they were found.
+        min_count : int
+            The fewest discharges that can make a focus.
+        verbose : bool | str | int | None
+            The level of MNE's logger during the call.
+
+        Returns
+        -------
+        list of Focus
+            The most convincing first; empty if there is none.
+        """
+        from .._foci._clustering import find_foci  # a Focus holds Detections
+
+        with mne.use_log_level(verbose):
+            return find_foci(self, raw, min_count)
+
+    def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
+        """Plot the events' dipoles in three views, and their scores in time.
+
+        Parameters
+        ----------
+        axes : list of matplotlib.axes.Axes | None
+            Four axes. None makes a figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ...viz import plot_detections
+
+        return plot_detections(self, axes, show)
+
+    def plot_event(
+        self,
+        raw: mne.io.BaseRaw,
+        index: int = 0,
+        *,
+        seconds: float = 4.0,
+        axes: Any = None,
+        show: bool = True,
+    ) -> "Figure":
+        """Plot the EEG around one event, in a clinical montage with negative up.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            The recording in which it was found.
+        index : int
+            The event.
+        seconds : float
+            How much EEG to show, around a discharge's peak or a seizure's onset.
+        axes : matplotlib.axes.Axes | None
+            The axes. None makes a figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ...viz import plot_event
+
+        return plot_event(self[index], raw, seconds, axes, show)
+
+    def save(self, fname: PathLike, overwrite: bool = False) -> None:
+        """Write the detections to an HDF5 file, for `read_detections`.
+
+        Parameters
+        ----------
+        fname : path-like
+            The file, by convention ending in ``_detections.h5``.
+        overwrite : bool
+            Whether an existing file may be replaced.
+        """
+        table = {
+            name: column.astype("S") if column.dtype.kind == "U" else column
+            for name, column in self._table.items()
+        }
+        state = {"events": table, "context": self._context.state()}
+        write_state(fname, "detections", _FORMAT, state, overwrite)
+
+
+def check_detections(value: object, name: str) -> None:
+    """Refuse an argument that is not a detector's result."""
+    if not isinstance(value, Detections):
+        raise TypeError(
+            f"{name} must be the Detections that a detector's detect returned, not "
+            f"{type(value).__name__}."
+        )
+
+
+def read_detections(fname: PathLike) -> Detections:
+    """Read what `Detections.save` wrote.
+
+    Parameters
+    ----------
+    fname : path-like
+        The file.
+
+    Returns
+    -------
+    Detections
+        The detections, which can be clustered again given their Raw.
+    """
+    state = read_state(fname, "detections", _FORMAT)
+    table = {
+        name: column.astype(str) if column.dtype.kind == "S" else column
+        for name, column in state["events"].items()
+    }
+    return Detections(table, Context.restore(state["context"]))
+
+
+def concatenate_detections(parts: Iterable[Detections]) -> Detections:
+    """Join parts of one result, such as what a `Stream` returned, in order of time.
+
+    Parameters
+    ----------
+    parts : list of Detections
+        From one detector and one recording.
+
+    Returns
+    -------
+    Detections
+        All their events.
+    """
+    parts = list(parts)
+    origins = {(id(part._context.setup), part._context.first_time) for part in parts}
+    if len(origins) != 1:
+        raise ValueError("Give one or more parts, all from one detector and recording.")
+    whole = max(
+        (part._context for part in parts), key=lambda c: (c.duration, c.minutes)
+    )
+    table = stack((part._table for part in parts), take(parts[0]._table, slice(0)))
+    return Detections(take(table, np.argsort(table["times"], kind="stable")), whole)
+
+
+def make_detections(events: Table, context: Context) -> Detections:
+    """Return events as Detections, with the verdict on whether each is focal."""
+    setup = context.setup
+    focal = np.zeros(len(events["times"]), bool)
+    for rows, reference in setup.layout.group(events["good"]):
+        test = setup.spaces[reference].symmetry
+        focal[rows] = test.is_focal(events["maps"][rows], events["pos"][rows])
+    return Detections(events | {"focal": focal}, context)

@@ -1,0 +1,109 @@
+"""A scan that is kept, so that thresholds can be chosen afterwards."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from ..._utils._typing import Array
+from .._classic._method import ClassicMethod
+from .._discharges._method import AdaptiveMethod
+from ._analysis import Context
+from ._detections import Detections, make_detections
+from ._table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Scan:
+    """Every window of a recording, with the figures that decide whether it is focal.
+
+    `FocalDetector.scan` makes these. The classic method's windows slide evenly; the
+    adaptive method's lie on each transient that stands out of the background.
+
+    Attributes
+    ----------
+    times : array, shape (n_windows,)
+        The windows' middles, in s on ``raw.times``. Bad stretches have no windows.
+    dominance, residual, score : array, shape (n_windows,)
+        As in `Detections`.
+    pos : array, shape (n_windows, 3)
+        The dipoles' positions in the head frame (m).
+    """
+
+    def __init__(
+        self, table: Table, context: Context, method: AdaptiveMethod | ClassicMethod
+    ) -> None:
+        self._table, self._context, self._method = table, context, method
+        self.times: Array = table["times"]
+        if isinstance(method, ClassicMethod):
+            self.times = table["onsets"] + table["durations"] / 2
+        self.dominance: Array = table["dominance"]
+        self.residual: Array = table["residual"]
+        self.score: Array = table["score"]
+        self.pos: Array = table["pos"]
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __repr__(self) -> str:
+        return f"<Scan | {self._context.parameters['method']}, {len(self)} windows>"
+
+    def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
+        """Plot the traces against their thresholds, with the detections shaded.
+
+        Parameters
+        ----------
+        axes : list of matplotlib.axes.Axes | None
+            Two axes. None makes a figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ...viz import plot_scan
+
+        return plot_scan(self, axes, show)
+
+    def _events(self, **limits: Any) -> tuple[Table, Context]:
+        limits = {name: float(x) for name, x in limits.items() if x is not None}
+        for name in {"min_dominance", "max_residual"} & set(limits):
+            if not 0 <= limits[name] <= 1:
+                raise ValueError(
+                    f"{name} is {limits[name]}. Give a share, from 0 to 1."
+                )
+        if "threshold" in limits and isinstance(self._method, ClassicMethod):
+            raise ValueError(
+                "The classic method has no threshold. Use min_dominance and max_residual."
+            )
+        context = replace(self._context, parameters=self._context.parameters | limits)
+        return replace(self._method, **limits).events(self._table), context
+
+    def detect(
+        self,
+        min_dominance: float | None = None,
+        max_residual: float | None = None,
+        *,
+        threshold: float | None = None,
+    ) -> Detections:
+        """Apply thresholds, without reading the recording again.
+
+        Parameters
+        ----------
+        min_dominance, max_residual, threshold : float | None
+            As in `FocalDetector`. None keeps the detector's own.
+
+        Returns
+        -------
+        Detections
+            What a detector with these thresholds finds.
+        """
+        return make_detections(
+            *self._events(
+                min_dominance=min_dominance,
+                max_residual=max_residual,
+                threshold=threshold,
+            )
+        )

@@ -1,0 +1,177 @@
+"""Detections held against marked events."""
+
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass
+from typing import Any
+
+import mne
+import numpy as np
+
+from ..._utils._typing import Array
+from ...recording import as_spans, join_spans
+from ._detections import Detections, check_detections
+
+# SzCORE's rules for seizures, in s
+_RESOLUTION, _MERGE, _SPLIT, _BEFORE, _AFTER = 0.1, 90, 300, 30, 60
+
+
+@dataclass(frozen=True)
+class EventScore:
+    """How detections agree with marked events. Add scores to pool recordings.
+
+    Attributes
+    ----------
+    n_hits, n_missed, n_false : int
+        The marked events that were found and were not, and the false detections.
+    minutes : float
+        The length of the usable EEG.
+    """
+
+    n_hits: int
+    n_missed: int
+    n_false: int
+    minutes: float
+
+    def __add__(self, other: "EventScore") -> "EventScore":
+        return EventScore(*map(sum, zip(astuple(self), astuple(other), strict=True)))
+
+    @property
+    def sensitivity(self) -> float:
+        """The share of the marked events that were found; NaN if there are none."""
+        return _ratio(self.n_hits, self.n_hits + self.n_missed)
+
+    @property
+    def precision(self) -> float:
+        """The share of the detections that are marked events; NaN if there are none."""
+        return _ratio(self.n_hits, self.n_hits + self.n_false)
+
+    @property
+    def f1(self) -> float:
+        """Their harmonic mean; 1 if nothing was marked and nothing detected."""
+        errors = self.n_missed + self.n_false
+        return 2 * self.n_hits / (2 * self.n_hits + errors) if errors else 1.0
+
+    @property
+    def false_per_minute(self) -> float:
+        """The false detections in a minute of usable EEG."""
+        return _ratio(self.n_false, self.minutes)
+
+
+def _ratio(part: float, whole: float) -> float:
+    return part / whole if whole else float("nan")
+
+
+def match_events(times: Any, marks: Any, *, tolerance: float = 0.1) -> Array:
+    """Pair as many detections as possible with marked events, each at most once.
+
+    Parameters
+    ----------
+    times : array, shape (n_detections,)
+        The detections' peaks (s).
+    marks : array, shape (n_marks,) or (n_marks, 2)
+        The marked peaks, or the starts and ends of the marked events (s).
+    tolerance : float
+        How far from its mark a detection may lie (s).
+
+    Returns
+    -------
+    array of int, shape (n_pairs, 2)
+        The index of the detection and of the mark in each pair.
+    """
+    times, spans = np.asarray(times, float), as_spans(marks) + [-tolerance, tolerance]
+    order = np.argsort(times, kind="stable")
+    first = np.searchsorted(times[order], spans[:, 0], "left")
+    last = np.searchsorted(times[order], spans[:, 1], "right")
+    free, pairs = np.ones(len(times), bool), []
+    # The mark that ends first takes the earliest detection, which is optimal.
+    for mark in np.argsort(spans[:, 1], kind="stable"):
+        if (inside := free[first[mark] : last[mark]]).any():
+            chosen = first[mark] + inside.argmax()
+            free[chosen] = False
+            pairs.append((order[chosen], mark))
+    return np.array(pairs, int).reshape(-1, 2)
+
+
+def count_discharges(
+    times: Array, spans: Array, tolerance: float, minutes: float
+) -> EventScore:
+    """Score peaks against the (start, end) of marked discharges."""
+    n_hits = len(match_events(times, spans, tolerance=tolerance))
+    return EventScore(n_hits, len(spans) - n_hits, len(times) - n_hits, minutes)
+
+
+def _seizure_events(spans: Array) -> list[tuple[float, float]]:
+    """Join the events that are near each other, and cut those that are long."""
+    return [
+        (cut, min(cut + _SPLIT, end))
+        for start, end in join_spans(spans, _MERGE)
+        for cut in np.arange(start, max(end, start + 1e-9), _SPLIT)
+    ]
+
+
+def count_seizures(found: Array, spans: Array, minutes: float) -> EventScore:
+    """Score the (start, end) of detected seizures against marked ones, as SzCORE does."""
+
+    def ticks(events: Any) -> Array:
+        return np.round(np.reshape(events, (-1, 2)) / _RESOLUTION)
+
+    detected = ticks(_seizure_events(found))
+    marked = ticks(np.reshape(_seizure_events(spans), (-1, 2)) + [-_BEFORE, _AFTER])
+    overlap = np.minimum(detected[:, None, 1], marked[:, 1]) > np.maximum(
+        detected[:, None, 0], marked[:, 0]
+    )
+    n_hits = int(overlap.any(0).sum())
+    return EventScore(
+        n_hits, len(marked) - n_hits, int((~overlap.any(1)).sum()), minutes
+    )
+
+
+def score_events(
+    found: Detections,
+    marks: Any,
+    *,
+    raw: mne.io.BaseRaw | None = None,
+    tolerance: float = 0.1,
+) -> EventScore:
+    """Count the hits, misses and false detections.
+
+    A discharge is a hit if its peak lies in a marked event, or within ``tolerance`` of
+    it. Seizures are scored by SzCORE's rules: events under 90 s apart are joined, those
+    over 5 min are cut, and any overlap from 30 s before to 60 s after a mark is a hit.
+
+    Parameters
+    ----------
+    found : Detections
+        The detections.
+    marks : mne.Annotations | array, shape (n,) or (n, 2)
+        The true events: annotations as `mne.io.Raw.set_annotations` reads them, of which
+        all count but ``BAD_`` ones and boundaries; or peaks, or starts and ends, in s on
+        ``raw.times``.
+    raw : mne.io.Raw | None
+        The recording. It is needed only if it is cropped and has no ``meas_date``, and
+        ``marks`` come from its own annotations.
+    tolerance : float
+        How far from its mark a discharge's peak may lie (s).
+
+    Returns
+    -------
+    EventScore
+        The counts, with sensitivity, precision, F1 and false detections a minute.
+    """
+    check_detections(found, "found")
+    spans, minutes = found._context.spans(marks, raw), found._context.minutes
+    if found.kind == "seizure":
+        ends = found.onsets + found.durations
+        return count_seizures(np.column_stack([found.onsets, ends]), spans, minutes)
+    return count_discharges(found.times, spans, tolerance, minutes)
+
+
+def pooled_score(
+    detector: Any, pairs: Iterable[tuple[mne.io.BaseRaw, Any]], tolerance: float = 0.1
+) -> EventScore:
+    """Detect in each Raw, and add up the scores against its marks."""
+    scores = (
+        score_events(detector._detect_again(raw), marks, raw=raw, tolerance=tolerance)
+        for raw, marks in pairs
+    )
+    return sum(scores, EventScore(0, 0, 0, 0.0))

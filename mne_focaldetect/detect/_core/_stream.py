@@ -1,0 +1,101 @@
+"""Detection in EEG as it arrives."""
+
+from dataclasses import replace
+from typing import Any
+
+import mne
+import numpy as np
+
+from ...recording import LiveRecording
+from .._live import Follower
+from ._analysis import Context
+from ._detections import Detections, make_detections
+from ._table import Table, stack
+
+
+class Stream:
+    """Takes EEG piece by piece, in constant memory, and returns events once they are final.
+
+    A detector's ``stream`` makes one. How the samples are divided among the calls does
+    not change the result. Times count from the first sample. For a dropout, push NaN or
+    zeros for as long as it lasts. `concatenate_detections` joins the results.
+
+    Attributes
+    ----------
+    delay : float
+        The most EEG (s) that must follow an event before it is returned: after a
+        discharge's peak, or after the end of a seizure or of a classic run.
+    """
+
+    def __init__(
+        self, info: mne.Info, follower: Follower, context: Context, empty: Table
+    ) -> None:
+        self._follower, self._context = follower, context
+        self._recording = LiveRecording(info, context.setup.layout)
+        self._n_channels, self._n_steps, self._open = info["nchan"], 0, True
+        self._usable = self._counted = 0.0
+        self._empty = empty
+        self.delay = follower.delay
+
+    def __repr__(self) -> str:
+        return (
+            f"<Stream | {self._context.kind}s, {self._recording.duration:.1f} s so far>"
+        )
+
+    def _step(self, last: bool) -> Table:
+        recording = self._recording
+        with mne.use_log_level("warning"):
+            events = self._follower.step(recording, self._context.setup, last)
+        self._usable += np.diff(np.maximum(recording.usable, self._counted)).sum()
+        self._counted = recording.usable.max(initial=self._counted)
+        recording.usable = np.empty((0, 2))
+        return events
+
+    def _result(self, tables: list[Table]) -> Detections:
+        usable, duration = np.array([[0, self._usable]]), self._recording.duration
+        context = replace(self._context, usable=usable, duration=duration)
+        return make_detections(stack(tables, self._empty), context)
+
+    def push(self, samples: Any) -> Detections:
+        """Add samples.
+
+        Parameters
+        ----------
+        samples : array, shape (n_channels, n_times)
+            The next samples (V) of all the channels of ``info``, in its order.
+
+        Returns
+        -------
+        Detections
+            The events that have become final; often none.
+        """
+        samples, recording = np.asarray(samples, float), self._recording
+        if not self._open:
+            raise ValueError(
+                "This stream was flushed. Make another with detector.stream."
+            )
+        if samples.ndim != 2 or len(samples) != self._n_channels:
+            raise ValueError(
+                f"samples has the shape {samples.shape}. Give ({self._n_channels}, "
+                "n_times), with the channels of info."
+            )
+        tables = []
+        while samples.shape[1]:
+            due = int((self._n_steps + 1) * self._follower.hop * recording.sfreq)
+            now, samples = np.split(samples, [due - recording.n_times], axis=1)
+            recording.append(now)
+            if recording.n_times == due:
+                self._n_steps += 1
+                tables.append(self._step(last=False))
+        return self._result(tables)
+
+    def flush(self) -> Detections:
+        """End the stream.
+
+        Returns
+        -------
+        Detections
+            The events that were still waiting for more EEG.
+        """
+        waiting, self._open = self._open and self._recording.n_times, False
+        return self._result([self._step(last=True)] if waiting else [])

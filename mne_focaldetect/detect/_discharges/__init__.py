@@ -1,0 +1,1 @@
+"""The adaptive method: whitening, candidates, features, classifier, events."""

@@ -1,0 +1,227 @@
+"""The detector of interictal discharges."""
+
+from typing import Any
+
+import joblib
+import mne
+import numpy as np
+
+from ..._utils._typing import Verbose
+from ...head import unit
+from ...localize import BaseLocalizer
+from ...recording import Band, Block, Recording, fingerprint
+from .._classic._method import ClassicMethod
+from .._core._cap import Setup
+from .._core._detections import Detections, make_detections
+from .._core._detector import BaseDetector
+from .._core._scan import Scan
+from .._core._stream import Stream
+from ._candidates import adaptive_band, windows
+from ._method import THRESHOLD, AdaptiveMethod
+from ._shape import SHAPE_COLUMNS, measure_shape
+
+_REMEMBERED = 2_000_000  # values in the largest scan that is kept for a search
+
+
+class FocalDetector(BaseDetector):
+    r"""Find epileptiform discharges in scalp EEG, and fit a dipole to each.
+
+    The classic method decomposes each window, :math:`V = U \Sigma W^T`, and calls it
+    focal if the dominance :math:`\sigma_1^2 / \sum_i \sigma_i^2` is high and a dipole
+    explains :math:`u_1` with a low residual energy. A healthy alpha rhythm passes that
+    test too. The adaptive method whitens the EEG against its own background, takes the
+    peaks of three matched filters, and has a small network score each by its shape,
+    its surroundings and its field. The sharp waves of a seizure are found too;
+    `Detections.outside` leaves them out.
+
+    Parameters
+    ----------
+    head_model : mne.bem.ConductorModel | mne.Forward | None
+        The head in which dipoles are fitted. None is a sphere fitted to the electrodes.
+    method : "adaptive" | "classic"
+        How discharges are found.
+    threshold : float
+        The adaptive score, a log-odds, above which a transient is a discharge. Lower it
+        to find more, and raise it for fewer false detections.
+    window : float | None
+        The length of a window (s). None is 0.25 s for the classic method, and 0.1 s
+        for the adaptive one, which only measures the dominance in it.
+    step : float | None
+        The time between the classic method's windows (s). None is 0.025 s.
+    min_dominance : float | None
+        The dominance to exceed. None is 0.65 (classic) or no limit (adaptive).
+    max_residual : float | None
+        The residual energy to stay below. None is 0.0625 (classic) or no limit.
+    localizer : DipoleFitter | NNDipoleFitter | None
+        What finds the positions. None is the iterative fit in ``head_model``.
+    l_freq, h_freq : float | None
+        The band-pass (Hz); None leaves that side open. The adaptive method never looks
+        outside 1–45 Hz.
+    picks : str | array-like | slice | None
+        The channels to choose from. Only scalp EEG that is not marked bad is used.
+    info : mne.Info | None
+        The channels, for epochs that are given as an array.
+    n_jobs : int | None
+        The number of threads; -1 is one for each core.
+    verbose : bool | str | int | None
+        The level of MNE's logger while the detector works.
+
+    Attributes
+    ----------
+    ch_names_ : list of str
+        The channels in use, of the first recording that `fit` saw.
+
+    See Also
+    --------
+    SeizureDetector : The same for seizures.
+
+    Examples
+    --------
+    >>> raw, truth = simulate_recording(random_state=0)
+    >>> found = FocalDetector(verbose=False).fit(raw).detect(raw)
+    >>> found.cluster(raw)[0].region
+    'right temporal'
+    """
+
+    _kind = "discharge"
+    _figures = SHAPE_COLUMNS
+
+    def __init__(
+        self,
+        head_model: Any = None,
+        *,
+        method: str = "adaptive",
+        threshold: float = THRESHOLD,
+        window: float | None = None,
+        step: float | None = None,
+        min_dominance: float | None = None,
+        max_residual: float | None = None,
+        localizer: BaseLocalizer | None = None,
+        l_freq: float | None = 1.0,
+        h_freq: float | None = 45.0,
+        picks: Any = None,
+        info: mne.Info | None = None,
+        n_jobs: int | None = None,
+        verbose: Verbose = None,
+    ) -> None:
+        self.head_model = head_model
+        self.method = method
+        self.threshold = threshold
+        self.window = window
+        self.step = step
+        self.min_dominance = min_dominance
+        self.max_residual = max_residual
+        self.localizer = localizer
+        self.l_freq = l_freq
+        self.h_freq = h_freq
+        self.picks = picks
+        self.info = info
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _make_method(self) -> AdaptiveMethod | ClassicMethod:
+        if self.method == "classic":
+            band = Band(self.l_freq, self.h_freq)
+            limits = self._limits(0.65, 0.0625)
+            return ClassicMethod(band, self.window or 0.25, self.step or 0.025, *limits)
+        band = adaptive_band(self.l_freq, self.h_freq)
+        return AdaptiveMethod(
+            band, self.window or 0.1, self.threshold, *self._limits(0.0, 1.0)
+        )
+
+    def _scan_key(self, raw: mne.io.BaseRaw) -> Any:
+        rows = raw.duration / (self.step or 0.025 if self.method == "classic" else 0.1)
+        if rows * raw.info["nchan"] > _REMEMBERED:
+            return None
+        free = (
+            "threshold",
+            "min_dominance",
+            "max_residual",
+            "n_jobs",
+            "verbose",
+            "info",
+        )
+        settings = {
+            k: v for k, v in self.get_params(deep=False).items() if k not in free
+        }
+        return joblib.hash(settings), fingerprint(raw)
+
+    def _describe_best(self, recording: Recording, setup: Setup) -> dict[str, Any]:
+        row = super()._describe_best(recording, setup)
+        if not row or self.method != "classic":
+            return row
+
+        def shape(
+            block: Block,
+        ) -> dict[str, Any]:  # too costly for every classic window
+            peak = np.array([round(row["times"] * block.sfreq) - block.start])
+            course = unit(row["maps"]) @ windows(
+                block.data, peak, int(0.6 * block.sfreq)
+            )
+            scaled = course / (np.abs(course).max() or 1)
+            return {k: v[0] for k, v in measure_shape(scaled, block.sfreq).items()}
+
+        band, at = self._make_method().band, np.array([row["times"]])
+        (measured,) = recording.excerpts(shape, band, at, 1.0)
+        return row | measured
+
+    def scan(self, raw: mne.io.BaseRaw) -> Scan:
+        """Measure every window, and keep the figures for any thresholds.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            The recording. The result grows with its length, so crop a very long one.
+
+        Returns
+        -------
+        Scan
+            The windows; `Scan.detect` applies thresholds to them.
+        """
+        return self._for_each_raw(
+            raw, lambda one: Scan(*self._scan(one, keep_all=True), self._make_method())
+        )
+
+    def list_rejected(self, raw: mne.io.BaseRaw) -> Detections:
+        """Return the transients that the adaptive method considered and turned down.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            The recording.
+
+        Returns
+        -------
+        Detections
+            The candidates. Each one's ``reason`` is what it most resembles:
+            ``"background"``, ``"eyes"``, ``"muscle"``, ``"electrode"``, ``"heart"``,
+            ``"rhythm"``, ``"sleep transient"`` or ``"part of a discharge"``; or the
+            limit that it failed: ``"not dominant"`` or ``"not dipolar"``.
+        """
+
+        def list_one(one: mne.io.BaseRaw) -> Detections:
+            method = self._make_method()
+            if isinstance(method, ClassicMethod):
+                raise ValueError(
+                    "The classic method has no candidates. Use scan to see the dominance "
+                    "and the residual of every window."
+                )
+            table, context = self._scan(one, keep_all=True)
+            return make_detections(method.rejected(table), context)
+
+        return self._for_each_raw(raw, list_one)
+
+    def stream(self, info: mne.Info) -> Stream:
+        """Start detecting in EEG as it arrives.
+
+        Parameters
+        ----------
+        info : mne.Info
+            The channels and the rate of the samples that will be pushed.
+
+        Returns
+        -------
+        Stream
+            It returns each discharge within 2 s of its peak.
+        """
+        return self._stream(info)

@@ -1,0 +1,60 @@
+"""The IFCN's criteria for a discharge, measured on its time course."""
+
+import numpy as np
+from scipy import ndimage
+
+from ..._utils._typing import Array
+from .._core._table import Table
+
+SHAPE_COLUMNS = (
+    "peak_width",
+    "sharpness",
+    "relative_width",
+    "asymmetry",
+    "after_wave",
+    "disturbance",
+    "prominence",
+)
+
+
+def _flank(side: Array, sfreq: float) -> tuple[Array, Array, Array]:
+    """Follow rows that start at a peak; return the time to its foot, the fall, the half."""
+    side = side[:, : int(0.15 * sfreq) + 2]
+    fall = side[:, :1] - side
+    # A ripple on the flank is not its foot, and nor is a far point of a level tail.
+    deepest = fall[:, :-1].max(1, keepdims=True)
+    ended = (np.diff(fall) < 0.03 * deepest) & (fall[:, :-1] > 0.5 * deepest)
+    ended[:, 0], ended[:, -1] = False, True
+    foot = ended.argmax(1)
+    rows = np.arange(len(side))
+    depth = np.maximum(fall[rows, foot], 1e-12)
+    past = np.maximum((fall >= depth[:, None] / 2).argmax(1), 1)
+    low, high = fall[rows, past - 1], fall[rows, past]
+    half = past - 1 + np.clip((depth / 2 - low) / np.maximum(high - low, 1e-12), 0.1, 1)
+    return foot / sfreq, depth, half / sfreq
+
+
+def measure_shape(courses: Array, sfreq: float) -> Table:
+    """Measure rows that reach 0.6 s to each side of a positive peak in their middle.
+
+    Besides `SHAPE_COLUMNS`, the result has ``rise``: the time from foot to peak (s).
+    """
+    middle, skip = courses.shape[1] // 2, int(0.12 * sfreq)
+    rise, up, half_up = _flank(courses[:, middle::-1], sfreq)
+    fall, down, half_down = _flank(courses[:, middle:], sfreq)
+    height = (up + down) / 2
+    before, after = courses[:, : middle - skip], courses[:, middle + skip :]
+    level = before.std(1) + 1e-3 * height
+    speed = np.diff(before).std(1) * sfreq + 1e-3 * height
+    period = 2 * np.pi * level / speed  # of a sine wave like the background
+    slow = ndimage.uniform_filter1d(after, int(0.08 * sfreq), axis=1)
+    return {
+        "rise": rise,
+        "peak_width": rise + fall,
+        "sharpness": 1 / (half_up + half_down),
+        "relative_width": (rise + fall) / period,
+        "asymmetry": (half_down - half_up) / (half_down + half_up),
+        "after_wave": np.ptp(slow, axis=1) / height,
+        "disturbance": after.std(1) / level,
+        "prominence": height / level,
+    }

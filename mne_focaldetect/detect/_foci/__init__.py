@@ -1,0 +1,1 @@
+"""From discharges to groups, their averages and their sources."""

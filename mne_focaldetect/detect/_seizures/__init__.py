@@ -1,0 +1,1 @@
+"""Seizures: rhythms, their runs, and the source at onset."""

@@ -1,0 +1,125 @@
+"""The detector of seizures."""
+
+from typing import Any
+
+import mne
+
+from ..._utils._typing import Verbose
+from ...localize import BaseLocalizer
+from ...recording import Band
+from .._core._detector import BaseDetector
+from .._core._stream import Stream
+from .._discharges._candidates import adaptive_band
+from ._runs import THRESHOLD, AdaptiveSeizureMethod, ClassicSeizureMethod
+
+
+class SeizureDetector(BaseDetector):
+    """Find seizures in scalp EEG, each with its frequency and its source at onset.
+
+    The adaptive method finds the strongest rhythm of 2–25 Hz in each 2 s window that is
+    new against the quiet parts of the five minutes before. A seizure is about 10 s or
+    more in which that rhythm stays new, dipolar and in one place. A rhythm that drifts
+    in frequency scores higher, and a steady one like alpha much lower. The classic
+    method is that of `FocalDetector`, in 2 s windows.
+
+    Parameters
+    ----------
+    head_model : mne.bem.ConductorModel | mne.Forward | None
+        The head in which dipoles are fitted. None is a sphere fitted to the electrodes.
+    method : "adaptive" | "classic"
+        How seizures are found.
+    threshold : float
+        The adaptive score to exceed. One unit is a doubling of the rhythm's power.
+    window : float | None
+        The length of the classic method's windows (s). None is 2 s.
+    step : float | None
+        The time between them (s). None is 0.2 s.
+    min_dominance : float | None
+        The dominance to exceed. None is 0.5 (classic) or no limit (adaptive).
+    max_residual : float | None
+        The residual energy to stay below. None is 0.1 (classic) or no limit.
+    localizer : DipoleFitter | NNDipoleFitter | None
+        What finds the positions. None is the iterative fit in ``head_model``.
+    l_freq, h_freq : float | None
+        The band-pass (Hz), as for `FocalDetector`.
+    picks : str | array-like | slice | None
+        The channels to choose from. Only scalp EEG that is not marked bad is used.
+    info : mne.Info | None
+        The channels, for epochs that are given as an array.
+    n_jobs : int | None
+        The number of threads; -1 is one for each core.
+    verbose : bool | str | int | None
+        The level of MNE's logger while the detector works.
+
+    Attributes
+    ----------
+    ch_names_ : list of str
+        The channels in use, of the first recording that `fit` saw.
+
+    Notes
+    -----
+    A seizure needs EEG without one beside it. The adaptive method misses a rhythm that
+    fills a whole recording or epoch, and ends a seizure that stays the same for over
+    three minutes.
+    """
+
+    _kind = "seizure"
+    _figures = ("frequency", "durations")
+
+    def __init__(
+        self,
+        head_model: Any = None,
+        *,
+        method: str = "adaptive",
+        threshold: float = THRESHOLD,
+        window: float | None = None,
+        step: float | None = None,
+        min_dominance: float | None = None,
+        max_residual: float | None = None,
+        localizer: BaseLocalizer | None = None,
+        l_freq: float | None = 1.0,
+        h_freq: float | None = 45.0,
+        picks: Any = None,
+        info: mne.Info | None = None,
+        n_jobs: int | None = None,
+        verbose: Verbose = None,
+    ) -> None:
+        self.head_model = head_model
+        self.method = method
+        self.threshold = threshold
+        self.window = window
+        self.step = step
+        self.min_dominance = min_dominance
+        self.max_residual = max_residual
+        self.localizer = localizer
+        self.l_freq = l_freq
+        self.h_freq = h_freq
+        self.picks = picks
+        self.info = info
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _make_method(self) -> AdaptiveSeizureMethod | ClassicSeizureMethod:
+        if self.method == "classic":
+            band = Band(self.l_freq, self.h_freq)
+            limits = self._limits(0.5, 0.1)
+            return ClassicSeizureMethod(
+                band, self.window or 2.0, self.step or 0.2, *limits
+            )
+        band = adaptive_band(self.l_freq, self.h_freq)
+        return AdaptiveSeizureMethod(band, self.threshold, *self._limits(0.0, 1.0))
+
+    def stream(self, info: mne.Info) -> Stream:
+        """Start detecting in EEG as it arrives.
+
+        Parameters
+        ----------
+        info : mne.Info
+            The channels and the rate of the samples that will be pushed.
+
+        Returns
+        -------
+        Stream
+            It returns each seizure within 21 s of its end.
+        """
+        return self._stream(info)

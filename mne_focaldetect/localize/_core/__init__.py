@@ -1,0 +1,1 @@
+"""What the localisers share: inputs, one dipole for each map, and its confidence."""

@@ -1,0 +1,1 @@
+"""Iterative dipole fits, MUSIC, and their accuracy."""

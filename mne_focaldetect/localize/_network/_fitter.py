@@ -1,0 +1,213 @@
+"""The neural localiser."""
+
+from copy import deepcopy
+from functools import partial
+from numbers import Real
+from typing import Any, ClassVar, Self
+
+import mne
+import numpy as np
+from sklearn.utils import check_random_state
+from sklearn.utils.validation import check_is_fitted
+
+from ..._utils._internals import Interval, StrOptions
+from ..._utils._parameters import COUNT
+from ..._utils._saving import SavedEstimator
+from ..._utils._text import list_names
+from ..._utils._typing import Array, PathLike, Verbose
+from ...head import restore_lead_field
+from ...recording import Layout, Reference, label_channels, layout_on
+from .._core._localizer import BaseLocalizer
+from .._core._scanner import Fits, Scanners
+from ._map_network import Examples, MapNetwork
+
+_TRAINING = ("hidden_layer_sizes", "activation", "n_examples", "noise", "displacement")
+
+
+class NNDipoleFitter(BaseLocalizer, SavedEstimator):
+    """Locate one dipole with a perceptron that is trained for your cap and head.
+
+    `fit` trains it on the maps of random dipoles, which takes about half a minute. The
+    network gives the position; the moment and the residual follow from the lead field.
+    A map and its negative get the same answer.
+
+    Parameters
+    ----------
+    head_model : mne.bem.ConductorModel | mne.Forward | None
+        The head. None is a sphere fitted to the electrodes. In a sphere, the lowest
+        quarter of the brain's height, which no cap covers, is left out of the training.
+    hidden_layer_sizes : tuple of int
+        The units in each hidden layer. The published network has ``(45, 45)``.
+    activation : "tanh" | "relu"
+        Their function.
+    n_examples : int
+        How many maps it learns from.
+    noise : float
+        The strongest white noise in the training, as its RMS over the map's. Half of
+        the examples are exact, and the others range from 0 to this.
+    displacement : float
+        In the same way, the largest mean shift of the electrodes along the scalp (m).
+    start_from : NNDipoleFitter | path-like | None
+        A fitted or saved network for the same electrodes, whose weights are trained
+        further, as from a sphere to a realistic head.
+    refine : bool
+        Whether the iterative fit starts from the network's answer. It always does for
+        a map that lacks channels.
+    picks : str | array-like | slice | None
+        The channels to choose from. Only scalp EEG that is not marked bad is used.
+    info : mne.Info | None
+        The channels, if `fit` gets an array.
+    random_state : int | numpy.random.RandomState | None
+        The seed of the weights and the examples.
+    n_jobs : int | None
+        The number of threads for ``refine``; -1 is one for each core.
+    verbose : bool | str | int | None
+        The level of MNE's logger, which shows the training's progress at ``"info"``.
+
+    Attributes
+    ----------
+    ch_names_ : list of str
+        The channels in use.
+
+    See Also
+    --------
+    DipoleFitter : The iterative fit.
+    read_estimator : Opens a saved network.
+
+    Notes
+    -----
+    As a detector's ``localizer``, a fitted network is used as it is, and refuses a cap
+    that it does not fit. One that is not fitted is trained for each cap.
+    """
+
+    _saved_as: ClassVar[str] = "a localiser"
+    _parameter_constraints: ClassVar[dict[str, Any]] = {
+        **BaseLocalizer._parameter_constraints,
+        "hidden_layer_sizes": ["array-like", COUNT],
+        "activation": [StrOptions({"tanh", "relu"})],
+        "n_examples": [COUNT],
+        "noise": [Interval(Real, 0, 2, closed="both")],
+        "displacement": [Interval(Real, 0, 0.05, closed="both")],
+        "refine": ["boolean"],
+    }
+
+    def __init__(
+        self,
+        head_model: Any = None,
+        *,
+        hidden_layer_sizes: Any = (128, 128),
+        activation: str = "tanh",
+        n_examples: int = 10_000_000,
+        noise: float = 0.2,
+        displacement: float = 0.0,
+        start_from: "NNDipoleFitter | PathLike | None" = None,
+        refine: bool = False,
+        picks: Any = None,
+        info: mne.Info | None = None,
+        random_state: Any = None,
+        n_jobs: int | None = None,
+        verbose: Verbose = None,
+    ) -> None:
+        self.head_model = head_model
+        self.hidden_layer_sizes = hidden_layer_sizes
+        self.activation = activation
+        self.n_examples = n_examples
+        self.noise = noise
+        self.displacement = displacement
+        self.start_from = start_from
+        self.refine = refine
+        self.picks = picks
+        self.info = info
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def __sklearn_clone__(self) -> Self:
+        clone = super().__sklearn_clone__()
+        clone.start_from = self.start_from  # a clone of it would have no weights
+        return clone
+
+    def _training(self) -> dict[str, Any]:
+        """Return the parameters that shape the network, as plain values."""
+        plain = {name: np.array(getattr(self, name)).tolist() for name in _TRAINING}
+        return plain | {
+            "hidden_layer_sizes": tuple(np.ravel(self.hidden_layer_sizes).tolist())
+        }
+
+    def _learn(self) -> None:
+        hidden = self._training()["hidden_layer_sizes"]
+        if not all(isinstance(n, int) and 0 < n <= 4096 for n in hidden):
+            raise ValueError(
+                f"hidden_layer_sizes is {hidden}. Give whole numbers from 1 to 4096."
+            )
+        rng = np.random.default_rng(
+            check_random_state(self.random_state).randint(2**31)
+        )
+        basis = self._layout.reference().basis
+        examples = Examples(self._lead_field, self._layout.pos, basis, rng)
+        if self.start_from is None:
+            network = MapNetwork.untrained(examples, hidden, self.activation, rng)
+        else:
+            network = self._starting_network()
+        draw = partial(examples.draw, self.noise, self.displacement)
+        network.train(draw, self.n_examples, tuning=self.start_from is not None)
+        self._network, self._trained_with = network, self._training()
+
+    def _starting_network(self) -> MapNetwork:
+        other: Any = self.start_from
+        if not isinstance(other, NNDipoleFitter):
+            other = self._read(other)
+        check_is_fitted(other)
+        if different := set(other._layout.electrodes) ^ set(self._layout.electrodes):
+            raise ValueError(
+                f"start_from has other electrodes ({list_names(sorted(different))}). "
+                "Start from a network for the same cap."
+            )
+        for name in ("hidden_layer_sizes", "activation"):
+            if (value := other._trained_with[name]) != self._training()[name]:
+                raise ValueError(f"start_from has {name}={value!r}. Give the same.")
+        return deepcopy(other._network)
+
+    def _adapted(self, info: mne.Info, **detector: Any) -> tuple[Self, Layout]:
+        if getattr(self, "_trained_with", None) != self._training():
+            return super()._adapted(info, **detector)
+        layout = layout_on(self._layout, info, detector["picks"])
+        present = {label.electrode for label in label_channels(info.ch_names).values()}
+        unused = np.array(layout.electrodes)[~layout.incidence.any(0)].tolist()
+        if missing := set(unused) - present:
+            raise ValueError(
+                "The network was trained for another cap: the recording lacks "
+                f"{list_names(sorted(missing))}. Train one for these electrodes."
+            )
+        self._check_cap(info)
+        return self, layout
+
+    def _fit_maps(self, maps: Array, reference: Reference) -> Fits:
+        scanner, whole = self._scanners[reference], self._layout.reference().basis
+        complete = np.isclose(((whole @ reference.basis.T) ** 2).sum(), len(whole))
+        given = maps if complete else self._network.completed(maps, reference.basis)
+        start = self._network(given)
+        n_steps = None if self.refine or not complete else 0
+        return scanner.fit(maps, start, self.n_jobs, n_steps)
+
+    def _saved_parameters(self) -> dict[str, Any]:
+        return super()._saved_parameters() | self._trained_with | {"start_from": None}
+
+    def _state(self) -> dict[str, Any]:
+        return {
+            "network": self._network.state(),
+            "layout": self._layout.state(),
+            "head": self._lead_field.state(),
+            "cap": self._cap,
+            "orders": self._orders,
+        }
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        self._trained_with = self._training()
+        self.set_params(**self._trained_with)  # JSON has no tuples
+        self._network = MapNetwork.restore(state["network"])
+        self._layout = Layout.restore(state["layout"])
+        self._lead_field = restore_lead_field(state["head"])
+        self._scanners = Scanners(self._lead_field)
+        self._cap, self._orders = state["cap"], state["orders"]
+        self.ch_names_ = self._orders[0]

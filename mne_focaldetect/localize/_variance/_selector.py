@@ -1,0 +1,470 @@
+"""The variance criterion."""
+
+from collections.abc import Callable, Iterator
+from numbers import Real
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import mne
+import numpy as np
+from mne.utils import logger, use_log_level, warn
+from sklearn.base import TransformerMixin
+from sklearn.metrics import roc_auc_score
+from sklearn.utils.validation import check_is_fitted
+
+from ..._utils._cache import Cache
+from ..._utils._internals import Interval, StrOptions
+from ..._utils._parameters import COUNT, POSITIVE, check_parameters
+from ..._utils._saving import SavedEstimator
+from ..._utils._typing import Array, Verbose
+from ...head import HEAD_MODEL_TYPES, Scalp, SourceGrid, make_source_grid
+from ...recording import (
+    Band,
+    Block,
+    Layout,
+    Recording,
+    Reference,
+    channels_key,
+    find_info,
+    holds_raws,
+    labelled_raws,
+    layout_on,
+    make_layout,
+    within,
+)
+from ._criterion import RunningVariance, Tally, source_currents, squared_magnitude
+from ._imaging import NANO, Imager, Kernels
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CORTEX = (0.88, -0.6)  # how far out and down a sphere's grid goes, in brain radii
+_MARKED = (0.05, 0.2)  # s before and after a mark that are no baseline
+_ALSO_WINS = 0.5  # of a source's winnings in the data, for the baseline to rule it out
+_MOMENT = 0.5  # s in which one win counts
+_MAX_ESTIMATE = 2**25  # values
+NO_BASELINE = "Without a baseline, the eyes or the alpha rhythm may win."
+_FITTED = ("lambda2_", "sources_", "pos_", "scores_", "excluded_", "_axes")
+
+
+class VarianceSourceSelector(TransformerMixin, SavedEstimator):
+    r"""Choose the sources whose running variance is the largest.
+
+    A linear inverse gives each source's current :math:`J`, and its running variance is
+
+    .. math:: \sigma^2(t) = \frac{\alpha}{N} \sum_{i=1}^N g_i J(t-i)^2
+              + (1 - \alpha) \sigma^2(t-1).
+
+    At each sample the source with the largest one wins. Sources are ranked by their
+    winnings, which count only the highest wins, and none beyond a limit, so that
+    recurring discharges outweigh both the background and one huge artefact. Those that
+    win at least half as much in a baseline, as the eyes and alpha do, are ruled out.
+
+    Parameters
+    ----------
+    head_model : mne.bem.ConductorModel | mne.Forward | None
+        The head. None is a sphere fitted to the electrodes.
+    inverse : "mn" | "wmn" | "loreta" | "sloreta"
+        The minimum norm, which favours shallow sources, or its depth-weighted, smooth or
+        standardised form.
+    regularization : "gcv" | float
+        MNE's ``lambda2``, or its choice by generalised cross-validation.
+    n_sources : int
+        How many sources are chosen.
+    criterion : "variance" | "magnitude"
+        What wins: the running variance or, for comparison, :math:`J(t)^2`.
+    whiten : bool
+        Whether a baseline also serves as the noise. The inverse is then whitened by it,
+        and the criterion takes the currents standardised as in sLORETA. False is the
+        published criterion, whose variance peaks beside a tangential source.
+    window : float
+        The length of the Hann window :math:`g` (s).
+    memory : float
+        The time constant that sets :math:`\alpha` (s).
+    prior : array, shape (n_all,) | callable | None
+        A weight for each source's prior variance, or a function from positions (n, 3) to
+        such weights, for other findings such as a lesion.
+    spacing : float
+        The step of the grid in a sphere (m). A Forward has its own sources.
+    l_freq, h_freq : float | None
+        The band-pass (Hz); None leaves that side open.
+    picks : str | array-like | slice | None
+        The channels to choose from. Only scalp EEG that is not marked bad is used.
+    info : mne.Info | None
+        The channels, for epochs that are given as an array.
+    verbose : bool | str | int | None
+        The level of MNE's logger while the estimator works.
+
+    Attributes
+    ----------
+    sources_ : array of int, shape (n_sources,)
+        The chosen sources, the best first, as rows of ``grid_``.
+    pos_ : array, shape (n_sources, 3)
+        Their positions in the head frame (m).
+    grid_ : array, shape (n_all, 3)
+        All the sources (m).
+    src_ : mne.SourceSpaces | None
+        The same for MNE's plots; None in a selector that was read from a file.
+    scores_ : array, shape (n_all,)
+        Each source's winnings less those in the baseline, over the best source's.
+    excluded_ : array of bool, shape (n_all,)
+        The sources that the baseline ruled out.
+    lambda2_ : float
+        The regularisation in use.
+    """
+
+    _saved_as: ClassVar[str] = "a source selector"
+    _parameter_constraints: ClassVar[dict[str, Any]] = {
+        "head_model": HEAD_MODEL_TYPES,
+        "inverse": [StrOptions({"mn", "wmn", "loreta", "sloreta"})],
+        "regularization": [StrOptions({"gcv"}), POSITIVE],
+        "n_sources": [COUNT],
+        "criterion": [StrOptions({"variance", "magnitude"})],
+        "whiten": ["boolean"],
+        "window": [Interval(Real, 0, 10, closed="right")],
+        "memory": [POSITIVE],
+        "prior": [None, "array-like", callable],
+        "spacing": [Interval(Real, 0.002, 0.04, closed="both")],
+    }
+
+    def __init__(
+        self,
+        head_model: Any = None,
+        *,
+        inverse: str = "mn",
+        regularization: str | float = "gcv",
+        n_sources: int = 1,
+        criterion: str = "variance",
+        whiten: bool = True,
+        window: float = 0.05,
+        memory: float = 0.05,
+        prior: Any = None,
+        spacing: float = 0.01,
+        l_freq: float | None = 1.0,
+        h_freq: float | None = 45.0,
+        picks: Any = None,
+        info: mne.Info | None = None,
+        verbose: Verbose = None,
+    ) -> None:
+        self.head_model = head_model
+        self.inverse = inverse
+        self.regularization = regularization
+        self.n_sources = n_sources
+        self.criterion = criterion
+        self.whiten = whiten
+        self.window = window
+        self.memory = memory
+        self.prior = prior
+        self.spacing = spacing
+        self.l_freq = l_freq
+        self.h_freq = h_freq
+        self.picks = picks
+        self.info = info
+        self.verbose = verbose
+
+    def fit(self, X: Any, y: Any = None, *, baseline: Any = None) -> Self:
+        """Choose the regularisation and the sources.
+
+        Parameters
+        ----------
+        X : mne.io.Raw | mne.Epochs | list | array
+            One person's EEG with discharges. An array needs ``info``.
+        y : mne.Annotations | list | array | None
+            The discharges of each Raw, which makes the rest of it the baseline; or for
+            each epoch 1, or 0 if it is baseline.
+        baseline : mne.io.Raw | mne.Epochs | list | None
+            The same person's EEG without discharges.
+
+        Returns
+        -------
+        self
+            The fitted selector.
+        """
+        check_parameters(self)
+        if isinstance(baseline, tuple) and not all(
+            hasattr(x, "info") for x in baseline
+        ):
+            raise TypeError(
+                "baseline is EEG, not an interval. Give raw.copy().crop(start, stop)."
+            )
+        pairs = labelled_raws(X, y, self.info)
+        quiet = [] if baseline is None else labelled_raws(baseline, None, self.info)
+        with use_log_level(self.verbose):
+            info = find_info(X, self.info)
+            layout = make_layout(info, self.picks, self.head_model)
+            grid = make_source_grid(self.head_model, layout, self.spacing, *_CORTEX)
+            weights = self._prior_weights(grid.points)
+            self._prepare(layout, grid)
+            self._layouts.get(channels_key(info), lambda: layout)
+            pairs += [(raw, np.empty((0, 2))) for raw, _ in quiet]
+            noise, covariance = self._covariances(pairs)
+            if not covariance.any():
+                raise ValueError(
+                    "X has no usable EEG, or y marks none. Mark the discharges, or leave "
+                    "y out."
+                )
+            if not noise.any():
+                logger.info(NO_BASELINE)
+            known = noise if self.whiten and noise.any() else None
+            self._imager = Imager(grid, self.inverse, weights, known)
+            self.lambda2_ = self.regularization
+            if self.regularization == "gcv":
+                self.lambda2_ = self._imager.best_lambda2(
+                    layout.reference(), covariance
+                )
+            self._choose(pairs)
+        currents = self._kernel(layout.reference()).currents
+        kernel = currents[..., self.sources_].T.astype(float)
+        axes = np.linalg.eigh(kernel @ covariance @ kernel.mT)[1][..., -1]
+        outward = self.pos_ - Scalp.fitted(layout.pos).center
+        self._axes = axes * np.copysign(1, (axes * outward).sum(1, keepdims=True))
+        return self
+
+    def _prior_weights(self, points: Array) -> Array:
+        given = self.prior(points) if callable(self.prior) else self.prior
+        weights = np.ones(len(points)) if given is None else np.asarray(given, float)
+        if (
+            weights.shape != (len(points),)
+            or not (weights >= 0).all()
+            or not weights.any()
+        ):
+            raise ValueError(
+                f"prior must give {len(points)} weights, one for each source, none "
+                "negative and not all 0."
+            )
+        return weights
+
+    def _prepare(self, layout: Layout, grid: SourceGrid) -> None:
+        self._layout, self.grid_, self.src_ = layout, grid.points, grid.src
+        self._layouts: Cache[Layout] = Cache(8)
+
+    def _covariances(self, pairs: list[tuple[mne.io.BaseRaw, Array | None]]) -> Array:
+        """Return the potentials' covariance in the baseline, and in the rest."""
+        size = len(self._layout.pos)
+        totals, counts = np.zeros((2, size, size)), np.zeros((2, 1, 1))
+        for raw, spans in pairs:
+            for start, data, _ in self._blocks(raw, report=True):
+                active = _active(raw, slice(start, start + data.shape[1]), spans)
+                for kind, part in enumerate((data[:, ~active], data[:, active])):
+                    totals[kind] += part @ part.T
+                    counts[kind] += part.shape[1]
+        return totals / np.maximum(counts, 1)
+
+    def _kernel(self, reference: Reference) -> Kernels:
+        return self._imager.kernels(reference, float(self.lambda2_))
+
+    def _blocks(
+        self, raw: mne.io.BaseRaw, report: bool = False
+    ) -> Iterator[tuple[int, Array, Reference]]:
+        """Yield the first sample, the potentials and the reference of each usable run."""
+        layout = self._layouts.get(
+            channels_key(raw.info),
+            lambda: layout_on(self._layout, raw.info, self.picks),
+        )
+        recording = Recording(raw, layout)
+        band = Band(self.l_freq, self.h_freq)
+
+        def runs(block: Block) -> list[tuple[int, Array, Reference]]:
+            spans = [
+                span for span in np.clip(block.runs, *block.core) if span[1] > span[0]
+            ]
+            return [
+                (block.start + a, block.data[:, a:b], block.reference) for a, b in spans
+            ]
+
+        for parts in recording.map(runs, band, context=0):
+            yield from parts
+        if report:
+            recording.warn_of_faults()
+
+    def _criterion(
+        self, raw: mne.io.BaseRaw, sources: Any = slice(None)
+    ) -> Iterator[tuple[slice, Array]]:
+        """Yield stretches of samples, with each source's criterion (n_times, n)."""
+        sfreq, count = raw.info["sfreq"], len(self.grid_[sources])
+        measure: Callable[[Array], Array] = squared_magnitude
+        stop = -1
+        for start, data, reference in self._blocks(raw):
+            if self.criterion == "variance" and start != stop:
+                alpha = -np.expm1(-1 / (self.memory * sfreq))
+                measure = RunningVariance(
+                    count, max(round(self.window * sfreq), 1), alpha
+                )
+            for currents in source_currents(
+                self._kernel(reference).criterion[..., sources], data
+            ):
+                stop = start + len(currents)
+                yield slice(start, stop), measure(currents)
+                start = stop
+
+    def _choose(self, pairs: list[tuple[mne.io.BaseRaw, Array | None]]) -> None:
+        tally = Tally(self.grid_)
+        for raw, spans in pairs:
+            for part, values in self._criterion(raw):
+                moments = np.arange(part.start, part.stop) // round(
+                    _MOMENT * raw.info["sfreq"]
+                )
+                tally.add(values, _active(raw, part, spans), moments)
+        usual, seen = tally.winnings()
+        self.excluded_ = (usual > 0) & (usual >= _ALSO_WINS * seen)
+        self.scores_ = (seen - usual) / max(
+            (seen - usual).max(), 1e-9 * seen.max(), 1e-30
+        )
+        if not (self.scores_[~self.excluded_] > 0).any():
+            warn("No source stands out from the baseline, so sources_ is arbitrary.")
+        self.sources_ = np.lexsort((-self.scores_, self.excluded_))[: self.n_sources]
+        self.pos_ = self.grid_[self.sources_]
+
+    def _for_each(self, X: Any, func: Callable[[mne.io.BaseRaw], Any]) -> Any:
+        check_is_fitted(self)
+        with use_log_level(self.verbose):
+            results = [func(raw) for raw, _ in labelled_raws(X, None, self.info)]
+        if isinstance(X, mne.io.BaseRaw):
+            return results[0]
+        return results if holds_raws(X) else np.array(results)
+
+    def transform(self, X: Any) -> Any:
+        """Return the chosen sources' time courses, each along its main axis.
+
+        Parameters
+        ----------
+        X : mne.io.Raw | mne.Epochs | list | array
+            EEG from the same cap.
+
+        Returns
+        -------
+        array, shape (n_sources, n_times)
+            Currents (A·m), 0 in bad stretches. Epochs add a first axis, and a list of
+            Raw gives a list.
+        """
+
+        def courses(raw: mne.io.BaseRaw) -> Array:
+            out = np.zeros((len(self.sources_), raw.n_times))
+            for start, data, reference in self._blocks(raw):
+                kernel = self._kernel(reference).currents[..., self.sources_]
+                weights = np.einsum("eks,sk->se", kernel, self._axes) / NANO
+                out[:, start : start + data.shape[1]] = weights @ data
+            return out
+
+        return self._for_each(X, courses)
+
+    def predict(self, X: Any) -> Any:
+        """Return the winning source at each sample, among those not ruled out.
+
+        Parameters
+        ----------
+        X : mne.io.Raw | mne.Epochs | list | array
+            EEG from the same cap.
+
+        Returns
+        -------
+        array of int, shape (n_times,)
+            Rows of ``grid_``; -1 in bad stretches. Epochs add a first axis.
+        """
+
+        def winners(raw: mne.io.BaseRaw) -> Array:
+            out = np.full(raw.n_times, -1)
+            for part, values in self._criterion(raw):
+                out[part] = np.where(self.excluded_, -1, values).argmax(1)
+            return out
+
+        return self._for_each(X, winners)
+
+    def estimate(self, raw: mne.io.BaseRaw, *, decim: int | None = None) -> Any:
+        """Return every source's running variance, as an MNE source estimate.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            EEG from the same cap.
+        decim : int | None
+            So many samples become one, their largest. None is 1, or as many as keep a
+            long recording's estimate to 130 MB.
+
+        Returns
+        -------
+        mne.VolSourceEstimate | mne.SourceEstimate | mne.MixedSourceEstimate
+            The criterion on ``raw.times``, in (A·m)².
+        """
+        check_is_fitted(self)
+        if not isinstance(raw, mne.io.BaseRaw) or not (decim is None or decim >= 1):
+            raise ValueError("estimate needs one Raw, and a decim of 1 or more.")
+        step = decim or -(-int(raw.n_times) * len(self.grid_) // _MAX_ESTIMATE)
+        out = np.zeros((-(-raw.n_times // step), len(self.grid_)), np.float32)
+        with use_log_level(self.verbose):
+            if step > 1:
+                logger.info(f"Each sample of the estimate is the largest of {step}.")
+            for part, values in self._criterion(raw):
+                bins, firsts = np.unique(np.arange(part.start, part.stop) // step, True)
+                out[bins] = np.maximum(out[bins], np.maximum.reduceat(values, firsts))
+        out /= np.float32(NANO**2)
+        return self._imager.grid.estimate(out.T, 0.0, step / raw.info["sfreq"])
+
+    def score(self, X: Any, y: Any) -> float:
+        """Return how well the best source's criterion tells discharges from the rest.
+
+        Parameters
+        ----------
+        X : mne.io.Raw | mne.Epochs | list | array
+            EEG from the same cap.
+        y : mne.Annotations | list | array
+            As for `fit`.
+
+        Returns
+        -------
+        float
+            The area under the ROC curve, over samples of a Raw or the peaks of epochs.
+        """
+        check_is_fitted(self)
+        labels, heights = [], []
+        for raw, spans in labelled_raws(X, y, self.info):
+            course = np.zeros(raw.n_times)
+            for part, values in self._criterion(raw, self.sources_[:1]):
+                course[part] = values[:, 0]
+            marked = _active(raw, slice(0, raw.n_times), spans)
+            labels.append(marked if holds_raws(X) else marked[:1])
+            heights.append(course if holds_raws(X) else [course.max()])
+        return float(roc_auc_score(np.concatenate(labels), np.concatenate(heights)))
+
+    def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
+        """Plot the sources' scores in three views of the head.
+
+        Parameters
+        ----------
+        axes : list of matplotlib.axes.Axes | None
+            Three axes. None makes a figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ...viz import plot_scores
+
+        check_is_fitted(self)
+        scores = np.maximum(self.scores_, 0) * ~self.excluded_
+        return plot_scores(
+            Scalp.fitted(self._layout.pos), self.grid_, scores, self.pos_, axes, show
+        )
+
+    def _state(self) -> dict[str, Any]:
+        fitted = {name: getattr(self, name) for name in _FITTED}
+        return {
+            "layout": self._layout.state(),
+            "grid": self._imager.grid.state(),
+            "weights": self._imager.weights,
+            "fitted": fitted | {"_noise": self._imager.noise},
+        }
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        grid, fitted = SourceGrid(**state["grid"]), state["fitted"]
+        self._prepare(Layout.restore(state["layout"]), grid)
+        self._imager = Imager(grid, self.inverse, state["weights"], fitted["_noise"])
+        self.__dict__.update({name: fitted[name] for name in _FITTED})
+
+
+def _active(raw: mne.io.BaseRaw, part: slice, spans: Array | None) -> Array:
+    """Mark the samples that are not baseline."""
+    times = np.arange(part.start, part.stop) / raw.info["sfreq"]
+    return times >= 0 if spans is None else within(times, spans, *_MARKED)

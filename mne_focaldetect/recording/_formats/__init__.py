@@ -1,0 +1,1 @@
+"""Each format's quirks, and tables of electrodes and events."""

@@ -1,0 +1,116 @@
+"""Files of marked events."""
+
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+import mne
+
+from ..._utils._typing import PathLike
+from ._tables import Row, column_name, is_missing, read_text, split_rows, to_number
+
+_COLUMNS = {
+    "onset": ("onset", "start", "start_time", "time", "peak_time"),
+    "duration": ("duration",),
+    "end": ("end", "end_time", "stop", "stop_time", "offset"),
+    "text": ("trial_type", "description", "label", "type", "event", "eventtype"),
+    "status": ("status",),
+}
+
+
+def read_events(
+    fname: PathLike, kinds: str | Collection[str] | None = None
+) -> mne.Annotations:
+    """Read marked events from a table, such as the choices that a report exports.
+
+    Parameters
+    ----------
+    fname : path-like
+        A CSV or TSV table with the column ``onset``, in s from the first sample; and
+        perhaps ``duration`` or ``end``, and ``trial_type`` or ``description``. Rows whose
+        ``status`` is ``rejected`` are left out. MNE's own annotation files are read too.
+    kinds : str | list of str | None
+        The descriptions to keep, in any letter case, such as ``"discharge"``.
+
+    Returns
+    -------
+    mne.Annotations
+        The events, ready for ``raw.set_annotations`` or to be a detector's ``y``.
+    """
+    path = Path(fname).expanduser()
+    try:
+        binary = path.name.lower().endswith(
+            (".fif", ".fif.gz", ".edf", ".bdf", ".vmrk", ".set")
+        )
+        text = "" if binary else read_text(path)
+        by_mne = binary or text.startswith("# MNE-Annotations")
+        events = mne.read_annotations(path) if by_mne else _read_table(split_rows(text))
+    except ValueError as error:
+        raise ValueError(f"Cannot read {path}: {str(error).rstrip('.')}.") from error
+    if kinds is None:
+        return events
+    wanted = {kind.lower() for kind in ([kinds] if isinstance(kinds, str) else kinds)}
+    return events[
+        [i for i, text in enumerate(events.description) if text.lower() in wanted]
+    ]
+
+
+def _find_header(rows: list[Row]) -> tuple[int, dict[str, int]]:
+    for i, (_, cells) in enumerate(rows):
+        header = [column_name(cell).replace(" ", "_") for cell in cells]
+        found = {
+            role: header.index(known[0])
+            for role, names in _COLUMNS.items()
+            if (known := [name for name in names if name in header])
+        }
+        if "onset" in found:
+            for role in {"onset", "duration", "end"} & set(found):
+                unit = (
+                    cells[found[role]]
+                    .lower()[len(header[found[role]]) :]
+                    .strip(" _()[]")
+                )
+                if unit not in ("", "s", "sec", "seconds"):
+                    raise ValueError(
+                        f"its column {cells[found[role]]!r} is not in seconds. Convert it"
+                    )
+            return i, found
+    raise ValueError(
+        "it has no column named onset. Add a header, with onsets in seconds"
+    )
+
+
+def _read_table(rows: list[Row]) -> mne.Annotations:
+    first, columns = _find_header(rows)
+    header, onsets, durations, texts = rows[first][1], [], [], []
+    for line, cells in rows[first + 1 :]:
+        if any(cells[len(header) :]):
+            raise ValueError(
+                f"line {line} has more cells than the header. Quote its commas"
+            )
+        row = {role: (cells + [""] * len(header))[k] for role, k in columns.items()}
+        if cells == header or row.get("status", "").lower() == "rejected":
+            continue
+        onset = _seconds(row["onset"], line)
+        length, end = row.get("duration", ""), row.get("end", "")
+        duration = 0.0 if is_missing(end) else _seconds(end, line) - onset
+        duration = duration if is_missing(length) else _seconds(length, line)
+        if duration < 0:
+            raise ValueError(f"the event in line {line} ends before it starts")
+        onsets.append(onset)
+        durations.append(duration)
+        texts.append("event" if is_missing(row.get("text", "")) else row["text"])
+    return mne.Annotations(onsets, durations, texts)
+
+
+def _seconds(cell: str, line: int) -> float:
+    if (number := to_number(cell)) is not None and abs(number) < 1e9:
+        return number
+    # MNE writes the onsets of a recording without a date as times on 1 January 1970.
+    if match := re.fullmatch(r"1970-01-(\d\d)[ T](\d\d):(\d\d):([\d.]+)", cell):
+        day, hour, minute, second = map(float, match.groups())
+        return ((24 * (day - 1) + hour) * 60 + minute) * 60 + second
+    raise ValueError(
+        f"line {line} has {cell!r} for a time. Give seconds from the first sample; for "
+        "dates that MNE wrote, use mne.read_annotations"
+    )

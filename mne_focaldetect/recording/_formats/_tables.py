@@ -1,0 +1,89 @@
+"""Tables of text, as people and spreadsheets save them."""
+
+import codecs
+import csv
+import re
+from collections import Counter
+from pathlib import Path
+
+from mne.utils import warn
+
+from ..._utils._files import check_readable
+
+_MAX_BYTES = 200_000_000
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DIV/0!
+_MISSING = frozenset({"", "n/a", "na", "nan", "none", "null", "-"})
+
+Row = tuple[int, list[str]]  # the number of its line, and its cells
+
+
+def read_text(path: Path) -> str:
+    """Decode a file by its byte-order mark, or else as UTF-8, or else as Windows text."""
+    path = check_readable(path)
+    if path.stat().st_size > _MAX_BYTES:
+        raise ValueError(
+            f"{path} is over {_MAX_BYTES // 10**6} MB, and so is no table."
+        )
+    data = path.read_bytes()
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif 0 in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+        warn(
+            f"{path.name} is not UTF-8, and is read as Western European text. If names "
+            "look wrong, save it as UTF-8."
+        )
+    return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").rstrip("\x1a\0"))
+
+
+def split_rows(text: str) -> list[Row]:
+    """Return the rows that hold something, split at what divides most lines alike."""
+    lines = text.split("\n")
+
+    def split(delimiter: str, lines: list[str]) -> list[Row]:
+        if delimiter == " ":
+            lines = [" ".join(line.split()) for line in lines]
+        reader = csv.reader(
+            (f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True
+        )
+        try:
+            rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+        except csv.Error as error:
+            raise ValueError(f"it is not a table of text ({error})") from error
+        return [row for row in rows if any(row[1]) and not _COMMENT.match(row[1][0])]
+
+    def evenness(delimiter: str) -> float:
+        widths = Counter(len(cells) for _, cells in split(delimiter, lines[:200]))
+        even = max((n for width, n in widths.items() if width > 1), default=0)
+        return min(even / max(widths.total(), 1), 0.6)
+
+    # A tie goes to the first: commas may be decimal, and spaces may be in names.
+    return split(max("\t;|, ", key=evenness), lines)
+
+
+def is_missing(cell: str) -> bool:
+    """Tell whether a cell says that there is no value."""
+    return cell.lower() in _MISSING
+
+
+def to_number(cell: str) -> float | None:
+    """Read a number with a decimal point or comma; None if the cell is something else."""
+    text = cell.replace("−", "-").replace(",", ".")
+    return (
+        float(text)
+        if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", text)
+        else None
+    )
+
+
+def column_name(cell: str) -> str:
+    """Return a header's cell in lower case, without a unit such as ``(mm)``."""
+    return re.sub(r"\s*[(\[].*|[ _](mm|cm|m|s|sec)$", "", cell.lower()).strip()
