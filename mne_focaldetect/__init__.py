@@ -2,11 +2,7 @@
 
 import lazy_loader
 
-from ._numeric import _cache_folder as _jit
-
 __version__ = "0.1.0"
-
-_jit.ensure_cache()
 
 # The public names are in __init__.pyi. Loading them on first use keeps --help quick.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,5 +1,6 @@
 from .detect import (
     Detections,
+    DischargeClassifier,
     EventScore,
     FocalDetector,
     Focus,
@@ -14,6 +15,7 @@ from .detect import (
     concatenate_detections,
     make_event_scorer,
     match_events,
+    read_classifier,
     read_detections,
     read_estimator,
     score_events,
@@ -36,8 +38,8 @@ from .recording import (
     read_recording,
     standardize_recording,
 )
+from .review import make_report
 from .simulation import Truth, simulate_recording
-from .viz import make_report
 
 __version__: str
 
@@ -45,6 +47,7 @@ __all__ = [
     "AccuracyStudy",
     "Detections",
     "DipoleFitter",
+    "DischargeClassifier",
     "EventScore",
     "FocalDetector",
     "Focus",
@@ -68,6 +71,7 @@ __all__ = [
     "make_report",
     "match_events",
     "music_map",
+    "read_classifier",
     "read_detections",
     "read_electrodes",
     "read_estimator",

@@ -63,7 +63,7 @@ def _detector(Detector, **own):
 def _rbf(raw, head_model=None):
     if head_model is None:  # it takes patients that fit has not seen
         detector = spike_network()
-        detector._forget_setups()  # or only the first test would see a warning
+        detector._forget_caps()  # or only the first test would see a warning
         return _events(detector.detect(raw))
     return _detector(fd.RBFSpikeDetector)(raw, head_model=head_model)
 

@@ -48,7 +48,7 @@ def test_protocol(estimator, raw):
     for name in sorted(estimator.get_params().keys() - {"picks", "start_from"}):
         with pytest.raises(ValueError, match=f"'{name}' parameter"):
             clone(estimator).set_params(**{name: object()}).fit(raw)
-        if name != "verbose":  # whose text is MNE's to judge
+        if name not in ("verbose", "classifier"):  # whose text is a level, or a path
             with pytest.raises(ValueError, match=f"'{name}' parameter"):
                 clone(estimator).set_params(**{name: "nonsense"}).fit(raw)
 

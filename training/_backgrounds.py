@@ -8,9 +8,10 @@ import numpy as np
 from scipy import fft
 from scipy.spatial.transform import Rotation
 
-from mne_focaldetect._utils._typing import Array
-from mne_focaldetect.detect._discharges._bands import SFREQ
-from mne_focaldetect.head import Scalp, unit
+from mne_focaldetect._numeric import unit
+from mne_focaldetect._utils import Array
+from mne_focaldetect.detect._core import SFREQ
+from mne_focaldetect.head import Scalp
 from mne_focaldetect.recording import (
     TEN_TWENTY,
     Band,

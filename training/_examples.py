@@ -6,17 +6,16 @@ import mne
 import numpy as np
 from scipy import signal
 
-from mne_focaldetect._utils._typing import Array
-from mne_focaldetect.detect._core._topographies import Spaces
-from mne_focaldetect.detect._discharges._bands import SFREQ
-from mne_focaldetect.detect._discharges._candidates import (
+from mne_focaldetect._numeric import unit
+from mne_focaldetect._utils import Array
+from mne_focaldetect.detect._core import SFREQ, CapModel, adaptive_band
+from mne_focaldetect.detect._discharges import (
     CONTEXT,
-    adaptive_band,
+    FEATURE_NAMES,
+    compute_features,
     find_candidates,
 )
-from mne_focaldetect.detect._discharges._classifier import CLASSES
-from mne_focaldetect.detect._discharges._features import describe, glance
-from mne_focaldetect.head import unit
+from mne_focaldetect.head import make_lead_field
 from mne_focaldetect.recording import Recording, make_layout
 from mne_focaldetect.simulation import (
     SPAN,
@@ -32,6 +31,7 @@ from mne_focaldetect.simulation import (
 )
 
 from ._backgrounds import Background, draw_background
+from ._classes import CLASSES
 
 UNKNOWN = len(CLASSES)  # not a discharge, but it may be any artefact
 _CLASS_OF = {
@@ -200,7 +200,7 @@ def _record(info: mne.Info, data: Array, rng: np.random.Generator) -> mne.io.Raw
 
 
 def draw_examples(sources: list[Background], seed: int) -> tuple[Array, ...]:
-    """Return the features, glances and classes of the candidates in one simulated block."""
+    """Return the features and the classes of the candidates in one simulated block."""
     rng = np.random.default_rng(seed)
     seconds = 40 if rng.random() < 0.75 else log_uniform(rng, 1, 30)
     n_times = 32 * round(seconds * SFREQ / 32)
@@ -216,12 +216,13 @@ def draw_examples(sources: list[Background], seed: int) -> tuple[Array, ...]:
         _add_discharges(person, data, labels)
 
     layout = make_layout(info)
-    spaces = Spaces(layout)
+    cap = CapModel(layout, make_lead_field(None, layout))
     for block in Recording(_record(info, data, rng), layout).map(
         lambda block: block, adaptive_band(None, None), context=CONTEXT
     ):
-        found = find_candidates(block, spaces[block.reference], at_least_one=True)
+        found = find_candidates(
+            block, cap.topographies(block.reference), at_least_one=True
+        )
         if len(found.peaks):
-            features = describe(found, found.space.scanner.fit(found.maps))
-            return features, glance(found), labels[found.peaks]
+            return compute_features(found, FEATURE_NAMES), labels[found.peaks]
     return ()

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 from scipy.special import expit, softmax
 
-from mne_focaldetect._numeric._perceptron import Network
-from mne_focaldetect._utils._typing import Array
-from mne_focaldetect.detect._discharges._classifier import CLASSES
-from mne_focaldetect.detect._discharges._events import FLOOR
+from mne_focaldetect._numeric import Network
+from mne_focaldetect._utils import Array
+from mne_focaldetect.detect._discharges import MIN_SCORE
 
+from ._classes import CLASSES
 from ._examples import UNKNOWN
 
 _MISSED = 0.003  # the share of positive phases that the screen may stop
@@ -27,7 +27,7 @@ def _cross_entropy(classes: Array, logits: Array) -> Array:
 
 def _disagreement(scores: Array, logits: Array) -> Array:
     """Return the gradient of the cross-entropy with the classifier's softened verdict."""
-    return (expit(logits) - expit(scores[:, None] - FLOOR)) / len(logits)
+    return (expit(logits) - expit(scores[:, None] - MIN_SCORE)) / len(logits)
 
 
 def _fit(
@@ -68,8 +68,8 @@ def fit_classifier(
     return _fit(features, classes, _cross_entropy, sizes, n_epochs, seed)
 
 
-def fit_screen(glances: Array, scores: Array, n_epochs: int, seed: int) -> Network:
+def fit_screen(features: Array, scores: Array, n_epochs: int, seed: int) -> Network:
     """Return a small network that is positive wherever the classifier's score may be."""
-    network = _fit(glances, scores, _disagreement, (96, 48, 1), n_epochs, seed)
-    network.biases[-1] -= np.quantile(network(glances[scores > 0]), _MISSED)
+    network = _fit(features, scores, _disagreement, (96, 48, 1), n_epochs, seed)
+    network.biases[-1] -= np.quantile(network(features[scores > 0]), _MISSED)
     return network

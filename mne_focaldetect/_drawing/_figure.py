@@ -6,6 +6,14 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
 
+HIGHLIGHT = "#ffd54a"
+FOCUS_COLORS = ("#d1495b", "#00798c", "#e09f1f", "#6a4c93", "#3f8f3f", "#8d5a3b")
+
+
+def focus_color(number: int) -> str:
+    """Return the colour of a focus, counted from 0."""
+    return FOCUS_COLORS[number % len(FOCUS_COLORS)]
+
 
 def get_axes(
     axes: Any,
@@ -39,14 +47,11 @@ def finish(axes: list[Any], show: bool) -> Figure:
 
 def time_unit(duration: float) -> tuple[float, str]:
     """Return the seconds in the unit that suits a recording, and an axis's label."""
-    scale, name = (
-        (3600, "h")
-        if duration > 10_000
-        else (60, "min")
-        if duration > 200
-        else (1, "s")
-    )
-    return scale, f"Time ({name})"
+    if duration > 10_000:
+        return 3600, "Time (h)"
+    if duration > 200:
+        return 60, "Time (min)"
+    return 1, "Time (s)"
 
 
 def plain(text: str) -> str:

@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._utils._typing import Array
-from ..head import Scalp
+from .._utils import Array
 from ._figure import plain
 
 LEFT, RIGHT = "#1f5fa8", "#b8322a"
@@ -17,7 +16,8 @@ _CHAINS = (
     ("Fp2", "F4", "C4", "P4", "O2"),
     ("Fz", "Cz", "Pz"),
 )
-_MAX_ROWS = 18
+_MIN_PAIRS, _MAX_ROWS = 10, 18
+_MIDLINE = 0.12  # head radii within which a row belongs to neither side
 
 
 class Montage(NamedTuple):
@@ -28,13 +28,16 @@ class Montage(NamedTuple):
     colors: list[str]
 
 
-def clinical_montage(electrodes: list[str], pos: Array) -> Montage:
-    """Return the double banana, or for another cap some electrodes against the average."""
-    eye, x = np.eye(len(electrodes)), Scalp.fitted(pos).directions[:, 0]
+def clinical_montage(electrodes: list[str], pos: Array, directions: Array) -> Montage:
+    """Return the double banana, or for another cap some electrodes against the average.
+
+    ``directions`` are the unit vectors from the head's centre to ``pos``.
+    """
+    eye, x = np.eye(len(electrodes)), directions[:, 0]
     pairs = [
         p for chain in _CHAINS for p in pairwise(e for e in chain if e in electrodes)
     ]
-    if len(pairs) >= 10:
+    if len(pairs) >= _MIN_PAIRS:
         rows = np.array([[electrodes.index(name) for name in pair] for pair in pairs])
         names, weights = (
             ["–".join(pair) for pair in pairs],
@@ -53,7 +56,8 @@ def clinical_montage(electrodes: list[str], pos: Array) -> Montage:
             x[chosen],
         )
     colors = [
-        LEFT if side < -0.12 else RIGHT if side > 0.12 else "#333333" for side in sides
+        LEFT if side < -_MIDLINE else RIGHT if side > _MIDLINE else "#333333"
+        for side in sides
     ]
     return Montage(names, weights, colors)
 

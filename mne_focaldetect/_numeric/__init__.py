@@ -1,1 +1,26 @@
 """Compiling, SIMD lanes, small vector helpers and the perceptron."""
+
+from ._compiling import exact_kernel, inlined, kernel, summing_kernel
+from ._kernels import dot, running_max
+from ._lanes import aligned, evens, load, store, total, zeros
+from ._perceptron import Network
+from ._vectors import mean_map, median, unit
+
+__all__ = [
+    "Network",
+    "aligned",
+    "dot",
+    "evens",
+    "exact_kernel",
+    "inlined",
+    "kernel",
+    "load",
+    "mean_map",
+    "median",
+    "running_max",
+    "store",
+    "summing_kernel",
+    "total",
+    "unit",
+    "zeros",
+]

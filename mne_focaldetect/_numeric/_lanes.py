@@ -14,7 +14,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
 
-from .._utils._typing import Array
+from .._utils import Array
 
 _CACHE_LINE = 64  # bytes
 

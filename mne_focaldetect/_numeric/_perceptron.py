@@ -11,8 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from .._utils._typing import Array
-from ._vectors import kernel
+from .._utils import Array
+from ._perceptron_kernels import BETA_1, BETA_2, adam_step, through_activation
+
+_WARM_UP = 0.03  # the share of the steps over which the rate rises
 
 
 @dataclass
@@ -65,7 +67,7 @@ class Network:
             biases.append(ones @ error)
             if i:
                 error = error @ self.weights[i].T
-                _through_activation(error, layers[i], self.activation == "relu")
+                through_activation(error, layers[i], self.activation == "relu")
         return weights[::-1] + biases[::-1]
 
     def train(
@@ -80,37 +82,15 @@ class Network:
         moments = [np.zeros((2, len(value)), np.float32) for value in values]
         for step, (inputs, loss) in enumerate(batches):
             done = (step + 0.5) / n_steps
-            now = rate * min(done / 0.03, 1 - done)
-            unbias = np.sqrt(1 - 0.99 ** (step + 1)) / (1 - 0.9 ** (step + 1))
+            now = rate * min(done / _WARM_UP, 1 - done)
+            unbias = np.sqrt(1 - BETA_2 ** (step + 1)) / (1 - BETA_1 ** (step + 1))
             for value, gradient, moment in zip(
                 values, self.gradients(inputs, loss), moments, strict=True
             ):
-                _adam(
+                adam_step(
                     value, gradient.reshape(-1), moment, now * unbias, 1 - now * decay
                 )
 
     def state(self) -> dict[str, Any]:
         """Return the arguments that rebuild this network."""
         return dict(vars(self))
-
-
-@kernel
-def _through_activation(error: Array, layer: Array, relu: bool) -> None:
-    errors, values = error.reshape(-1), layer.reshape(-1)
-    one = np.float32(1)
-    for i in range(len(errors)):
-        errors[i] *= np.float32(values[i] > 0) if relu else one - values[i] * values[i]
-
-
-@kernel
-def _adam(
-    value: Array, gradient: Array, moment: Array, rate: float, keep: float
-) -> None:
-    mean, square = moment[0], moment[1]
-    step, kept = np.float32(rate), np.float32(keep)
-    for i in range(len(value)):
-        # The tiny terms keep an idle unit's moments from becoming slow subnormals.
-        g = gradient[i] + np.float32(1e-18)
-        mean[i] += np.float32(0.1) * (g - mean[i])
-        square[i] += np.float32(0.01) * (g * g + np.float32(1e-16) - square[i])
-        value[i] = kept * value[i] - step * mean[i] / np.sqrt(square[i])

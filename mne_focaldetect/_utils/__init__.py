@@ -1,1 +1,61 @@
 """Files, threads, progress, text and the plumbing of estimators."""
+
+from ._cache import Cache
+from ._files import (
+    atomic_write,
+    check_readable,
+    check_writable,
+    library_versions,
+    read_state,
+    write_state,
+)
+from ._internals import (
+    Interval,
+    Options,
+    StrOptions,
+    blank_forward,
+    keep_sources,
+    pick_indices,
+    read_samples,
+    set_gain,
+)
+from ._parallel import one_blas_thread, thread_map
+from ._parameters import COUNT, NUMBER, POSITIVE, SHARE, check_parameters
+from ._progress import progress, progress_on_terminal
+from ._saving import SavedEstimator, read_saved
+from ._text import count, list_names
+from ._typing import Array, PathLike, Verbose
+
+__all__ = [
+    "COUNT",
+    "NUMBER",
+    "POSITIVE",
+    "SHARE",
+    "Array",
+    "Cache",
+    "Interval",
+    "Options",
+    "PathLike",
+    "SavedEstimator",
+    "StrOptions",
+    "Verbose",
+    "atomic_write",
+    "blank_forward",
+    "check_parameters",
+    "check_readable",
+    "check_writable",
+    "count",
+    "keep_sources",
+    "library_versions",
+    "list_names",
+    "one_blas_thread",
+    "pick_indices",
+    "progress",
+    "progress_on_terminal",
+    "read_samples",
+    "read_saved",
+    "read_state",
+    "set_gain",
+    "thread_map",
+    "write_state",
+]

@@ -12,7 +12,7 @@ import pandas as pd
 from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 
 from .. import __version__
-from .._utils._files import atomic_write
+from .._utils import atomic_write
 from ._files import Source, find_sources, name_sources
 from ._jobs import Job, Settings, load_models
 from ._messages import Outcome, attempt

@@ -7,30 +7,10 @@ from pathlib import Path
 
 import mne
 
-from ..recording import set_montage
+from ..recording import is_recording, recording_files, set_montage
 
 _SAMPLED = 2**20  # bytes
 _BIDS = [".edf", ".bdf", ".vhdr", ".set"]
-_COMPANIONS = {
-    ".vhdr": (".eeg", ".vmrk"),
-    ".set": (".fdt",),
-    ".data": (".head",),
-    ".lay": (".dat",),
-}
-_RECORDINGS = (
-    *(".edf", ".bdf", ".gdf", ".vhdr", ".set", ".cnt", ".mff", ".nxe", ".lay", ".cdt"),
-    *("raw.fif", "raw.fif.gz", "_eeg.fif", "_eeg.fif.gz", "_meg.fif", "_meg.fif.gz"),
-)
-
-
-def _is_recording(path: Path) -> bool:
-    name = path.name.lower()
-    if name.startswith("."):  # such as the shadow files that macOS leaves on drives
-        return False
-    companion = {".data": ".head", ".eeg": ".21E"}.get(path.suffix.lower())
-    if companion:  # Nicolet and Nihon Kohden share their endings with other things
-        return path.with_suffix(companion).exists()
-    return name.endswith(_RECORDINGS)
 
 
 def file_stamp(path: Path) -> str:
@@ -64,9 +44,7 @@ class Source:
         """Return the digest of each of the recording's files."""
         if not self.path.exists():
             raise FileNotFoundError(f"{self.path} does not exist. Check the path.")
-        endings = _COMPANIONS.get(self.path.suffix.lower(), ())
-        files = [self.path, *map(self.path.with_suffix, endings)]
-        files += sorted(self.path.glob("*")) if self.path.is_dir() else []
+        files = recording_files(self.path)
         if self.bids_root:
             files += sorted(self.path.parent.glob("*.tsv"))
         return {file.name: file_stamp(file) for file in files if file.is_file()}
@@ -114,14 +92,12 @@ def _bids_sources(root: Path) -> list[Source]:
 
 def find_sources(path: Path) -> list[Source]:
     """Return the recordings in and below a folder; any other path stands for itself."""
-    if not path.is_dir() or _is_recording(path):
+    if not path.is_dir() or is_recording(path):
         return [Source(path)]
     if (path / "dataset_description.json").is_file():
         found = _bids_sources(path)
     else:
-        found = [
-            Source(file) for file in sorted(filter(_is_recording, path.rglob("*")))
-        ]
+        found = [Source(file) for file in sorted(filter(is_recording, path.rglob("*")))]
     if not found:
         raise FileNotFoundError(
             f"There is no recording in {path}. Name the files, if they have an unusual "

@@ -10,6 +10,7 @@ from typing import Any
 import mne
 
 from .. import __version__
+from .._utils import read_saved
 from ..detect import FocalDetector, RBFSpikeDetector, SeizureDetector
 from ..localize import NNDipoleFitter
 from ..recording import as_montage, read_recording
@@ -60,7 +61,7 @@ class Settings:
 
 @lru_cache(maxsize=1)
 def _load(settings: Settings, stamp: str) -> tuple[Any, dict[str, Any]]:
-    localizer = settings.localizer and NNDipoleFitter._read(settings.localizer)
+    localizer = settings.localizer and read_saved(settings.localizer, NNDipoleFitter)
     models = {"head_model": read_forward(settings.forward), "localizer": localizer}
     return settings.montage and as_montage(settings.montage), models
 

@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._utils._files import atomic_write
-from .._utils._text import count
+from .._utils import atomic_write, count
 from ..detect import PreictalMonitor
 from ..localize import NO_BASELINE, VarianceSourceSelector
 from ..recording import marked_spans
@@ -54,10 +53,10 @@ def preictal(args: Namespace) -> None:
     monitor = PreictalMonitor(args.layers, threshold=args.threshold)
     errors = monitor.fit(open_recording(args.baseline, args)).transform(raw)
     table = pd.DataFrame(errors, columns=monitor.ch_names_)
-    onsets = monitor._seconds(raw) * np.arange(len(table))
+    onsets = monitor.segment_duration(raw) * np.arange(len(table))
     table.insert(0, "onset", onsets, allow_duplicates=True)
     _write(table, profile)
-    starts, ends = marked_spans(monitor._warnings(raw, errors), raw).T
+    starts, ends = marked_spans(monitor.warnings_from(raw, errors), raw).T
     events = {
         "onset": starts,
         "duration": ends - starts,

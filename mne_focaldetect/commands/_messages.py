@@ -9,8 +9,7 @@ from pathlib import Path
 
 import mne
 
-from .._utils._progress import progress_on_terminal
-from .._utils._text import count, list_names
+from .._utils import count, list_names, progress_on_terminal
 from ..detect import SHORTEST_SEIZURE
 from ._outputs import Results
 
@@ -79,7 +78,7 @@ def summarize(results: Results, name: str, report: Path) -> str:
             f"focus {number}: {focus.region}, {count(len(focus.detections), 'discharge')}, "
             f"{focus.rate:.2g} a minute"
             + (f", at ({place}) mm" if focus.focal else "")
-            + ("; so few are weak evidence" if focus._is_sparse else "")
+            + ("; so few are weak evidence" if focus.is_sparse else "")
         )
     lines += [] if results.foci else ["no focus"]
     lines += [

@@ -7,7 +7,7 @@ from typing import Any
 
 import mne
 
-from .._utils._files import atomic_write, check_readable, check_writable
+from .._utils import atomic_write, check_readable, check_writable
 from ..head import VoxelHead, make_fdm_forward
 from ..localize import NNDipoleFitter
 from ..recording import as_montage, read_recording

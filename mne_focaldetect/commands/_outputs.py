@@ -13,44 +13,12 @@ import numpy as np
 import pandas as pd
 
 from .. import __version__
-from .._utils._files import atomic_write, library_versions
-from .._utils._typing import Array
-from ..detect import Detections, Focus
-from ..viz import make_report
+from .._utils import Array, atomic_write, library_versions
+from ..detect import EXPORTED_COLUMNS, Detections, Focus
+from ..review import make_report
 
 _SUFFIXES = ("events.json", "events.tsv", "detections.h5", "seizures.h5", "report.html")
 _FORMULA = re.compile(r"[\s\"]*([=@+]|-(?![\d.]+$))")
-_COLUMNS = {  # name: (description, unit)
-    "onset": ("Start of the event, from the first sample.", "s"),
-    "duration": ("Length of the event.", "s"),
-    "trial_type": ("discharge or seizure.", None),
-    "peak_time": ("Peak of the event, from the first sample.", "s"),
-    "x": ("Dipole position in MNE's head frame, toward the right ear.", "m"),
-    "y": ("Dipole position, toward the nose.", "m"),
-    "z": ("Dipole position, upward.", "m"),
-    "ori_x": ("Unit direction of the dipole, along x.", None),
-    "ori_y": ("Unit direction of the dipole, along y.", None),
-    "ori_z": ("Unit direction of the dipole, along z.", None),
-    "amplitude": ("Dipole moment.", "A*m"),
-    "dominance": ("Share of the energy in the first spatial component.", None),
-    "residual": ("Share of the map's energy that the dipole leaves.", None),
-    "score": ("The detector's confidence, on the scale of its threshold.", None),
-    "focal": ("False if the field is bilateral, so that x, y, z is no source.", None),
-    "region": ("Side and lobe of this event's own dipole.", None),
-    "mri_x": ("Dipole position in the MRI frame of the Forward, rightward.", "m"),
-    "mri_y": ("The same, forward.", "m"),
-    "mri_z": ("The same, upward.", "m"),
-    "clock_time": ("Peak since the recording began, its gaps counted.", "s"),
-    "peak_width": ("Time between the feet of the sharp peak.", "s"),
-    "sharpness": ("Reciprocal of the peak's width at half height.", "1/s"),
-    "relative_width": ("Peak width over the period of the waves before it.", None),
-    "asymmetry": ("Fall less rise, over their sum, at half height.", None),
-    "after_wave": ("Slow wave after the peak, over the peak's height.", None),
-    "disturbance": ("RMS after the peak, over the RMS before it.", None),
-    "prominence": ("Height of the peak, over the RMS before it.", None),
-    "frequency": ("Dominant frequency of a seizure.", "Hz"),
-    "focus": ("Number of the discharge's focus in Foci, from 1.", None),
-}
 
 
 @dataclass(frozen=True)
@@ -101,7 +69,9 @@ def _events_table(results: Results) -> pd.DataFrame:
     table = pd.concat(
         [discharges.assign(focus=focus), results.seizures.to_data_frame()]
     )
-    table = table.reindex(columns=list(_COLUMNS)).sort_values("onset", kind="stable")
+    table = table.reindex(columns=list(EXPORTED_COLUMNS)).sort_values(
+        "onset", kind="stable"
+    )
     for name in (
         "onset",
         "duration",
@@ -118,8 +88,9 @@ def _place(pos: Array) -> list[float] | None:
 
 def _sidecar(results: Results, source: str) -> dict[str, Any]:
     columns = {
-        name: {"Description": text} | ({"Units": unit} if unit else {})
-        for name, (text, unit) in _COLUMNS.items()
+        name: {"Description": column.description}
+        | ({"Units": column.unit} if column.unit else {})
+        for name, column in EXPORTED_COLUMNS.items()
     }
     foci = [
         {

@@ -1,20 +1,8 @@
-"""One reader for every estimator that can be saved."""
+"""One reader for every estimator; importing this folder has made them all known."""
 
 from typing import Any
 
-from .._utils._files import read_state
-from .._utils._saving import ESTIMATOR_FORMAT
-from .._utils._typing import PathLike
-from ..localize import NNDipoleFitter, VarianceSourceSelector
-from ._preictal import PreictalMonitor
-from ._rbf import RBFSpikeDetector
-
-_ESTIMATORS = (
-    NNDipoleFitter,
-    VarianceSourceSelector,
-    RBFSpikeDetector,
-    PreictalMonitor,
-)
+from .._utils import PathLike, read_saved
 
 
 def read_estimator(fname: PathLike) -> Any:
@@ -27,15 +15,13 @@ def read_estimator(fname: PathLike) -> Any:
 
     Returns
     -------
-    NNDipoleFitter | VarianceSourceSelector | RBFSpikeDetector | PreictalMonitor
-        The fitted estimator. Parameters that are objects, such as ``head_model``, read
-        None. A localiser or a selector still has the head that it was fitted in; give a
-        detector its ``head_model`` and ``localizer`` again with ``set_params``.
+    estimator
+        The fitted estimator, which gives the results that the saved one did.
+
+    Notes
+    -----
+    `NNDipoleFitter` and `VarianceSourceSelector` keep the head that they were fitted in,
+    but their ``head_model`` reads None: give it again before another ``fit``. A function
+    or a random generator as a parameter reads None too. An ``info`` is saved anonymised.
     """
-    state = read_state(fname, None, ESTIMATOR_FORMAT)
-    for estimator in _ESTIMATORS:
-        if estimator._saved_as == state["kind"]:
-            return estimator._from_state(state)
-    raise ValueError(
-        f"{fname} holds {state['kind']}, not an estimator. Try read_detections."
-    )
+    return read_saved(fname)

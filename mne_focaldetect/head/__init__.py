@@ -1,6 +1,7 @@
 """Lead fields: the default sphere, MNE's spheres and any Forward."""
 
-from ._anatomy import Scalp, unit
+from .._numeric import unit
+from ._anatomy import Scalp
 from ._displacement import Displacer
 from ._fdm import make_fdm_forward
 from ._frames import read_head_to_mri

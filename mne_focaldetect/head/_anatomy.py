@@ -6,7 +6,8 @@ from functools import cache
 import mne
 import numpy as np
 
-from .._utils._typing import Array
+from .._numeric import unit
+from .._utils import Array
 from ..recording import TEN_TWENTY, standard_positions
 from ._sphere import fit_sphere
 
@@ -88,9 +89,3 @@ def _to_mni(relative: Array) -> Array:
     scalp, to_mni = _standard_head()
     mni = mne.transforms.apply_trans(to_mni, scalp.center + scalp.radius * relative)
     return 1e3 * np.array([scalp.radius * relative[0], *mni[1:]])
-
-
-def unit(vectors: Array) -> Array:
-    """Scale to unit length along the last axis; zero stays zero."""
-    length = np.linalg.norm(vectors, axis=-1, keepdims=True)
-    return vectors / np.where(length > 0, length, 1)

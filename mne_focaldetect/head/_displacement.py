@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from .._numeric._vectors import exact_kernel
-from .._utils._typing import Array
-from ._anatomy import unit
+from .._numeric import exact_kernel, unit
+from .._utils import Array
 from ._kernels import Model, gain_at
 from ._lead_field import LeadField
 from ._sphere import SphereField

@@ -5,8 +5,7 @@ from typing import Any
 
 import mne
 
-from .._utils._internals import keep_sources
-from .._utils._typing import Array
+from .._utils import Array, keep_sources
 from ..recording import Layout
 from ._models import forward_gain, make_lead_field
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numeric._vectors import exact_kernel, inlined, kernel
-from .._utils._typing import Array
+from .._numeric import exact_kernel, inlined, kernel
+from .._utils import Array
 
 SPHERE, LATTICE, POINTS = range(3)
 

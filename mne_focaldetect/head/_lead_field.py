@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils._typing import Array
+from .._utils import Array
 from ._kernels import Model, confine_all, gains_at
 
 SEARCH_SPACING = 0.01  # m

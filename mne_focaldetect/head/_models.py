@@ -5,7 +5,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._utils._typing import Array
+from .._utils import Array
 from ..recording import Layout, given_positions, label_channels
 from ._lead_field import LeadField
 from ._sampled import SampledField

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.spatial import KDTree
 
-from .._utils._typing import Array
+from .._utils import Array
 from ._kernels import LATTICE, POINTS, Model
 from ._lead_field import SEARCH_SPACING, LeadField
 

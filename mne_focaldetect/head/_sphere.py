@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils._typing import Array
+from .._utils import Array
 from ._kernels import SPHERE, Model
 from ._lead_field import SEARCH_SPACING, LeadField
 

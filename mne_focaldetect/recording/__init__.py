@@ -2,9 +2,14 @@
 
 from ._blocks import Block, Recording, marked_stretches
 from ._filter import Band, resample
-from ._formats._edf import clock_offsets
-from ._formats._electrodes import as_montage, read_electrodes
-from ._formats._events import read_events
+from ._formats import (
+    as_montage,
+    clock_offsets,
+    is_recording,
+    read_electrodes,
+    read_events,
+    recording_files,
+)
 from ._inputs import (
     accuracy,
     channels_key,
@@ -35,21 +40,16 @@ from ._names import (
     standard_fiducials,
     standard_positions,
 )
-from ._placing import (
-    given_positions,
-    label_channels,
-    layout_on,
-    make_layout,
-)
+from ._placing import given_positions, label_channels, layout_on, make_layout
 from ._quality import (
     find_dropouts,
     find_noisy,
     find_runs,
     is_reference,
-    slopes,
     warn_of_channels,
     warn_of_unit,
 )
+from ._quality_kernels import slopes
 from ._read import read_recording
 from ._standardize import set_montage, standardize_recording
 
@@ -78,6 +78,7 @@ __all__ = [
     "given_positions",
     "holds_raws",
     "is_numbered",
+    "is_recording",
     "is_reference",
     "join_spans",
     "label_channels",
@@ -94,6 +95,7 @@ __all__ = [
     "read_electrodes",
     "read_events",
     "read_recording",
+    "recording_files",
     "resample",
     "set_montage",
     "slopes",

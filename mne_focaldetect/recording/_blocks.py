@@ -10,15 +10,20 @@ import mne
 import numpy as np
 from mne.utils import logger, warn
 
-from .._utils._internals import read_samples
-from .._utils._parallel import thread_map
-from .._utils._progress import progress
-from .._utils._text import list_names
-from .._utils._typing import Array
-from . import _quality
+from .._utils import Array, list_names, progress, read_samples, thread_map
 from ._filter import Band, apply_fir, resample
 from ._layout import MIN_ELECTRODES, Layout, Reference
 from ._marks import JOINS
+from ._quality import (
+    find_dropouts,
+    find_noisy,
+    find_runs,
+    has_mains,
+    is_reference,
+    warn_of_channels,
+    warn_of_unit,
+)
+from ._quality_kernels import slopes
 
 R = TypeVar("R")
 
@@ -106,21 +111,21 @@ class Recording:
         marked = np.clip(self._bad - start, 0, len(usable))
         for first, last in marked[marked[:, 1] > marked[:, 0]]:
             usable[first:last] = False
-        return _quality.find_dropouts(data, self.sfreq, usable)
+        return find_dropouts(data, self.sfreq, usable)
 
     def _survey(self, first: int = 0) -> None:
         """Decide from a few samples of EEG what must hold for the whole recording."""
         length = min(int(6 * self.sfreq), self.n_times - first)
         n_probes = min((self.n_times - first) // length, 6)
-        slopes, mains = [], []
+        probes, mains = [], []
         for start in np.linspace(first, self.n_times - length, n_probes).astype(int):
             data = self._read(start, start + length)
             usable, broken = self._screen(data, start)
-            slopes.append(_quality.slopes(data, self.sfreq, usable))
+            probes.append(slopes(data, self.sfreq, usable))
             if usable.all() and not broken.all():
-                mains.append(_quality.has_mains(data[~broken], self.sfreq))
+                mains.append(has_mains(data[~broken], self.sfreq))
         self._mains = 2 * sum(mains) > len(mains)
-        slope = np.hstack(slopes)
+        slope = np.hstack(probes)
         flat = (slope == 0).all(1)
         alive = np.isfinite(slope).all(1) & ~flat
         if not alive.any():
@@ -128,7 +133,7 @@ class Recording:
         self._level = 2 * float(np.median(np.abs(slope[alive])))
         if flat.sum() == 1 and (self.layout.incidence >= 0).all():
             pos = self.layout.incidence @ self.layout.pos
-            if _quality.is_reference(slope[alive], pos[alive], pos[flat]):
+            if is_reference(slope[alive], pos[alive], pos[flat]):
                 self._zero = flat
 
     def _clean(self, data: Array, start: int) -> tuple[Array, Reference]:
@@ -138,15 +143,15 @@ class Recording:
         if self._zero.any():
             good |= self._zero & np.isfinite(data).all(1)
         quiet = good.copy()
-        slope = _quality.slopes(data, self.sfreq, usable)
-        quiet[good] = ~_quality.find_noisy(slope[good])
+        slope = slopes(data, self.sfreq, usable)
+        quiet[good] = ~find_noisy(slope[good])
         reference = self.layout.reference(quiet)
         if not reference.sufficient:
             reference = self.layout.reference(good)
         joins = self._joins - start
         runs = [
             run
-            for first, last in _quality.find_runs(usable & reference.sufficient)
+            for first, last in find_runs(usable & reference.sufficient)
             for run in pairwise([first, *joins[(joins > first) & (joins < last)], last])
         ]
         return np.array(runs, int).reshape(-1, 2), reference
@@ -279,14 +284,14 @@ class Recording:
             )
         if self.lost:
             spans = ", ".join(f"{name!r} ({s:.0f} s)" for name, s in self.lost.items())
-            _quality.warn_of_channels(spans)
+            warn_of_channels(spans)
         if self._zero.any():
             name = list_names([self.layout.channels[self._zero.argmax()]])
             logger.info(
                 f"{name} is flat and is taken to be the reference. Add it to "
                 "info['bads'] if it is broken."
             )
-        _quality.warn_of_unit(self._level, _PLAUSIBLE)
+        warn_of_unit(self._level, _PLAUSIBLE)
 
 
 def marked_stretches(raw: mne.io.BaseRaw) -> tuple[Array, Array]:

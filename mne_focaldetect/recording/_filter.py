@@ -7,12 +7,9 @@ import mne
 import numpy as np
 from scipy import fft
 
-from .._numeric._lanes import load, total, zeros
-from .._numeric._vectors import kernel
-from .._utils._typing import Array
+from .._utils import Array
+from ._filter_kernels import SINC_LANES, SINC_PHASES, extend, interpolate
 
-_LANES = 8
-_PHASES = 1024  # rounds a sample's time by under 5 µs at 100 Hz
 _HALF_KERNEL = 0.07  # s; at 128 Hz, nothing aliases to below 48 Hz
 
 
@@ -59,26 +56,6 @@ def _design(band: Band, sfreq: float) -> Array:
     )
 
 
-@kernel
-def _extend(data: Array, offsets: Array, n: int, out: Array) -> Array:
-    """Write each row less its offset, with ``n`` more samples at both ends, then zeros.
-
-    They continue it by point reflection, which adds neither a step nor a kink.
-    """
-    last = n + data.shape[1] - 1
-    for channel in range(len(data)):
-        source, row, offset = data[channel], out[channel], offsets[channel]
-        middle = row[n:]
-        for t in range(len(source)):
-            middle[t] = source[t] - offset
-        for k in range(1, n + 1):
-            inward = k if last > n else 0
-            row[n - k] = 2 * row[n] - row[n + inward]
-            row[last + k] = 2 * row[last] - row[last - inward]
-        row[last + n + 1 :] = 0
-    return out
-
-
 def apply_fir(data: Array, taps: Array, dtype: type = float) -> Array:
     """Filter (n_channels, n_times) with symmetric taps, without delay."""
     half = len(taps) // 2
@@ -88,7 +65,7 @@ def apply_fir(data: Array, taps: Array, dtype: type = float) -> Array:
     # The stop band lets a little of a large offset through, so take it out first.
     offsets = data[:, 0] * (abs(taps.sum()) < 0.5)
     padded = np.empty((len(data), n_fft), dtype)
-    spectrum = fft.rfft(_extend(np.ascontiguousarray(data), offsets, half, padded))
+    spectrum = fft.rfft(extend(np.ascontiguousarray(data), offsets, half, padded))
     spectrum *= _response(taps.tobytes(), n_fft, spectrum.dtype)
     return fft.irfft(spectrum, n_fft)[:, 2 * half : 2 * half + data.shape[1]]
 
@@ -106,32 +83,12 @@ def _response(taps: bytes, n_fft: int, dtype: np.dtype) -> Array:
 def _sinc_table(sfreq: float, new_sfreq: float) -> tuple[Array, int]:
     """Return the taps for each phase, filled up with zeros, and the middle one's index."""
     half = int(np.ceil(_HALF_KERNEL * sfreq))
-    lags = np.arange(-half, half + 1) - np.linspace(0, 1, _PHASES + 1)[:, None]
+    lags = np.arange(-half, half + 1) - np.linspace(0, 1, SINC_PHASES + 1)[:, None]
     window = np.i0(7 * np.sqrt(1 - (lags / (half + 1)) ** 2))
     table = np.sinc(lags * min(1.0, new_sfreq / sfreq)) * window
     table /= table.sum(1, keepdims=True)
-    spare = -table.shape[1] % _LANES
+    spare = -table.shape[1] % SINC_LANES
     return np.pad(table, ((0, 0), (0, spare))).astype(np.float32), half
-
-
-@kernel
-def _interpolate(data: Array, at: Array, table: Array, half: int) -> Array:
-    n_taps = table.shape[1]
-    firsts = at.astype(np.intp)
-    phases = ((at - firsts) * _PHASES + 0.5).astype(np.intp) * n_taps
-    out = np.empty((len(data), len(at)))
-    padded = np.empty((1, data.shape[1] + half + n_taps), np.float32)
-    for channel in range(len(data)):
-        # Without its offset, the EEG loses nothing in single precision.
-        row, offset = data[channel : channel + 1], data[channel, 0]
-        _extend(row, np.full(1, offset), half, padded)
-        for i in range(len(at)):
-            sums = zeros(table, _LANES)
-            for k in range(0, n_taps, _LANES):
-                weights = load(table, phases[i] + k, _LANES)
-                sums += weights * load(padded, firsts[i] + k, _LANES)
-            out[channel, i] = total(sums) + offset
-    return out
 
 
 def resample(data: Array, sfreq: float, new_sfreq: float, at: Array) -> Array:
@@ -140,4 +97,4 @@ def resample(data: Array, sfreq: float, new_sfreq: float, at: Array) -> Array:
     What ``new_sfreq`` cannot hold is removed. The ratio of the rates may be anything.
     """
     at = np.clip(at, 0.0, data.shape[1] - 1)
-    return _interpolate(np.ascontiguousarray(data), at, *_sinc_table(sfreq, new_sfreq))
+    return interpolate(np.ascontiguousarray(data), at, *_sinc_table(sfreq, new_sfreq))

@@ -8,8 +8,7 @@ import joblib
 import mne
 import numpy as np
 
-from .._utils._internals import read_samples
-from .._utils._typing import Array
+from .._utils import Array, read_samples
 from ._marks import marked_spans
 
 
@@ -133,7 +132,10 @@ def labelled_raws(
         if y is None:
             return [(raw, None) for raw in raws]
         pairs = zip(raws, check_labels(y, len(raws)), strict=True)
-        return [(raw, np.array([[0, raw.duration]])[:label]) for raw, label in pairs]
+        return [
+            (raw, np.array([[0, raw.duration]]) if label else np.empty((0, 2)))
+            for raw, label in pairs
+        ]
     if y is None:
         return [(raw, None) for raw in ([X] if isinstance(X, mne.io.BaseRaw) else X)]
     return [(raw, marked_spans(marks, raw)) for raw, marks in pair_with_marks(X, y)]

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import orth
 
-from .._utils._cache import Cache
-from .._utils._typing import Array
+from .._utils import Array, Cache
 
 MIN_ELECTRODES = 8  # a dipole has six unknowns, and the reference takes one more
 

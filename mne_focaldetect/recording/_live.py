@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import mne
 import numpy as np
 
-from .._utils._typing import Array
+from .._utils import Array
 from ._blocks import Recording
 from ._filter import Band
 from ._layout import Layout
@@ -37,7 +37,8 @@ class LiveRecording(Recording):
 
     def select(self, start: float, stop: float, background: bool) -> None:
         """Choose the next block's core (s), with or without a long past before it."""
-        self._core, self._background = (max(start, 0), stop), background * _KEPT
+        self._core = (max(start, 0), stop)
+        self._background = _KEPT if background else 0.0
         if self.duration >= self._due:
             self._survey(max(self.n_times - int(_KEPT * self.sfreq), 0))
             self._due = min(2 * self.duration, self.duration + _SURVEYED)

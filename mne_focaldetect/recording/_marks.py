@@ -6,7 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._utils._typing import Array
+from .._utils import Array
 
 JOINS = ("edge", "boundary", "new segment")  # MNE's, EEGLAB's and BrainVision's
 _NOT_EVENTS = ("bad", *JOINS, "clock ")

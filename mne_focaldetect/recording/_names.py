@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import mne
 
-from .._utils._typing import Array
+from .._utils import Array
 
 TEN_TWENTY = (
     *("Fp1", "F7", "T7", "P7", "O1", "F3", "C3", "P3"),

@@ -6,9 +6,7 @@ import mne
 import numpy as np
 from mne.utils import logger, warn
 
-from .._utils._internals import pick_indices
-from .._utils._text import list_names
-from .._utils._typing import Array
+from .._utils import Array, list_names, pick_indices
 from ._layout import MIN_ELECTRODES, Layout
 from ._names import (
     EARS,

@@ -1,20 +1,13 @@
 """Open a recording, and refuse one that is not whole."""
 
-import warnings
 from pathlib import Path
-from typing import Any
 
 import mne
-from mne.utils import logger, use_log_level, warn
+from mne.utils import use_log_level
 
-from .._utils._internals import read_samples
-from .._utils._typing import PathLike, Verbose
-from ._formats import _edf
+from .._utils import PathLike, Verbose, read_samples
+from ._formats import format_of
 from ._standardize import set_montage
-
-_ALLOW = (
-    "Copy it again, or read what there is with allow_truncated=True (--allow-truncated)"
-)
 
 
 def read_recording(
@@ -78,41 +71,6 @@ def _open(path: Path, allow_truncated: bool) -> mne.io.BaseRaw:
         raise ValueError("the file is empty. Copy or export it again")
     if path.is_dir() and not path.suffix:
         raise ValueError("it is a folder. Give one of its files")
-    options: dict[str, Any] = {}
-    header = None
-    if path.suffix.lower() in (".edf", ".bdf"):
-        header = _edf.read_header(path)
-        n_records = _edf.count_records(path, header)
-        if not n_records:
-            raise ValueError("it holds a header but no data. Copy or export it again")
-        if n_records < header.n_records and not allow_truncated:
-            raise ValueError(
-                f"it is truncated, with {n_records} of its {header.n_records} records. "
-                + _ALLOW
-            )
-        options["encoding"] = "utf8"
-    elif path.suffix.lower() == ".data":  # Nicolet's header has no channel types
-        options["ch_type"] = "eeg"
-
-    # A truncated FIF only warns, and only if the logger lets it.
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            raw = mne.io.read_raw(path, verbose="warning", **options)
-        except Exception as error:
-            if "latin1" not in str(error):
-                raise
-            options["encoding"] = "latin1"  # older recorders' accents
-            raw = mne.io.read_raw(path, verbose="warning", **options)
-    messages = list(dict.fromkeys(str(warning.message) for warning in caught))
-    if any("Invalid tag" in text for text in messages) and not allow_truncated:
-        raise ValueError(f"it is truncated. {_ALLOW}")
+    raw = format_of(path).open(path, allow_truncated)
     read_samples(raw, [0], raw.n_times - 1, raw.n_times)  # fails if the end is missing
-
-    if header and (n_gaps := _edf.mark_gaps(raw, path, header, options["encoding"])):
-        logger.info(f"{path.name} has {n_gaps} gaps in time, marked as BAD_gap.")
-        messages = [text for text in messages if "annotation(s)" not in text]
-    for text in messages:
-        if "naming conventions" not in text:
-            warn(f"{path.name}: {text}")
     return raw

@@ -6,9 +6,8 @@ import mne
 import numpy as np
 from mne.utils import use_log_level
 
-from .._utils._text import list_names
-from .._utils._typing import Verbose
-from ._formats._electrodes import as_montage
+from .._utils import Verbose, list_names
+from ._formats import as_montage
 from ._names import other_signal, parse_label
 from ._placing import given_positions, label_channels, make_layout
 

@@ -1,4 +1,4 @@
-"""The review report."""
+"""The report: its findings, its templates and its script."""
 
 from ._report import make_report
 

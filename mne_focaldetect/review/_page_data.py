@@ -7,26 +7,34 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._drawing._traces import clinical_montage, round_size
-from .._utils._typing import Array
+from .._drawing import Montage, clinical_montage, focus_color, round_size
+from .._utils import Array
 from ..detect import Detections, Focus
-from ..detect._core._excerpts import at_onsets, surroundings
-from ..detect._core._plots import focus_color
 
 _BUDGET = 6_000_000  # bytes of EEG
 _SFREQ, _HALF = 128.0, 1.5  # Hz, and s on each side of a discharge
 _SEIZURE_SFREQ, _SEIZURE_HALF, _MAX_SEIZURES = 100.0, 10.0, 25
 _BEST = 3  # events of each focus that are shown
+_ALWAYS = 20  # events of each focus whose EEG is included, whatever their score
+_BATCH = 200  # events that are read at a time
+_NOWHERE = 9  # head radii, for an event that has no place
 _STEPS = 20  # of a byte, between two rows
 
 
+def _montage(found: Detections) -> Montage:
+    return clinical_montage(
+        found.electrodes, found.electrode_pos, found.scalp.directions
+    )
+
+
 def _excerpts(
-    found: Detections, raw: mne.io.BaseRaw, weights: Array, half: float, sfreq: float
+    found: Detections, raw: mne.io.BaseRaw, times: Array, half: float, sfreq: float
 ) -> list[Any]:
-    """Return the EEG around each event in bytes, with the µV between its rows."""
-    out = []
-    for first in range(0, len(found), 200):
-        for data in surroundings(found[first : first + 200], raw, half, sfreq)[1]:
+    """Return the EEG around each of ``times`` in bytes, with the µV between its rows."""
+    out, weights = [], _montage(found).weights
+    for first in range(0, len(times), _BATCH):
+        some = times[first : first + _BATCH]
+        for data in found.get_eeg(raw, times=some, reach=half, sfreq=sfreq)[1]:
             rows = 1e6 * weights @ data
             gap = round_size(max(8 * rows.std(), np.abs(rows).max() / 1.5, 1e-6))
             samples = np.clip(np.round(rows / gap * _STEPS), -127, 127).astype(np.int8)
@@ -35,15 +43,15 @@ def _excerpts(
     return out
 
 
-def _columns(found: Detections) -> dict[str, Array]:
-    place = found._context.setup.spaces.scalp.relative(found.pos)
-    place = np.nan_to_num(np.where(found.focal[:, None], place, 9), nan=9)
+def _columns(found: Detections, times: Array) -> dict[str, Array]:
+    place = found.scalp.relative(found.pos)
+    place = np.nan_to_num(np.where(found.focal[:, None], place, _NOWHERE), nan=_NOWHERE)
     return {
-        "time": found.times.round(3),
+        "time": times.round(3),
         "onset": found.onsets.round(3),
         "duration": found.durations.round(3),
         "score": found.score.round(3),
-        "place": np.round(100 * place).astype(int),  # 900 is nowhere
+        "place": np.round(100 * place).astype(int),
     }
 
 
@@ -51,29 +59,28 @@ def page_data(
     raw: mne.io.BaseRaw, found: Detections, foci: list[Focus], seizures: Detections
 ) -> str:
     """Return the events, and the EEG of as many as fit, safe to put in a script."""
-    layout = found._context.setup.layout
-    montage = clinical_montage(layout.electrodes, layout.pos)
+    montage = _montage(found)
     member, priority, best = np.full(len(found), -1), found.score.astype(float), []
     for number, focus in enumerate(foci):
         rows = np.flatnonzero(np.isin(found.times, focus.detections.times))
         member[rows] = number
         rows = rows[np.argsort(-found.score[rows], kind="stable")]
-        priority[rows[:20]] = np.inf
+        priority[rows[:_ALWAYS]] = np.inf
         best.append(rows[:_BEST].tolist())
     room = _BUDGET // round(len(montage.names) * 2 * _HALF * _SFREQ)
     shown = np.sort(np.argsort(-priority, kind="stable")[:room])
-    excerpts = _excerpts(found[shown], raw, montage.weights, _HALF, _SFREQ)
+    excerpts = _excerpts(found, raw, found.times[shown], _HALF, _SFREQ)
     eeg = dict(zip(shown.tolist(), excerpts, strict=True))
 
-    own = seizures._context.setup.layout
-    ictal = clinical_montage(own.electrodes, own.pos)
-    onsets = at_onsets(seizures, _SEIZURE_HALF / 2)
-    if ictal.names == montage.names:
+    middles = np.minimum(
+        seizures.onsets + _SEIZURE_HALF / 2, seizures.recording_duration - 0.1
+    )
+    if _montage(seizures).names == montage.names:
         excerpts = _excerpts(
-            onsets[:_MAX_SEIZURES], raw, ictal.weights, _SEIZURE_HALF, _SEIZURE_SFREQ
+            seizures, raw, middles[:_MAX_SEIZURES], _SEIZURE_HALF, _SEIZURE_SFREQ
         )
         eeg |= {len(found) + i: excerpt for i, excerpt in enumerate(excerpts)}
-    first, second = _columns(found), _columns(onsets)
+    first, second = _columns(found, found.times), _columns(seizures, middles)
     data = {
         name: np.concatenate([first[name], second[name]]).tolist() for name in first
     } | {
@@ -88,8 +95,8 @@ def page_data(
             }
             for i, f in enumerate(foci)
         ],
-        "length": found._context.duration,
-        "usable": found._context.usable.round(1).tolist(),
+        "length": found.recording_duration,
+        "usable": found.usable_spans.round(1).tolist(),
         "minutes": found.usable_duration / 60,
         "rows": montage.names,
         "colors": montage.colors,

@@ -1,17 +1,12 @@
 """EEG with known sources."""
 
+from ._artefacts import ear_field, eye_field, heartbeats, lead_fault
+from ._background import background
 from ._epileptic import SPAN, Shape, Source
-from ._normal import (
-    TRANSIENTS,
-    add_at,
-    background,
-    ear_field,
-    eye_field,
-    heartbeats,
-    lead_fault,
-)
 from ._person import Person, log_uniform
+from ._signals import add_at
 from ._simulate import Truth, simulate_recording
+from ._transients import TRANSIENTS
 
 __all__ = [
     "SPAN",

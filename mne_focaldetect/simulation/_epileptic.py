@@ -4,16 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._utils._typing import Array
+from .._utils import Array
 from ._person import Person, log_uniform
+from ._signals import hump
 
 SPAN = (-0.4, 1.2)  # s around a discharge's peak
 WIDTHS = {"spike": (0.006, 0.017), "sharp wave": (0.017, 0.05)}  # of the rise (s)
-
-
-def hump(t: Array, rise: float, fall: float, power: float = 2.0) -> Array:
-    """Return a peak of height 1 at t = 0: Gaussian, or pointed for a lower ``power``."""
-    return np.exp(-0.5 * np.abs(t / np.where(t < 0, rise, fall)) ** power)
 
 
 @dataclass(frozen=True)

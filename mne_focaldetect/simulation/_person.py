@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from .._utils._typing import Array
-from ..head import LeadField, Scalp, SphereField, unit
+from .._numeric import unit
+from .._utils import Array
+from ..head import LeadField, Scalp, SphereField
 
 
 def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:

@@ -8,12 +8,15 @@ import mne
 import numpy as np
 from mne.utils import use_log_level
 
-from .._utils._typing import Array, Verbose
+from .._utils import Array, Verbose
 from ..head import make_lead_field
 from ..recording import TEN_TWENTY, Band, Layout, Recording, make_layout
+from ._artefacts import heartbeats
+from ._background import background
 from ._epileptic import SPAN, WIDTHS, Shape, Source
-from ._normal import TRANSIENTS, add_at, background, heartbeats
 from ._person import Person
+from ._signals import add_at
+from ._transients import TRANSIENTS
 
 _LOBES = {  # on the right, in head radii from the centre
     "temporal": (0.65, 0.1, -0.3),

@@ -6,8 +6,8 @@ from numba import njit
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
 
+from mne_focaldetect._numeric import dot, median, running_max
 from mne_focaldetect._numeric._lanes import aligned, evens, load, store, total, zeros
-from mne_focaldetect._numeric._vectors import dot, median, running_max
 
 
 @njit

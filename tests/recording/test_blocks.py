@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import mne_focaldetect as fd
 from mne_focaldetect.recording import Band, Recording, _blocks, make_layout
 from mne_focaldetect.recording._filter import apply_fir, resample
-from mne_focaldetect.recording._quality import dead_samples, middle_row, slopes
+from mne_focaldetect.recording._quality_kernels import dead_samples, slopes
 from tests.helpers import assert_finds, assert_same, detect, rebuild
 
 
@@ -107,7 +107,6 @@ def test_input_is_not_changed(raw):
 @pytest.mark.parametrize("n_channels", [1, 2, 19, 64, 77])
 def test_quality_kernels_equal_numpy(n_channels):
     data = np.random.default_rng(0).normal(size=(n_channels, 503))
-    assert_array_equal(middle_row(data), np.sort(data, axis=0)[n_channels // 2])
     steps = np.diff(data[:, :500].reshape(n_channels, -1, 5).mean(2))
     usable = np.arange(503) != 52
     assert_allclose(

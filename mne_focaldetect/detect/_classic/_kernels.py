@@ -1,4 +1,4 @@
-"""The first singular component of every window of a sliding scan.
+"""A sliding covariance, and its top eigenpair by Lanczos's method.
 
 The kernels take vectors that zeros have filled up to a multiple of the lanes.
 """
@@ -7,31 +7,30 @@ from typing import Any
 
 import numpy as np
 
-from ..._numeric._lanes import aligned, load, store, total, zeros
-from ..._numeric._vectors import inlined, kernel
-from ..._utils._typing import Array
+from ..._numeric import inlined, kernel, load, store, total, zeros
+from ..._utils import Array
 
-_LANES = 8
+SVD_LANES = 8
 _TOLERANCE = 1e-7  # of the eigenvector's residual, relative to the eigenvalue
-_MAX_STEPS = 100
+MAX_LANCZOS_STEPS = 100
 
 
 @inlined
 def _dot(a: Array, i: int, b: Array, j: int, size: int) -> float:
     """Return the scalar product of ``size`` numbers, from ``a.flat[i]`` and ``b.flat[j]``."""
-    sums = zeros(a, _LANES)
-    for k in range(0, size, _LANES):
-        sums += load(a, i + k, _LANES) * load(b, j + k, _LANES)
+    sums = zeros(a, SVD_LANES)
+    for k in range(0, size, SVD_LANES):
+        sums += load(a, i + k, SVD_LANES) * load(b, j + k, SVD_LANES)
     return total(sums)
 
 
 @inlined
 def _combine(rows: Array, n_rows: int, weights: Array, first: int, start: int) -> Any:
     """Return some lanes of the sum of an even number of rows, by ``weights[first]``."""
-    size, even, odd = rows.shape[1], zeros(rows, _LANES), zeros(rows, _LANES)
+    size, even, odd = rows.shape[1], zeros(rows, SVD_LANES), zeros(rows, SVD_LANES)
     for i in range(0, n_rows, 2):
-        even += weights[first, i] * load(rows, i * size + start, _LANES)
-        odd += weights[first, i + 1] * load(rows, (i + 1) * size + start, _LANES)
+        even += weights[first, i] * load(rows, i * size + start, SVD_LANES)
+        odd += weights[first, i + 1] * load(rows, (i + 1) * size + start, SVD_LANES)
     return even + odd
 
 
@@ -70,27 +69,29 @@ def _lanczos(
 ) -> float:
     """Return the top eigenvalue over the trace; ``basis[0]``, a unit start, gets its vector."""
     size, value, length = cov.shape[1], 0.0, 0.0
-    for j in range(_MAX_STEPS):
+    for j in range(MAX_LANCZOS_STEPS):
         now, new = j * size, (j + 1) * size
-        for k in range(0, size, _LANES):
+        for k in range(0, size, SVD_LANES):
             product = _combine(cov, n, basis, j, k) * (1 / trace)
-            before = load(basis, max(now - size, 0) + k, _LANES)
+            before = load(basis, max(now - size, 0) + k, SVD_LANES)
             store(basis, new + k, product - length * before)
         work[0, j] = along = _dot(basis, new, basis, now, size)
-        for k in range(0, size, _LANES):
-            rest = load(basis, new + k, _LANES) - along * load(basis, now + k, _LANES)
+        for k in range(0, size, SVD_LANES):
+            rest = load(basis, new + k, SVD_LANES) - along * load(
+                basis, now + k, SVD_LANES
+            )
             store(basis, new + k, rest)
         work[1, j + 1] = length = np.sqrt(_dot(basis, new, basis, new, size))
         work[3, j + 1] = inverse = 1 / max(length, 1e-30)
-        for k in range(0, size, _LANES):
-            store(basis, new + k, inverse * load(basis, new + k, _LANES))
-        exhausted = j == _MAX_STEPS - 1 or length < 1e-9
+        for k in range(0, size, SVD_LANES):
+            store(basis, new + k, inverse * load(basis, new + k, SVD_LANES))
+        exhausted = j == MAX_LANCZOS_STEPS - 1 or length < 1e-9
         # Where convergence is quick, to go far past it would spoil the basis.
         if exhausted or (j >= 5 and j % 2) or length < 1e-4:
             value = _top_of_tridiagonal(work, j + 1, bound)
             error = length * abs(work[2, j])
             if exhausted or error < _TOLERANCE * value:
-                for k in range(0, size, _LANES):
+                for k in range(0, size, SVD_LANES):
                     store(basis, k, _combine(basis, j + 1, work, 2, k))
                 break
     return value
@@ -102,15 +103,15 @@ def _update(
 ) -> None:
     size = cov.shape[1]
     for i in range(0, n, 4):
-        for k in range(0, size, _LANES):
-            a = b = c = d = zeros(cov, _LANES)
+        for k in range(0, size, SVD_LANES):
+            a = b = c = d = zeros(cov, SVD_LANES)
             for t in range(first, stop):
-                x = load(samples, t * size + k, _LANES)
+                x = load(samples, t * size + k, SVD_LANES)
                 a, b = a + samples[t, i] * x, b + samples[t, i + 1] * x
                 c, d = c + samples[t, i + 2] * x, d + samples[t, i + 3] * x
             for row, change in enumerate((a, b, c, d)):
                 at = (i + row) * size + k
-                store(cov, at, load(cov, at, _LANES) + sign * change)
+                store(cov, at, load(cov, at, SVD_LANES) + sign * change)
 
 
 @inlined
@@ -122,7 +123,7 @@ def _trace(cov: Array) -> float:
 
 
 @kernel
-def _slide(
+def slide(
     samples: Array,
     starts: Array,
     length: int,
@@ -131,9 +132,10 @@ def _slide(
     basis: Array,
     n: int,
 ) -> tuple[Array, Array, Array]:
+    """Do the work of `sliding_svd` on ``n`` channels; ``cov`` and ``basis`` are scratch."""
     size = samples.shape[1]
     dominance, maps = np.zeros(len(starts)), np.zeros((len(starts), n))
-    peaks, work = starts + length // 2, np.zeros((4, _MAX_STEPS + 2))
+    peaks, work = starts + length // 2, np.zeros((4, MAX_LANCZOS_STEPS + 2))
     # No start may be orthogonal to the answer, as the last window's vector can be.
     nudge = np.array([0.01 * np.sin((i + 1.0) ** 2) for i in range(n)])
     largest, last = 0.0, -length
@@ -169,21 +171,3 @@ def _slide(
         for i in range(n):
             maps[w, i] = height * basis[0, i]
     return dominance, peaks, maps
-
-
-def sliding_svd(
-    samples: Array, starts: Array, length: int, floor: float = 0.0
-) -> tuple[Array, Array, Array]:
-    """Decompose the windows of (n_times, n_channels) that begin at rising ``starts``.
-
-    Returns each window's dominance σ₁² / Σσᵢ², the sample at which its first component
-    peaks, and that component's map at that sample. A flat window gives zeros, and so
-    may one whose dominance is surely below ``floor``.
-    """
-    n = samples.shape[1]
-    size = n + -n % _LANES
-    padded, cov, basis = (
-        aligned((rows, size), float) for rows in (len(samples), size, _MAX_STEPS + 2)
-    )
-    padded[:, :n], padded[:, n:], basis[:] = samples, 0, 0
-    return _slide(padded, starts, length, floor, cov, basis, n)

@@ -1,16 +1,31 @@
 """The Ghent rule: a window is focal if one component dominates and is a dipole."""
 
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ..._utils._typing import Array
+from ..._utils import Array
 from ...recording import Band, Block, Recording
-from .._core._cap import Setup
-from .._core._table import Table, stack, take
-from ._kernels import sliding_svd
+from .._core import (
+    EVENT_COLUMNS,
+    CapModel,
+    Column,
+    Columns,
+    Table,
+    Trace,
+    empty_table,
+    stack,
+    take,
+    without,
+)
+from ._stream import ClassicStream
+from ._svd import sliding_svd
 
+WINDOW_NUMBERS = {
+    "number": Column("Number of the first window that the row stands for.", dtype=int),
+    "last": Column("Number of the last.", dtype=int),
+}
 # More than an exact fit takes off the residual of a dipole on the grid, and a step later
 _ROUGH, _NEAR = 0.04, 0.012
 
@@ -25,10 +40,10 @@ class ClassicMethod:
     min_dominance: float
     max_residual: float
 
-    _extras: ClassVar[tuple[str, ...]] = ()
+    columns: ClassVar[Columns] = EVENT_COLUMNS | WINDOW_NUMBERS
 
     def scan(
-        self, recording: Recording, setup: Setup, n_jobs: int | None, keep_all: bool
+        self, recording: Recording, cap: CapModel, n_jobs: int | None, keep_all: bool
     ) -> Table:
         """Return a row for each window or, to save time and memory, each focal run."""
         sfreq = recording.sfreq
@@ -47,7 +62,9 @@ class ClassicMethod:
             starts = starts[block.inside(after=length - 1)[starts]]
             dominance, peaks, maps = sliding_svd(block.data.T, starts, length, floor)
             starts = starts + block.start
-            rows = np.flatnonzero(keep_all | (dominance > self.min_dominance))
+            rows = np.arange(len(starts))
+            if not keep_all:
+                rows = rows[dominance > self.min_dominance]
             table = {
                 "onsets": starts[rows] / sfreq,
                 "durations": np.full(len(rows), length / sfreq),
@@ -61,20 +78,20 @@ class ClassicMethod:
             }
             if not keep_all:
                 table = self._shorten(
-                    take(table, self._dipolar(table["maps"], block, setup))
+                    take(table, self._dipolar(table["maps"], block, cap))
                 )
-            return table | setup.source_columns(table["maps"], block.reference)
+            return table | cap.source_columns(table["maps"], block.reference)
 
         blocks = recording.map(
             scan_block, self.band, context=self.window, n_jobs=n_jobs
         )
-        return stack(blocks, setup.empty_table("number", "last", *self._extras))
+        return stack(blocks, empty_table(self.columns, cap.layout))
 
-    def _dipolar(self, maps: Array, block: Block, setup: Setup) -> Array:
+    def _dipolar(self, maps: Array, block: Block, cap: CapModel) -> Array:
         """Mark the maps that pass, fitting exactly only those that the grid leaves open."""
-        limit, scanner = self.max_residual, setup.scanners[block.reference]
-        if setup.localizer is not None:
-            return setup.locate(maps, block.reference).residual < limit
+        limit, scanner = self.max_residual, cap.scanners[block.reference]
+        if cap.localizer is not None:
+            return cap.locate(maps, block.reference).residual < limit
         pos, _, residual = scanner.fit(maps, n_steps=0)
         unsure = (limit <= residual) & (residual < limit + _ROUGH)
         residual[unsure] = scanner.fit(maps[unsure], pos[unsure], n_steps=1).residual
@@ -83,7 +100,7 @@ class ClassicMethod:
         return residual < limit
 
     def _measure(self, block: Block, starts: Array, length: int, maps: Array) -> Table:
-        """Return the windows' ``_extras``."""
+        """Return the windows' further columns, if a subclass has any."""
         return {}
 
     def margin(self, table: Table) -> Array:
@@ -113,11 +130,38 @@ class ClassicMethod:
 
     def events(self, table: Table) -> Table:
         """Join each run of consecutive focal windows into one event."""
-        events = self._join(take(table, self.margin(table) > 0))
-        del events["number"], events["last"]
-        return events
+        return without(self._join(take(table, self.margin(table) > 0)), WINDOW_NUMBERS)
 
     def _summarize(self, windows: Table, begins: Array) -> Table:
         """Return the window that speaks for each run: that with the clearest peak."""
         height = np.linalg.norm(windows["maps"], axis=1) * windows["dominance"]
         return take(windows, np.lexsort((-height, np.cumsum(begins)))[begins])
+
+    def window_times(self, table: Table) -> Array:
+        """Return the windows' middles (s)."""
+        return table["onsets"] + table["durations"] / 2
+
+    def traces(self) -> tuple[Trace, Trace]:
+        """Return the dominance and the residual, with their thresholds."""
+        return Trace("dominance", self.min_dominance), Trace(
+            "residual", self.max_residual
+        )
+
+    def threshold_grid(self) -> dict[str, Array]:
+        """Return thresholds that span the published ones."""
+        return {
+            "min_dominance": np.linspace(0.5, 0.95, 10),
+            "max_residual": np.linspace(0.0125, 0.2, 16),
+        }
+
+    def with_thresholds(self, **thresholds: Any) -> Self:
+        """Return the same windows under other thresholds."""
+        if "threshold" in thresholds:
+            raise ValueError(
+                "The classic method has no threshold. Use min_dominance and max_residual."
+            )
+        return replace(self, **thresholds)
+
+    def start_stream(self, cap: CapModel) -> ClassicStream:
+        """Return the state of a new stream."""
+        return ClassicStream(self, cap)

@@ -7,15 +7,14 @@ from typing import Any
 import mne
 import numpy as np
 
-from ..._utils._text import list_names
-from ..._utils._typing import Array
+from ..._utils import Array, list_names
 from ...head import restore_lead_field
 from ...recording import Band, Layout, place_marks
-from ._cap import Setup
+from ._cap import CapModel
 
 
 @dataclass(frozen=True, eq=False)
-class Context:
+class AnalysisInfo:
     """Everything about detections that is not a row.
 
     Attributes
@@ -24,6 +23,10 @@ class Context:
         ``"discharge"`` or ``"seizure"``.
     parameters : dict
         The detector's name and settings, as plain values.
+    cap : CapModel
+        The channels and the head.
+    band : Band
+        How the detector filtered the EEG.
     usable : array, shape (n_runs, 2)
         The stretches that were analysed (s).
     lost : dict of float
@@ -36,7 +39,7 @@ class Context:
 
     kind: str
     parameters: dict[str, Any]
-    setup: Setup
+    cap: CapModel
     band: Band
     usable: Array
     lost: dict[str, float]
@@ -47,21 +50,24 @@ class Context:
 
     def state(self) -> dict[str, Any]:
         """Return plain values for `restore`."""
-        layout = self.setup.layout.state()
-        return vars(self) | {
-            "setup": {"layout": layout, "head": self.setup.lead_field.state()},
+        layout = self.cap.layout.state()
+        plain = {name: value for name, value in vars(self).items() if name != "cap"}
+        return plain | {
+            "setup": {"layout": layout, "head": self.cap.lead_field.state()},
             "band": asdict(self.band),
             "lost": list(self.lost.items()),
             "meas_date": self.meas_date and self.meas_date.isoformat(),
         }
 
     @classmethod
-    def restore(cls, state: dict[str, Any]) -> "Context":
-        """Rebuild a context from its `state`."""
-        layout, head = Layout.restore(state["setup"]["layout"]), state["setup"]["head"]
+    def restore(cls, state: dict[str, Any]) -> "AnalysisInfo":
+        """Rebuild it from its `state`."""
+        state = dict(state)
+        cap = state.pop("setup")  # its name in the files
+        layout, head = Layout.restore(cap["layout"]), cap["head"]
         date = state["meas_date"]
         rebuilt: dict[str, Any] = {
-            "setup": Setup(layout, restore_lead_field(head)),
+            "cap": CapModel(layout, restore_lead_field(head)),
             "band": Band(**state["band"]),
             "lost": dict(state["lost"]),
             "meas_date": date and datetime.fromisoformat(date),
@@ -79,7 +85,7 @@ class Context:
             raise TypeError(
                 f"raw must be the Raw of the detections, not {type(raw).__name__}."
             )
-        missing = [n for n in self.setup.layout.channels if n not in raw.ch_names]
+        missing = [n for n in self.cap.layout.channels if n not in raw.ch_names]
         moved = raw.first_time - self.first_time, raw.duration - self.duration
         if missing or np.abs(moved).max() > 0.05:
             cause = f"lacks {list_names(missing)}" if missing else "covers another time"
@@ -95,7 +101,7 @@ class Context:
 
     def in_mri(self, pos: Array) -> Array:
         """Turn head-frame positions into the MRI frame; NaN if there is no MRI."""
-        to_mri = self.setup.lead_field.to_mri
+        to_mri = self.cap.lead_field.to_mri
         return (
             np.nan * pos if to_mri is None else pos @ to_mri[:3, :3].T + to_mri[:3, 3]
         )

@@ -1,35 +1,60 @@
-"""All that a detector works out once for a set of channels."""
+"""A recording's electrodes with the head under them, worked out once."""
+
+from collections.abc import Callable
 
 import numpy as np
 
-from ..._utils._typing import Array
-from ...head import LeadField
-from ...localize import BaseLocalizer, Fits, Scanners
+from ..._utils import Array, Cache
+from ...head import LeadField, Scalp, SphereField
+from ...localize import Fits, Scanners
 from ...recording import Layout, Reference
-from ._table import Table, empty_table
-from ._topographies import Spaces
+from ._table import Table
+from ._topographies import Topographies
 
 
 def map_columns(maps: Array, reference: Reference) -> Table:
-    """Return the columns from which `Setup.with_sources` can fit dipoles later."""
+    """Return the columns from which `CapModel.with_dipoles` can fit dipoles later."""
     good = np.broadcast_to(reference.good, (len(maps), len(reference.good)))
     return {"maps": maps.astype(np.float32), "good": good}
 
 
-class Setup:
-    """Channels, the head that places their sources, and the detectors' own sphere."""
+class CapModel:
+    """The channels, and the two heads in which their maps are explained.
+
+    Attributes
+    ----------
+    layout : Layout
+        The channels and their electrodes.
+    lead_field : LeadField
+        The user's head, which places the events.
+    sphere : SphereField
+        The default head, which judges them. So the user's head changes where an event is
+        placed, but not whether it is found.
+    scalp : Scalp
+        The sphere that fits the electrodes.
+    localizer : callable | None
+        From potentials and their `Reference` to `Fits`. None is the iterative fit.
+    """
 
     def __init__(
         self,
         layout: Layout,
         lead_field: LeadField,
-        localizer: BaseLocalizer | None = None,
+        localizer: Callable[[Array, Reference], Fits] | None = None,
     ) -> None:
         self.layout = layout
         self.lead_field = lead_field
         self.localizer = localizer
         self.scanners = Scanners(lead_field)
-        self.spaces = Spaces(layout)
+        self.sphere = SphereField.fitted(layout.pos)
+        self.scalp = Scalp.fitted(layout.pos)
+        self._topographies: Cache[Topographies] = Cache(8)
+
+    def topographies(self, reference: Reference) -> Topographies:
+        """Return the maps that brain and eyes make on one set of working channels."""
+        return self._topographies.get(
+            reference.key, lambda: Topographies(self.sphere, self.scalp, reference)
+        )
 
     def locate(
         self, maps: Array, reference: Reference, n_jobs: int | None = None
@@ -39,22 +64,16 @@ class Setup:
         if self.localizer is None:
             return scanner.fit(maps, n_jobs=n_jobs)
         # The residual is that of the plain map, even if the localiser whitens it.
-        return scanner.fit(
-            maps, self.localizer._fit_maps(maps, reference).pos, n_steps=0
-        )
+        return scanner.fit(maps, self.localizer(maps, reference).pos, n_steps=0)
 
     def source_columns(self, maps: Array, reference: Reference) -> Table:
         """Return the columns that follow from the events' maps (V)."""
         return self.locate(maps, reference)._asdict() | map_columns(maps, reference)
 
-    def with_sources(self, table: Table, n_jobs: int | None = None) -> Table:
+    def with_dipoles(self, table: Table, n_jobs: int | None = None) -> Table:
         """Add a dipole to each row of a table that has ``maps`` and ``good``."""
         fits = Fits.missing(len(table["maps"]))
         for rows, reference in self.layout.group(table["good"]):
             maps = table["maps"][rows].astype(float)
             fits.put(rows, self.locate(maps, reference, n_jobs))
         return table | fits._asdict()
-
-    def empty_table(self, *extras: str) -> Table:
-        """Return a table of no events."""
-        return empty_table(*self.layout.incidence.shape, *extras)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
-from ..._utils._typing import Array
+from ..._utils import Array
 from ...recording import pair_with_marks
 from ._scan import Scan
 from ._scoring import count_discharges, pooled_score
@@ -66,7 +66,7 @@ class ThresholdCurves:
         matplotlib.figure.Figure
             The figure.
         """
-        from ...viz import plot_curves
+        from ._plots import plot_curves
 
         return plot_curves(self, axes, show)
 
@@ -106,14 +106,7 @@ def threshold_curves(
     ThresholdCurves
         The curves and their envelope.
     """
-    method = scan._context.parameters["method"]
-    grid = {
-        "classic": {
-            "min_dominance": np.linspace(0.5, 0.95, 10),
-            "max_residual": np.linspace(0.0125, 0.2, 16),
-        },
-        "adaptive": {"max_residual": np.ones(1), "threshold": np.linspace(-4, 8, 25)},
-    }[method]
+    method, grid = scan._analysis.parameters["method"], scan._method.threshold_grid()
     given = {
         "min_dominance": min_dominance,
         "max_residual": max_residual,
@@ -126,13 +119,13 @@ def threshold_curves(
                     f"The {method} curves vary {' and '.join(grid)}, not {name}."
                 )
             grid[name] = np.atleast_1d(np.asarray(values, float))
-    spans = scan._context.spans(marks, raw)
+    spans = scan._analysis.spans(marks, raw)
     scores = [
         count_discharges(
             scan._events(**dict(zip(grid, values, strict=True)))[0]["times"],
             spans,
             tolerance,
-            scan._context.minutes,
+            scan._analysis.minutes,
         )
         for values in product(*grid.values())
     ]

@@ -1,28 +1,31 @@
 """The result of every detector."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import mne
 import numpy as np
 
-from ..._utils._files import read_state, write_state
-from ..._utils._text import count
-from ..._utils._typing import Array, PathLike, Verbose
-from ...head import unit
+from ..._numeric import unit
+from ..._utils import Array, PathLike, Verbose, count, read_state, write_state
+from ...head import Scalp
 from ...localize import Fits, make_dipole
-from ...recording import make_annotations, within
-from .._discharges._shape import SHAPE_COLUMNS
-from ._analysis import Context
-from ._table import Table, stack, take
+from ...recording import Band, Recording, make_annotations, within
+from ._analysis import AnalysisInfo
+from ._columns import OPTIONAL_COLUMNS
+from ._table import Table, in_time_order, stack, take
+from ._windows import cut_snippets
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-    from .._foci._focus import Focus
+    from .._foci import Focus
 
 _FORMAT = 1
+_DISPLAY_H_FREQ = 45.0  # Hz
+_DISPLAY_OVERSAMPLING = 2.6  # samples a cycle, which leaves the filter room to fall
 
 
 def _column(name: str) -> Any:
@@ -69,14 +72,14 @@ class Detections:
     focal: Array = _column("focal")
     maps: Array = _column("maps")
 
-    def __init__(self, table: Table, context: Context) -> None:
+    def __init__(self, table: Table, context: AnalysisInfo) -> None:
         self._table = table
-        self._context = context
+        self._analysis = context
 
     @property
     def pos_mri(self) -> Array:
         """The positions in the Forward's MRI frame (m), shape (n, 3); NaN in a sphere."""
-        return self._context.in_mri(self.pos)
+        return self._analysis.in_mri(self.pos)
 
     @property
     def ori(self) -> Array:
@@ -101,40 +104,68 @@ class Detections:
     @property
     def regions(self) -> list[str]:
         """The side and lobe of each event, such as ``"left temporal"``."""
-        scalp = self._context.setup.spaces.scalp
         return [
-            scalp.region(pos, ori) if focal else "bilateral or generalised"
+            self.scalp.region(pos, ori) if focal else "bilateral or generalised"
             for pos, ori, focal in zip(self.pos, self.ori, self.focal, strict=True)
         ]
 
     @property
     def kind(self) -> str:
         """What the events are: ``"discharge"`` or ``"seizure"``."""
-        return self._context.kind
+        return self._analysis.kind
 
     @property
     def electrodes(self) -> list[str]:
         """The electrodes that the columns of ``maps`` stand for."""
-        return list(self._context.setup.layout.electrodes)
+        return list(self._analysis.cap.layout.electrodes)
+
+    @property
+    def channels(self) -> list[str]:
+        """The recording's channels that were used."""
+        return list(self._analysis.cap.layout.channels)
+
+    @property
+    def electrode_pos(self) -> Array:
+        """The positions of ``electrodes`` in the head frame (m), shape (n_electrodes, 3)."""
+        return self._analysis.cap.layout.pos.copy()
+
+    @property
+    def scalp(self) -> Scalp:
+        """The sphere that fits the electrodes, with its ``center`` and ``radius`` (m)."""
+        return self._analysis.cap.scalp
+
+    @property
+    def head_to_mri(self) -> Array | None:
+        """From the head frame to the Forward's MRI frame (m), shape (4, 4); or None."""
+        return self._analysis.cap.lead_field.to_mri
 
     @property
     def parameters(self) -> dict[str, Any]:
         """The detector's name and settings."""
-        return dict(self._context.parameters)
+        return dict(self._analysis.parameters)
 
     @property
     def left_out(self) -> dict[str, str]:
         """The EEG channels that were not used, or not throughout, and why."""
-        context = self._context
-        return context.setup.layout.left_out | {
+        return self._analysis.cap.layout.left_out | {
             name: f"flat, NaN or very noisy for {seconds:.0f} s"
-            for name, seconds in context.lost.items()
+            for name, seconds in self._analysis.lost.items()
         }
+
+    @property
+    def recording_duration(self) -> float:
+        """The length of the whole recording (s)."""
+        return self._analysis.duration
+
+    @property
+    def usable_spans(self) -> Array:
+        """The start and the end of each stretch that was analysed (s), shape (n_runs, 2)."""
+        return self._analysis.usable.copy()
 
     @property
     def usable_duration(self) -> float:
         """The length of the EEG that was analysed (s), without its bad stretches."""
-        return 60 * self._context.minutes
+        return 60 * self._analysis.minutes
 
     @property
     def rate(self) -> float:
@@ -150,7 +181,7 @@ class Detections:
                 f"Detections have no columns. Use to_data_frame()[{index!r}]."
             )
         rows = np.atleast_1d(np.arange(len(self))[index])
-        return Detections(take(self._table, rows), self._context)
+        return Detections(take(self._table, rows), self._analysis)
 
     def __iter__(self) -> Iterator["Detections"]:
         return (self[i] for i in range(len(self)))
@@ -178,6 +209,64 @@ class Detections:
         spans = np.column_stack([seizures.onsets, seizures.onsets + seizures.durations])
         return self[~within(self.times, spans)]
 
+    def check_recording(self, raw: mne.io.BaseRaw) -> None:
+        """Raise an error unless the events were found in this recording.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            The recording, whose channels and extent in time are compared.
+        """
+        self._analysis.check_recording(raw)
+
+    def get_eeg(
+        self,
+        raw: mne.io.BaseRaw,
+        *,
+        times: Array | None = None,
+        reach: float = 1.0,
+        sfreq: float = 256.0,
+    ) -> tuple[Array, Array]:
+        """Read the EEG around the events, filtered for display.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            The recording in which they were found.
+        times : array, shape (n,) | None
+            Where to read, in s on ``raw.times``. None is at the events' peaks.
+        reach : float
+            How much to read on each side (s).
+        sfreq : float
+            The rate to read it at (Hz).
+
+        Returns
+        -------
+        lags : array, shape (n_times,)
+            The samples' times from the middle (s).
+        data : array, shape (n, n_electrodes, n_times)
+            Average-referenced potentials (V) for ``electrodes``; 0 in bad stretches.
+        """
+        analysis, n_samples = self._analysis, round(reach * sfreq)
+        analysis.check_recording(raw)
+        times = np.asarray(self.times if times is None else times, float)
+        times = np.minimum(times, analysis.duration - 2 / sfreq)
+        h_freq = min(_DISPLAY_H_FREQ, sfreq / _DISPLAY_OVERSAMPLING)
+        l_freq = analysis.band.l_freq
+        if l_freq and l_freq >= h_freq:  # the detector looked above what is displayed
+            l_freq = 1.0
+        band = Band(l_freq, h_freq, sfreq, steep=True)
+        cut = partial(cut_snippets, times=times, reach=n_samples)
+        data = np.zeros(
+            (len(times), len(self.electrodes), 2 * n_samples + 1), np.float32
+        )
+        for pairs in Recording(raw, analysis.cap.layout).excerpts(
+            cut, band, times, reach
+        ):
+            for row, snippet in pairs:
+                data[row] = snippet.data
+        return np.arange(-n_samples, n_samples + 1) / sfreq, data
+
     def to_annotations(self) -> mne.Annotations:
         """Return the events as annotations that can be added to their Raw's own.
 
@@ -186,7 +275,7 @@ class Detections:
         mne.Annotations
             Described as ``discharge`` or ``seizure``, or ``rejected/<reason>``.
         """
-        clock = self._context.meas_date, self._context.first_time
+        clock = self._analysis.meas_date, self._analysis.first_time
         return make_annotations(
             self.onsets, self.durations, self._descriptions(), *clock
         )
@@ -217,7 +306,7 @@ class Detections:
         """
         import pandas as pd
 
-        extras = [name for name in ("frequency", *SHAPE_COLUMNS) if name in self._table]
+        extras = [name for name in OPTIONAL_COLUMNS if name in self._table]
         return pd.DataFrame(
             {
                 "onset": self.onsets,
@@ -233,7 +322,7 @@ class Detections:
                 "focal": self.focal,
                 "region": pd.array(self.regions, dtype="str"),
                 **dict(zip(("mri_x", "mri_y", "mri_z"), self.pos_mri.T, strict=True)),
-                "clock_time": self._context.on_clock(self.times),
+                "clock_time": self._analysis.on_clock(self.times),
                 **{name: self._table[name] for name in extras},
             }
         )
@@ -261,7 +350,7 @@ class Detections:
         list of Focus
             The most convincing first; empty if there is none.
         """
-        from .._foci._clustering import find_foci  # a Focus holds Detections
+        from .._foci import find_foci  # a Focus holds Detections
 
         with mne.use_log_level(verbose):
             return find_foci(self, raw, min_count)
@@ -281,7 +370,7 @@ class Detections:
         matplotlib.figure.Figure
             The figure.
         """
-        from ...viz import plot_detections
+        from ._plots import plot_detections
 
         return plot_detections(self, axes, show)
 
@@ -314,7 +403,7 @@ class Detections:
         matplotlib.figure.Figure
             The figure.
         """
-        from ...viz import plot_event
+        from ._plots import plot_event
 
         return plot_event(self[index], raw, seconds, axes, show)
 
@@ -332,8 +421,27 @@ class Detections:
             name: column.astype("S") if column.dtype.kind == "U" else column
             for name, column in self._table.items()
         }
-        state = {"events": table, "context": self._context.state()}
+        state = {"events": table, "context": self._analysis.state()}
         write_state(fname, "detections", _FORMAT, state, overwrite)
+
+
+def analysis_of(found: Detections) -> AnalysisInfo:
+    """Return the channels, the head and the filter, for further work on the same EEG."""
+    return found._analysis
+
+
+def whole_maps(found: Detections) -> Array:
+    """Return the events' maps, with the dipole's field where an electrode was missing."""
+    cap, table = found._analysis.cap, found._table
+    maps = np.array(found.maps, np.float32)
+    whole = cap.layout.reference()
+    for rows, reference in cap.layout.group(table["good"]):
+        if not reference.good.all():
+            gain = cap.lead_field.gain(found.pos[rows])
+            field = (gain @ table["moment"][rows, :, None])[..., 0]
+            unseen = whole.basis.T @ whole.basis - reference.basis.T @ reference.basis
+            maps[rows] += field @ unseen
+    return maps
 
 
 def check_detections(value: object, name: str) -> None:
@@ -363,7 +471,7 @@ def read_detections(fname: PathLike) -> Detections:
         name: column.astype(str) if column.dtype.kind == "S" else column
         for name, column in state["events"].items()
     }
-    return Detections(table, Context.restore(state["context"]))
+    return Detections(table, AnalysisInfo.restore(state["context"]))
 
 
 def concatenate_detections(parts: Iterable[Detections]) -> Detections:
@@ -380,21 +488,21 @@ def concatenate_detections(parts: Iterable[Detections]) -> Detections:
         All their events.
     """
     parts = list(parts)
-    origins = {(id(part._context.setup), part._context.first_time) for part in parts}
+    origins = {(id(part._analysis.cap), part._analysis.first_time) for part in parts}
     if len(origins) != 1:
         raise ValueError("Give one or more parts, all from one detector and recording.")
     whole = max(
-        (part._context for part in parts), key=lambda c: (c.duration, c.minutes)
+        (part._analysis for part in parts), key=lambda c: (c.duration, c.minutes)
     )
     table = stack((part._table for part in parts), take(parts[0]._table, slice(0)))
-    return Detections(take(table, np.argsort(table["times"], kind="stable")), whole)
+    return Detections(in_time_order(table), whole)
 
 
-def make_detections(events: Table, context: Context) -> Detections:
+def make_detections(events: Table, analysis: AnalysisInfo) -> Detections:
     """Return events as Detections, with the verdict on whether each is focal."""
-    setup = context.setup
+    cap = analysis.cap
     focal = np.zeros(len(events["times"]), bool)
-    for rows, reference in setup.layout.group(events["good"]):
-        test = setup.spaces[reference].symmetry
+    for rows, reference in cap.layout.group(events["good"]):
+        test = cap.topographies(reference).symmetry
         focal[rows] = test.is_focal(events["maps"][rows], events["pos"][rows])
-    return Detections(events | {"focal": focal}, context)
+    return Detections(events | {"focal": focal}, analysis)

@@ -2,23 +2,18 @@
 
 from collections.abc import Callable
 from copy import copy
-from numbers import Real
-from typing import Any, ClassVar, Protocol, Self
+from typing import Any, ClassVar, Self
 
 import mne
 import numpy as np
 from mne.utils import logger, use_log_level
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ..._utils._cache import Cache
-from ..._utils._internals import Interval, StrOptions
-from ..._utils._parameters import NUMBER, POSITIVE, SHARE, check_parameters
-from ..._utils._text import count
-from ..._utils._typing import Array, Verbose
+from ..._utils import Array, Cache, SavedEstimator, Verbose, check_parameters, count
 from ...head import HEAD_MODEL_TYPES, make_lead_field
-from ...localize import BaseLocalizer
+from ...localize import BaseLocalizer, adapt_localizer
 from ...recording import (
     Band,
     LiveRecording,
@@ -34,57 +29,33 @@ from ...recording import (
     make_layout,
     pair_with_marks,
 )
-from .._live import make_follower
-from ._analysis import Context
-from ._cap import Setup
+from ._analysis import AnalysisInfo
+from ._cap import CapModel
 from ._detections import Detections, make_detections
+from ._method import Method
 from ._scoring import pooled_score
 from ._stream import Stream
 from ._table import Table
 
-_SCANS: Cache[tuple[Table, Context]] = Cache(64)
+_SCANS: Cache[tuple[Table, AnalysisInfo]] = Cache(64)
 _NOTHING = -50.0  # the decision function of an epoch with nothing to judge
 
 
-class Method(Protocol):
-    """A way to find events: a costly scan, then cheap thresholds."""
+class BaseDetector(TransformerMixin, SavedEstimator):
+    """An estimator from EEG to events, for whole recordings and for epochs.
 
-    @property
-    def band(self) -> Band:
-        """How the EEG is filtered."""
+    A subclass stores its arguments, among them those annotated here; sets ``_kind``,
+    ``_figures`` and ``_saved_as``; and gives `_make_method`.
+    """
 
-    def scan(
-        self, recording: Recording, setup: Setup, n_jobs: int | None, keep_all: bool
-    ) -> Table:
-        """Return what could be an event; with ``keep_all``, under any thresholds."""
-
-    def margin(self, table: Table) -> Array:
-        """Return by how much each row of a scan passes the thresholds."""
-
-    def events(self, table: Table) -> Table:
-        """Return the events in a scan."""
-
-
-class BaseDetector(TransformerMixin, BaseEstimator):
-    """An estimator from EEG to events, for whole recordings and for epochs."""
-
-    _kind: ClassVar[str]
+    _kind: ClassVar[str]  # "discharge" or "seizure"
     _figures: ClassVar[tuple[str, ...]]  # the columns that transform gives besides
     _parameter_constraints: ClassVar[dict[str, Any]] = {
         "head_model": HEAD_MODEL_TYPES,
-        "method": [StrOptions({"adaptive", "classic"})],
-        "threshold": [NUMBER],
-        "window": [None, Interval(Real, 0, 30, closed="right")],
-        "step": [None, POSITIVE],
-        "min_dominance": [None, SHARE],
-        "max_residual": [None, SHARE],
         "localizer": [None, BaseLocalizer],
     }
 
     head_model: Any
-    method: str
-    min_dominance: float | None
-    max_residual: float | None
     localizer: BaseLocalizer | None
     l_freq: float | None
     h_freq: float | None
@@ -96,17 +67,10 @@ class BaseDetector(TransformerMixin, BaseEstimator):
     def _make_method(self) -> Method:
         raise NotImplementedError
 
-    def _limits(self, dominance: float, residual: float) -> tuple[float, float]:
-        """Return the user's two limits, or else a method's own."""
-        return (
-            dominance if self.min_dominance is None else self.min_dominance,
-            residual if self.max_residual is None else self.max_residual,
-        )
-
-    def _describe_best(self, recording: Recording, setup: Setup) -> dict[str, Any]:
+    def _describe_best(self, recording: Recording, cap: CapModel) -> dict[str, Any]:
         """Return the row of an epoch's scan that comes nearest to being an event."""
         method = self._make_method()
-        table = method.scan(recording, setup, None, keep_all=True)
+        table = method.scan(recording, cap, None, keep_all=True)
         margin = method.margin(table)
         if not len(margin):
             return {}
@@ -155,31 +119,30 @@ class BaseDetector(TransformerMixin, BaseEstimator):
             self.classes_ = np.array([0, 1])
         elif y is not None:
             pair_with_marks(X, y)
-        self._forget_setups()
+        self._forget_caps()
         with use_log_level(self.verbose):
             info = find_info(X, self.info)
-            used = self._setup(info).layout.channels
+            used = self._cap(info).layout.channels
             self._learn(X, y)
         self.ch_names_ = [name for name in info.ch_names if name in used]
         return self
 
-    def _forget_setups(self) -> None:
-        self._setups: Cache[Setup] = Cache(8)
+    def _forget_caps(self) -> None:
+        self._caps: Cache[CapModel] = Cache(8)
 
     def _learn(self, X: Any, y: Any) -> None:
         """Do what else `fit` must."""
 
-    def _setup(self, info: mne.Info) -> Setup:
-        def make() -> Setup:
+    def _cap(self, info: mne.Info) -> CapModel:
+        def make() -> CapModel:
             if self.localizer is None:
                 layout = make_layout(info, self.picks, self.head_model)
-                return Setup(layout, make_lead_field(self.head_model, layout))
-            localizer, layout = self.localizer._adapted(
-                info, head_model=self.head_model, picks=self.picks
+                return CapModel(layout, make_lead_field(self.head_model, layout))
+            return CapModel(
+                *adapt_localizer(self.localizer, info, self.head_model, self.picks)
             )
-            return Setup(layout, localizer._lead_field, localizer)
 
-        return self._setups.get(channels_key(info), make)
+        return self._caps.get(channels_key(info), make)
 
     def _for_each_raw(self, X: Any, func: Callable[[mne.io.BaseRaw], Any]) -> Any:
         check_is_fitted(self)
@@ -192,19 +155,21 @@ class BaseDetector(TransformerMixin, BaseEstimator):
         with use_log_level(self.verbose):
             return for_each_raw(func, X)
 
-    def _scan(self, raw: mne.io.BaseRaw, keep_all: bool) -> tuple[Table, Context]:
-        setup, method = self._setup(raw.info), self._make_method()
-        recording = Recording(raw, setup.layout)
-        table = method.scan(recording, setup, self.n_jobs, keep_all)
+    def _scan(self, raw: mne.io.BaseRaw, keep_all: bool) -> tuple[Table, AnalysisInfo]:
+        cap, method = self._cap(raw.info), self._make_method()
+        recording = Recording(raw, cap.layout)
+        table = method.scan(recording, cap, self.n_jobs, keep_all)
         recording.warn_of_faults()
-        return table, self._context(recording, setup, method.band)
+        return table, self._analysis(recording, cap, method.band)
 
-    def _context(self, recording: Recording, setup: Setup, band: Band) -> Context:
+    def _analysis(
+        self, recording: Recording, cap: CapModel, band: Band
+    ) -> AnalysisInfo:
         raw = recording.raw
-        return Context(
+        return AnalysisInfo(
             self._kind,
             self._plain_parameters(),
-            setup,
+            cap,
             band,
             recording.usable,
             recording.lost,
@@ -215,19 +180,30 @@ class BaseDetector(TransformerMixin, BaseEstimator):
         )
 
     def _stream(self, info: Any) -> Stream:
+        """Do the work of ``stream``, for a method that has ``start_stream(cap)``."""
         check_is_fitted(self)
         check_parameters(self)
-        info, method = find_info(info, None), self._make_method()
+        info = find_info(info, None)
+        method: Any = self._make_method()
         with use_log_level(self.verbose):
-            setup = self._setup(info)
-        nothing = LiveRecording(info, setup.layout)
-        empty = method.events(method.scan(nothing, setup, None, keep_all=False))
+            cap = self._cap(info)
+        nothing = LiveRecording(info, cap.layout)
+        empty = method.events(method.scan(nothing, cap, None, keep_all=False))
         return Stream(
             info,
-            make_follower(method),
-            self._context(nothing, setup, method.band),
+            method.start_stream(cap),
+            self._analysis(nothing, cap, method.band),
             empty,
         )
+
+    def _state(self) -> dict[str, Any]:
+        return {"channels": self.ch_names_, "on_epochs": hasattr(self, "classes_")}
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        self.ch_names_ = state["channels"]
+        if state.get("on_epochs"):
+            self.classes_ = np.array([0, 1])
+        self._forget_caps()
 
     def _plain_parameters(self) -> dict[str, Any]:
         plain: dict[str, Any] = {"detector": type(self).__name__}
@@ -253,8 +229,8 @@ class BaseDetector(TransformerMixin, BaseEstimator):
         """
 
         def detect_one(raw: mne.io.BaseRaw) -> Detections:
-            table, context = self._scan(raw, keep_all=False)
-            found = make_detections(self._make_method().events(table), context)
+            table, analysis = self._scan(raw, keep_all=False)
+            found = make_detections(self._make_method().events(table), analysis)
             minutes = found.usable_duration / 60
             logger.info(f"Found {count(len(found), self._kind)} in {minutes:.1f} min.")
             return found
@@ -265,7 +241,7 @@ class BaseDetector(TransformerMixin, BaseEstimator):
         """Return what a scan depends on, if thresholds can be applied to it afterwards."""
         return None
 
-    def _remembered_scan(self, raw: mne.io.BaseRaw) -> tuple[Table, Context]:
+    def _remembered_scan(self, raw: mne.io.BaseRaw) -> tuple[Table, AnalysisInfo]:
         key = self._scan_key(raw)
         if key is None:
             return self._scan(raw, keep_all=False)
@@ -275,8 +251,8 @@ class BaseDetector(TransformerMixin, BaseEstimator):
         """Do as `detect`, for a score: a search then scans each recording once."""
 
         def detect_one(one: mne.io.BaseRaw) -> Detections:
-            table, context = self._remembered_scan(one)
-            return make_detections(self._make_method().events(table), context)
+            table, analysis = self._remembered_scan(one)
+            return make_detections(self._make_method().events(table), analysis)
 
         return self._for_each_raw(raw, detect_one)
 
@@ -286,8 +262,8 @@ class BaseDetector(TransformerMixin, BaseEstimator):
         rows = []
         with use_log_level(self.verbose):
             for raw in epochs_as_raws(X, self.info):
-                setup = self._setup(raw.info)
-                rows.append(self._describe_best(Recording(raw, setup.layout), setup))
+                cap = self._cap(raw.info)
+                rows.append(self._describe_best(Recording(raw, cap.layout), cap))
         return rows
 
     def decision_function(self, X: Any) -> Array:

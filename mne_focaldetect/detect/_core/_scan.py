@@ -3,11 +3,10 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ..._utils._typing import Array
-from .._classic._method import ClassicMethod
-from .._discharges._method import AdaptiveMethod
-from ._analysis import Context
+from ..._utils import Array
+from ._analysis import AnalysisInfo
 from ._detections import Detections, make_detections
+from ._method import ScannedMethod
 from ._table import Table
 
 if TYPE_CHECKING:
@@ -31,22 +30,25 @@ class Scan:
     """
 
     def __init__(
-        self, table: Table, context: Context, method: AdaptiveMethod | ClassicMethod
+        self, table: Table, context: AnalysisInfo, method: ScannedMethod
     ) -> None:
-        self._table, self._context, self._method = table, context, method
-        self.times: Array = table["times"]
-        if isinstance(method, ClassicMethod):
-            self.times = table["onsets"] + table["durations"] / 2
+        self._table, self._analysis, self._method = table, context, method
+        self.times: Array = method.window_times(table)
         self.dominance: Array = table["dominance"]
         self.residual: Array = table["residual"]
         self.score: Array = table["score"]
         self.pos: Array = table["pos"]
 
+    @property
+    def thresholds(self) -> dict[str, float | None]:
+        """The two attributes that decide, each with the detector's threshold or None."""
+        return dict(self._method.traces())
+
     def __len__(self) -> int:
         return len(self.times)
 
     def __repr__(self) -> str:
-        return f"<Scan | {self._context.parameters['method']}, {len(self)} windows>"
+        return f"<Scan | {self._analysis.parameters['method']}, {len(self)} windows>"
 
     def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot the traces against their thresholds, with the detections shaded.
@@ -63,23 +65,21 @@ class Scan:
         matplotlib.figure.Figure
             The figure.
         """
-        from ...viz import plot_scan
+        from ._plots import plot_scan
 
         return plot_scan(self, axes, show)
 
-    def _events(self, **limits: Any) -> tuple[Table, Context]:
+    def _events(self, **limits: Any) -> tuple[Table, AnalysisInfo]:
         limits = {name: float(x) for name, x in limits.items() if x is not None}
         for name in {"min_dominance", "max_residual"} & set(limits):
             if not 0 <= limits[name] <= 1:
                 raise ValueError(
                     f"{name} is {limits[name]}. Give a share, from 0 to 1."
                 )
-        if "threshold" in limits and isinstance(self._method, ClassicMethod):
-            raise ValueError(
-                "The classic method has no threshold. Use min_dominance and max_residual."
-            )
-        context = replace(self._context, parameters=self._context.parameters | limits)
-        return replace(self._method, **limits).events(self._table), context
+        analysis = replace(
+            self._analysis, parameters=self._analysis.parameters | limits
+        )
+        return self._method.with_thresholds(**limits).events(self._table), analysis
 
     def detect(
         self,

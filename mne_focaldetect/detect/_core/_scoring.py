@@ -7,7 +7,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from ..._utils._typing import Array
+from ..._utils import Array
 from ...recording import as_spans, join_spans
 from ._detections import Detections, check_detections
 
@@ -159,7 +159,7 @@ def score_events(
         The counts, with sensitivity, precision, F1 and false detections a minute.
     """
     check_detections(found, "found")
-    spans, minutes = found._context.spans(marks, raw), found._context.minutes
+    spans, minutes = found._analysis.spans(marks, raw), found._analysis.minutes
     if found.kind == "seizure":
         ends = found.onsets + found.durations
         return count_seizures(np.column_stack([found.onsets, ends]), spans, minutes)

@@ -7,9 +7,9 @@ import mne
 import numpy as np
 
 from ...recording import LiveRecording
-from .._live import Follower
-from ._analysis import Context
+from ._analysis import AnalysisInfo
 from ._detections import Detections, make_detections
+from ._method import StreamState
 from ._table import Table, stack
 
 
@@ -28,24 +28,22 @@ class Stream:
     """
 
     def __init__(
-        self, info: mne.Info, follower: Follower, context: Context, empty: Table
+        self, info: mne.Info, follower: StreamState, context: AnalysisInfo, empty: Table
     ) -> None:
-        self._follower, self._context = follower, context
-        self._recording = LiveRecording(info, context.setup.layout)
+        self._state, self._analysis = follower, context
+        self._recording = LiveRecording(info, context.cap.layout)
         self._n_channels, self._n_steps, self._open = info["nchan"], 0, True
         self._usable = self._counted = 0.0
         self._empty = empty
         self.delay = follower.delay
 
     def __repr__(self) -> str:
-        return (
-            f"<Stream | {self._context.kind}s, {self._recording.duration:.1f} s so far>"
-        )
+        return f"<Stream | {self._analysis.kind}s, {self._recording.duration:.1f} s so far>"
 
     def _step(self, last: bool) -> Table:
         recording = self._recording
         with mne.use_log_level("warning"):
-            events = self._follower.step(recording, self._context.setup, last)
+            events = self._state.step(recording, last)
         self._usable += np.diff(np.maximum(recording.usable, self._counted)).sum()
         self._counted = recording.usable.max(initial=self._counted)
         recording.usable = np.empty((0, 2))
@@ -53,8 +51,8 @@ class Stream:
 
     def _result(self, tables: list[Table]) -> Detections:
         usable, duration = np.array([[0, self._usable]]), self._recording.duration
-        context = replace(self._context, usable=usable, duration=duration)
-        return make_detections(stack(tables, self._empty), context)
+        analysis = replace(self._analysis, usable=usable, duration=duration)
+        return make_detections(stack(tables, self._empty), analysis)
 
     def push(self, samples: Any) -> Detections:
         """Add samples.
@@ -81,7 +79,7 @@ class Stream:
             )
         tables = []
         while samples.shape[1]:
-            due = int((self._n_steps + 1) * self._follower.hop * recording.sfreq)
+            due = int((self._n_steps + 1) * self._state.hop * recording.sfreq)
             now, samples = np.split(samples, [due - recording.n_times], axis=1)
             recording.append(now)
             if recording.n_times == due:

@@ -1,15 +1,39 @@
-"""Events as a dict of arrays, each with one row for each event."""
+"""A table is a dict of arrays with one row for each event, and declared columns."""
 
 from collections.abc import Iterable
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..._utils._typing import Array
+from ..._utils import Array
+from ...recording import Layout
 
 Table: TypeAlias = dict[str, Array]
 
 _GATHERED = 64  # tables
+
+
+class Column(NamedTuple):
+    """What a column holds. In ``shape``, that of one row, a name stands for a count."""
+
+    description: str
+    unit: str | None = None
+    shape: tuple[int | str, ...] = ()
+    dtype: type = float
+
+
+Columns: TypeAlias = dict[str, Column]
+
+
+def empty_table(columns: Columns, layout: Layout) -> Table:
+    """Return a table with no rows: the one way to say that nothing was found."""
+    counts = {"channels": len(layout.channels), "electrodes": len(layout.electrodes)}
+
+    def empty(column: Column) -> Array:
+        shape = [counts[n] if isinstance(n, str) else n for n in column.shape]
+        return np.empty((0, *shape), column.dtype)
+
+    return {name: empty(column) for name, column in columns.items()}
 
 
 def take(table: Table, rows: Any) -> Table:
@@ -17,32 +41,22 @@ def take(table: Table, rows: Any) -> Table:
     return {name: column[rows] for name, column in table.items()}
 
 
+def without(table: Table, columns: Iterable[str]) -> Table:
+    """Return the other columns."""
+    return {name: column for name, column in table.items() if name not in columns}
+
+
+def in_time_order(table: Table) -> Table:
+    """Return the rows sorted by ``times``."""
+    return take(table, np.argsort(table["times"], kind="stable"))
+
+
 def stack(tables: Iterable[Table], empty: Table) -> Table:
-    """Join tables. ``empty`` has the columns that are wanted, and no rows."""
+    """Join tables, each of which has at least the columns of ``empty``."""
     columns = {name: [column] for name, column in empty.items()}
-    for i, table in enumerate(filter(None, tables), 1):
+    for i, table in enumerate(tables, 1):
         for name, parts in columns.items():
             parts.append(table[name])
-            if not i % _GATHERED:  # a day's small arrays would riddle the heap
+            if i % _GATHERED == 0:  # a day's small arrays would riddle the heap
                 parts[-_GATHERED:] = [np.concatenate(parts[-_GATHERED:])]
     return {name: np.concatenate(columns.pop(name)) for name in empty}
-
-
-def empty_table(n_channels: int, n_electrodes: int, *extras: str) -> Table:
-    """Return the columns that every detector fills, and ``extras`` of floats."""
-    scalars = ("onsets", "durations", "times", "dominance", "residual", "score")
-    return {name: np.empty(0) for name in (*scalars, *extras)} | {
-        "pos": np.empty((0, 3)),
-        "moment": np.empty((0, 3)),
-        "maps": np.empty((0, n_electrodes), np.float32),
-        "good": np.empty((0, n_channels), bool),
-    }
-
-
-def gated_margin(
-    table: Table, threshold: float, min_dominance: float, max_residual: float
-) -> Array:
-    """Return each row's score less the threshold; below 0 if it fails another limit."""
-    margin = table["score"] - threshold
-    passes = (table["dominance"] > min_dominance) & (table["residual"] < max_residual)
-    return np.where(passes, margin, np.minimum(margin, 0) - 1)

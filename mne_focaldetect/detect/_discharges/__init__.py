@@ -1,1 +1,29 @@
 """The adaptive method: whitening, candidates, features, classifier, events."""
+
+from ._candidates import CONTEXT, find_candidates
+from ._classifier import (
+    FLANK_CLASS,
+    PEAK_CLASS,
+    SHIPPED_CLASSIFIER,
+    DischargeClassifier,
+    log_odds,
+    read_classifier,
+)
+from ._detector import FocalDetector
+from ._events import MIN_SCORE
+from ._features import FEATURE_NAMES, compute_features
+
+__all__ = [
+    "CONTEXT",
+    "FEATURE_NAMES",
+    "FLANK_CLASS",
+    "MIN_SCORE",
+    "PEAK_CLASS",
+    "SHIPPED_CLASSIFIER",
+    "DischargeClassifier",
+    "FocalDetector",
+    "compute_features",
+    "find_candidates",
+    "log_odds",
+    "read_classifier",
+]

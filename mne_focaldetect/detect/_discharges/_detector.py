@@ -1,25 +1,51 @@
 """The detector of interictal discharges."""
 
-from typing import Any
+import os
+from typing import Any, ClassVar
 
 import joblib
 import mne
 import numpy as np
 
-from ..._utils._typing import Verbose
-from ...head import unit
+from ..._numeric import unit
+from ..._utils import PathLike, Verbose
 from ...localize import BaseLocalizer
 from ...recording import Band, Block, Recording, fingerprint
-from .._classic._method import ClassicMethod
-from .._core._cap import Setup
-from .._core._detections import Detections, make_detections
-from .._core._detector import BaseDetector
-from .._core._scan import Scan
-from .._core._stream import Stream
-from ._candidates import adaptive_band, windows
-from ._method import THRESHOLD, AdaptiveMethod
-from ._shape import SHAPE_COLUMNS, measure_shape
+from .._classic import CLASSIC_CONSTRAINTS, ClassicMethod, Limits
+from .._core import (
+    SHAPE_COLUMNS,
+    BaseDetector,
+    CapModel,
+    Detections,
+    Scan,
+    Stream,
+    adaptive_band,
+    make_detections,
+    windows,
+)
+from ._classifier import (
+    DischargeClassifier,
+    decode_classifier,
+    encode_classifier,
+    read_classifier,
+)
+from ._method import AdaptiveMethod
+from ._shape import SHAPE_REACH, measure_shape
 
+_CLASSIC_LIMITS, _CLASSIC_WINDOW, _CLASSIC_STEP = (
+    Limits(0.65, 0.0625),
+    0.25,
+    0.025,
+)  # published
+_ADAPTIVE_WINDOW = 0.1  # s, which is also about the time between candidates
+_NOT_SCANNED = (
+    "threshold",
+    "min_dominance",
+    "max_residual",
+    "n_jobs",
+    "verbose",
+    "info",
+)
 _REMEMBERED = 2_000_000  # values in the largest scan that is kept for a search
 
 
@@ -52,6 +78,9 @@ class FocalDetector(BaseDetector):
         The dominance to exceed. None is 0.65 (classic) or no limit (adaptive).
     max_residual : float | None
         The residual energy to stay below. None is 0.0625 (classic) or no limit.
+    classifier : DischargeClassifier | path-like | None
+        What scores the adaptive method's candidates, or its file. None is the one that
+        comes with the package. `save` keeps any other in the detector's file.
     localizer : DipoleFitter | NNDipoleFitter | None
         What finds the positions. None is the iterative fit in ``head_model``.
     l_freq, h_freq : float | None
@@ -70,6 +99,8 @@ class FocalDetector(BaseDetector):
     ----------
     ch_names_ : list of str
         The channels in use, of the first recording that `fit` saw.
+    classifier_ : DischargeClassifier
+        The classifier in use.
 
     See Also
     --------
@@ -84,18 +115,26 @@ class FocalDetector(BaseDetector):
     """
 
     _kind = "discharge"
-    _figures = SHAPE_COLUMNS
+    _figures = tuple(SHAPE_COLUMNS)
+    _saved_as: ClassVar[str] = "a discharge detector"
+    _not_saved = ("classifier",)
+    _parameter_constraints: ClassVar[dict[str, Any]] = {
+        **BaseDetector._parameter_constraints,
+        **CLASSIC_CONSTRAINTS,
+        "classifier": [None, DischargeClassifier, str, os.PathLike],
+    }
 
     def __init__(
         self,
         head_model: Any = None,
         *,
         method: str = "adaptive",
-        threshold: float = THRESHOLD,
+        threshold: float = 1.6,
         window: float | None = None,
         step: float | None = None,
         min_dominance: float | None = None,
         max_residual: float | None = None,
+        classifier: DischargeClassifier | PathLike | None = None,
         localizer: BaseLocalizer | None = None,
         l_freq: float | None = 1.0,
         h_freq: float | None = 45.0,
@@ -111,6 +150,7 @@ class FocalDetector(BaseDetector):
         self.step = step
         self.min_dominance = min_dominance
         self.max_residual = max_residual
+        self.classifier = classifier
         self.localizer = localizer
         self.l_freq = l_freq
         self.h_freq = h_freq
@@ -119,44 +159,69 @@ class FocalDetector(BaseDetector):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
+    def _learn(self, X: Any, y: Any) -> None:
+        given = self.classifier
+        if not isinstance(given, DischargeClassifier):
+            given = read_classifier(given)
+        self.classifier_ = given
+
     def _make_method(self) -> AdaptiveMethod | ClassicMethod:
+        given = self.min_dominance, self.max_residual
         if self.method == "classic":
-            band = Band(self.l_freq, self.h_freq)
-            limits = self._limits(0.65, 0.0625)
-            return ClassicMethod(band, self.window or 0.25, self.step or 0.025, *limits)
-        band = adaptive_band(self.l_freq, self.h_freq)
+            return ClassicMethod(
+                Band(self.l_freq, self.h_freq),
+                self.window or _CLASSIC_WINDOW,
+                self.step or _CLASSIC_STEP,
+                *_CLASSIC_LIMITS.overridden(*given),
+            )
         return AdaptiveMethod(
-            band, self.window or 0.1, self.threshold, *self._limits(0.0, 1.0)
+            adaptive_band(self.l_freq, self.h_freq),
+            self.classifier_,
+            self.window or _ADAPTIVE_WINDOW,
+            self.threshold,
+            *Limits().overridden(*given),
         )
+
+    def _plain_parameters(self) -> dict[str, Any]:
+        plain = super()._plain_parameters()
+        if (
+            self.classifier is not None
+        ):  # a path would put the user's folders in reports
+            plain["classifier"] = DischargeClassifier.__name__
+        return plain
+
+    def _state(self) -> dict[str, Any]:
+        own = None if self.classifier is None else encode_classifier(self.classifier_)
+        return super()._state() | {"classifier": own}
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        super()._restore(state)
+        if state["classifier"] is not None:
+            self.classifier = decode_classifier(state["classifier"])
+        self._learn(None, None)
 
     def _scan_key(self, raw: mne.io.BaseRaw) -> Any:
-        rows = raw.duration / (self.step or 0.025 if self.method == "classic" else 0.1)
-        if rows * raw.info["nchan"] > _REMEMBERED:
+        step = _ADAPTIVE_WINDOW
+        if self.method == "classic":
+            step = self.step or _CLASSIC_STEP
+        if raw.duration / step * raw.info["nchan"] > _REMEMBERED:
             return None
-        free = (
-            "threshold",
-            "min_dominance",
-            "max_residual",
-            "n_jobs",
-            "verbose",
-            "info",
-        )
-        settings = {
-            k: v for k, v in self.get_params(deep=False).items() if k not in free
-        }
+        parameters = self.get_params(deep=False)
+        settings = {k: v for k, v in parameters.items() if k not in _NOT_SCANNED}
+        if self.classifier is not None:  # its file may have changed
+            settings["classifier"] = self.classifier_
         return joblib.hash(settings), fingerprint(raw)
 
-    def _describe_best(self, recording: Recording, setup: Setup) -> dict[str, Any]:
-        row = super()._describe_best(recording, setup)
+    def _describe_best(self, recording: Recording, cap: CapModel) -> dict[str, Any]:
+        row = super()._describe_best(recording, cap)
         if not row or self.method != "classic":
             return row
 
-        def shape(
-            block: Block,
-        ) -> dict[str, Any]:  # too costly for every classic window
+        # The shape would be too costly for every classic window.
+        def shape(block: Block) -> dict[str, Any]:
             peak = np.array([round(row["times"] * block.sfreq) - block.start])
             course = unit(row["maps"]) @ windows(
-                block.data, peak, int(0.6 * block.sfreq)
+                block.data, peak, int(SHAPE_REACH * block.sfreq)
             )
             scaled = course / (np.abs(course).max() or 1)
             return {k: v[0] for k, v in measure_shape(scaled, block.sfreq).items()}
@@ -206,8 +271,8 @@ class FocalDetector(BaseDetector):
                     "The classic method has no candidates. Use scan to see the dominance "
                     "and the residual of every window."
                 )
-            table, context = self._scan(one, keep_all=True)
-            return make_detections(method.rejected(table), context)
+            table, analysis = self._scan(one, keep_all=True)
+            return make_detections(method.rejected(table), analysis)
 
         return self._for_each_raw(raw, list_one)
 

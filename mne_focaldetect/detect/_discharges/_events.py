@@ -1,70 +1,58 @@
-"""From scored candidates to discharges: one for each complex, helped by its peers."""
+"""From scored phases to discharges: one for each complex, helped by its recurrence."""
 
 import numpy as np
 
-from ..._numeric._vectors import exact_kernel, kernel
-from ..._utils._typing import Array
-from ...head import unit
-from .._core._table import Table
+from ..._numeric import unit
+from .._core import (
+    DISCHARGE_SPAN,
+    MEASURED_COLUMNS,
+    SHAPE_COLUMNS,
+    Column,
+    Table,
+    suppress_non_maxima,
+    take,
+    without,
+)
+from ._event_kernels import recurrence_bonus
 
-SPAN = 0.25  # s; nearer peaks are phases of one discharge
-FLOOR = -2.0  # the score below which a candidate has no say
-MAX_SUPPORT = 1.5  # the most that other discharges add to a score
+MIN_SCORE = -2.0  # below it, a phase has no say
+
+# Of a phase, besides the columns of the event that it may come to stand for
+RANKING_COLUMNS = {
+    "peak_log_p": Column("Log of the probability that it is a discharge's very peak."),
+    "misfit": Column("Residual in the sphere, of a dipole or of a mirrored pair."),
+    "energy": Column("Whitened energy, over the block's median."),
+}
+CLASS_COLUMNS = {
+    "other_class": Column("The likeliest class that is no discharge.", dtype=int)
+}
+TRANSIENT_COLUMNS = MEASURED_COLUMNS | SHAPE_COLUMNS | CLASS_COLUMNS
+PHASE_COLUMNS = TRANSIENT_COLUMNS | RANKING_COLUMNS
 
 _DIPOLAR, _PENALTY = 0.07, 12.0  # the residual from which the score falls, and how fast
-_ANCHOR = 2.0  # the score from which a discharge vouches for others
-_PEERS = 40  # anchors on each side that are asked
-_NEARBY = 900.0  # s
+_RANK_BY_MISFIT, _RANK_BY_ENERGY = -6.0, 0.5  # beside peak_log_p, among the phases
+_LAST = -1e3  # added to the rank of a phase that must not stand for any other
 
 
-@exact_kernel
-def leaders(times: Array, ranks: Array, distance: float) -> Array:
-    """Return, for events in order of time, the index of the best near one that leads."""
-    leader = np.full(len(times), -1)
-    for i in np.argsort(-ranks, kind="mergesort"):
-        if leader[i] < 0:
-            first = np.searchsorted(times, times[i] - distance)
-            for j in range(first, np.searchsorted(times, times[i] + distance, "right")):
-                if leader[j] < 0:
-                    leader[j] = i
-    return leader
+def join_phases(phases: Table) -> Table:
+    """Return a row for each transient, from phases in order of time.
 
-
-@kernel
-def support(times: Array, maps: Array, scores: Array) -> Array:
-    """Return what each event gains from sure ones nearby that have its unit map.
-
-    Discharges repeat their field, and false detections seldom do.
+    The row is the phase that is likeliest to be the peak, is dipolar and stands out. The
+    score is that of the most convincing phase.
     """
-    anchors = np.flatnonzero(scores > _ANCHOR)
-    gains = np.zeros(len(times))
-    for i in range(len(times)):
-        at = np.searchsorted(anchors, i)
-        for j in anchors[max(at - _PEERS, 0) : at + _PEERS]:
-            if 2 * SPAN < abs(times[j] - times[i]) < _NEARBY:
-                cosine = 0.0
-                for e in range(maps.shape[1]):
-                    cosine += maps[i, e] * maps[j, e]
-                alike = min(max((abs(cosine) - 0.75) / 0.15, 0.0), 1.0)
-                gains[i] += 0.5 * alike * min(scores[j] - _ANCHOR, 2.0)
-    return np.minimum(gains, MAX_SUPPORT)
-
-
-def join_phases(table: Table) -> tuple[Array, Array]:
-    """Return the row that stands for each transient, and the transient's score.
-
-    ``table`` is in order of time. The row is the phase that is likeliest to be the peak,
-    is dipolar and stands out; the score is that of the most convincing phase.
-    """
-    scores, misfit = table["score"], np.maximum(table["misfit"] - _DIPOLAR, 0)
-    ranks = table["crest"] - 6 * table["misfit"] + 0.5 * np.log(table["energy"])
-    # What is surely no discharge must not take the lead from what may be one.
-    leader = leaders(
-        table["times"], np.where(scores > FLOOR, ranks, scores - 1e3), SPAN
+    scores = phases["score"]
+    ranks = (
+        phases["peak_log_p"]
+        + _RANK_BY_MISFIT * phases["misfit"]
+        + _RANK_BY_ENERGY * np.log(phases["energy"])
     )
+    ranks = np.where(scores > MIN_SCORE, ranks, scores + _LAST)
+    kept = suppress_non_maxima(phases["times"], ranks, DISCHARGE_SPAN)
     best = scores.copy()
-    np.maximum.at(best, leader, scores)
-    rows = np.flatnonzero(leader == np.arange(len(leader)))
-    best = best[rows] - _PENALTY * misfit[rows]
-    gains = support(table["times"][rows], unit(table["maps"][rows]), best)
-    return rows, best + gains * (scores[rows] > FLOOR)
+    np.maximum.at(best, kept, scores)
+    rows = np.unique(kept)
+    transients = take(phases, rows)
+    score = best[rows] - _PENALTY * np.maximum(transients["misfit"] - _DIPOLAR, 0)
+    bonus = recurrence_bonus(transients["times"], unit(transients["maps"]), score)
+    score += np.where(transients["score"] > MIN_SCORE, bonus, 0)
+    return without(transients, RANKING_COLUMNS) | {"score": score}

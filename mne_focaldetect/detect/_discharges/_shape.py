@@ -3,27 +3,23 @@
 import numpy as np
 from scipy import ndimage
 
-from ..._utils._typing import Array
-from .._core._table import Table
+from ..._utils import Array
+from .._core import Table
 
-SHAPE_COLUMNS = (
-    "peak_width",
-    "sharpness",
-    "relative_width",
-    "asymmetry",
-    "after_wave",
-    "disturbance",
-    "prominence",
-)
+SHAPE_REACH = 0.6  # s on each side of a peak that the criteria look at
+_LONGEST_FLANK = 0.15  # s
+_LEVEL = 0.03  # of a flank's depth: a smaller fall between two samples has ended it
+_PEAK_REACH = 0.12  # s on each side that are neither background nor after-wave
+_SLOW_WAVE = 0.08  # s over which the after-wave is smoothed
 
 
 def _flank(side: Array, sfreq: float) -> tuple[Array, Array, Array]:
     """Follow rows that start at a peak; return the time to its foot, the fall, the half."""
-    side = side[:, : int(0.15 * sfreq) + 2]
+    side = side[:, : int(_LONGEST_FLANK * sfreq) + 2]
     fall = side[:, :1] - side
     # A ripple on the flank is not its foot, and nor is a far point of a level tail.
     deepest = fall[:, :-1].max(1, keepdims=True)
-    ended = (np.diff(fall) < 0.03 * deepest) & (fall[:, :-1] > 0.5 * deepest)
+    ended = (np.diff(fall) < _LEVEL * deepest) & (fall[:, :-1] > 0.5 * deepest)
     ended[:, 0], ended[:, -1] = False, True
     foot = ended.argmax(1)
     rows = np.arange(len(side))
@@ -35,11 +31,11 @@ def _flank(side: Array, sfreq: float) -> tuple[Array, Array, Array]:
 
 
 def measure_shape(courses: Array, sfreq: float) -> Table:
-    """Measure rows that reach 0.6 s to each side of a positive peak in their middle.
+    """Measure rows that reach `SHAPE_REACH` to each side of a positive peak in their middle.
 
     Besides `SHAPE_COLUMNS`, the result has ``rise``: the time from foot to peak (s).
     """
-    middle, skip = courses.shape[1] // 2, int(0.12 * sfreq)
+    middle, skip = courses.shape[1] // 2, int(_PEAK_REACH * sfreq)
     rise, up, half_up = _flank(courses[:, middle::-1], sfreq)
     fall, down, half_down = _flank(courses[:, middle:], sfreq)
     height = (up + down) / 2
@@ -47,7 +43,7 @@ def measure_shape(courses: Array, sfreq: float) -> Table:
     level = before.std(1) + 1e-3 * height
     speed = np.diff(before).std(1) * sfreq + 1e-3 * height
     period = 2 * np.pi * level / speed  # of a sine wave like the background
-    slow = ndimage.uniform_filter1d(after, int(0.08 * sfreq), axis=1)
+    slow = ndimage.uniform_filter1d(after, int(_SLOW_WAVE * sfreq), axis=1)
     return {
         "rise": rise,
         "peak_width": rise + fall,

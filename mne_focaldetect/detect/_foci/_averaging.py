@@ -4,37 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._utils._typing import Array
-from ...recording import Block, Reference
-from .._discharges._candidates import windows
+from ..._utils import Array
+from .._core import MAX_LAG, SNIPPET_REACH, Snippet
 
-REACH = 0.5  # s of the average on each side of its peak
-_MAX_LAG = 0.12  # s; a detection may sit on the trough
 _COMPARED = (-0.15, 0.25)  # s around the peak
 _MATCHED, _MAX_SHIFT = (-0.08, 0.16), 0.2  # the same, to compare with an average (s)
+_ALIGNING_PASSES = 3
+_SHIFT_COST = 0.15  # correlation that the longest shift must gain
+_ENOUGH = 0.3  # the share of the discharges that must see a spatial pattern
+_LARGE = 0.65  # of the highest crest, for an earlier one to be the peak
 _SAME_SHAPE = 0.4  # the least correlation with the others
-
-
-@dataclass(frozen=True, eq=False)
-class Snippet:
-    """The potentials around one discharge, (n_electrodes, n_times); 0 where unusable."""
-
-    data: Array
-    reference: Reference
-
-
-def cut_snippets(
-    block: Block, times: Array, reach: int | None = None
-) -> list[tuple[int, Snippet]]:
-    """Return the index and the snippet of each of ``times`` (s) in the block's core."""
-    peaks = np.round(times * block.sfreq).astype(int) - block.start
-    rows = np.flatnonzero((peaks >= block.core[0]) & (peaks < block.core[1]))
-    reach = reach or round(REACH * block.sfreq) + 2 * round(_MAX_LAG * block.sfreq)
-    cuts = windows(block.data, peaks[rows], reach).astype(np.float32)
-    return [
-        (int(row), Snippet(cut, block.reference))
-        for row, cut in zip(rows, cuts, strict=True)
-    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,18 +43,20 @@ class Average:
 
 def _align(courses: Array, sfreq: float) -> tuple[Array, Array]:
     """Return each course's lag against the others, and its correlation with them."""
-    middle, slack = courses.shape[1] // 2, round(_MAX_LAG * sfreq)
+    middle, slack = courses.shape[1] // 2, round(MAX_LAG * sfreq)
     first, last = (round(edge * sfreq) for edge in _COMPARED)
     shifted = np.lib.stride_tricks.sliding_window_view(
         courses[:, middle + first - slack : middle + last + slack], last - first, axis=1
     )
     norms = np.sqrt(np.einsum("nlt,nlt->nl", shifted, shifted)) + 1e-30
     # A rhythm matches itself a cycle later, so a long shift must be clearly better.
-    penalty = 0.15 * np.abs(np.linspace(-1, 1, 2 * slack + 1))
+    penalty = _SHIFT_COST * np.abs(np.linspace(-1, 1, 2 * slack + 1))
     rows, lags = np.arange(len(courses)), np.full(len(courses), slack)
     chosen = shifted[rows, lags] / norms[rows, lags, None]
     fit, total = np.ones(len(courses)), chosen.sum(0)
-    for _ in range(3 if len(courses) > 1 else 0):
+    if len(courses) == 1:
+        return lags - slack, fit
+    for _ in range(_ALIGNING_PASSES):
         for i in rows:  # one by one, or two halves would swap places for ever
             others = total - chosen[i]
             match = shifted[i] @ others / (norms[i] * np.linalg.norm(others) + 1e-30)
@@ -95,8 +76,8 @@ def average(snippets: list[Snippet], field: Array, sfreq: float) -> Average | No
     kept = [snippet for snippet, agreed in zip(snippets, agrees, strict=True) if agreed]
     middle, reach, slack = (
         courses.shape[1] // 2,
-        round(REACH * sfreq),
-        round(_MAX_LAG * sfreq),
+        round(SNIPPET_REACH * sfreq),
+        round(MAX_LAG * sfreq),
     )
     starts = middle + lags[agrees] - reach - slack
     cuts = [
@@ -108,7 +89,7 @@ def average(snippets: list[Snippet], field: Array, sfreq: float) -> Average | No
     counts, axes = np.linalg.eigh(
         sum(s.reference.basis.T @ s.reference.basis for s in kept)
     )
-    known = counts > 0.3 * len(kept)
+    known = counts > _ENOUGH * len(kept)
     basis = np.ascontiguousarray(axes[:, known].T)
     mean = (basis.T / counts[known]) @ basis @ sum(cuts)
 
@@ -150,5 +131,5 @@ def _find_peak(mean: Array, field: Array, middle: int, slack: int) -> int:
     size = np.abs(course)
     crest = (size >= np.roll(size, 1)) & (size >= np.roll(size, -1))
     crest[[0, -1]] = False
-    large = np.flatnonzero(crest & (size > 0.65 * size[crest].max(initial=0)))
+    large = np.flatnonzero(crest & (size > _LARGE * size[crest].max(initial=0)))
     return middle - slack + int(large[0]) if len(large) else middle

@@ -7,15 +7,23 @@ import mne
 import numpy as np
 from mne.utils import logger
 
-from ..._utils._typing import Array
-from ...head import unit
+from ..._numeric import mean_map, unit
+from ..._utils import Array
 from ...recording import Recording
-from .._core._detections import Detections
-from ._averaging import REACH, Average, Snippet, average, cut_snippets, resemblance
+from .._core import (
+    SNIPPET_REACH,
+    Detections,
+    Snippet,
+    analysis_of,
+    cut_snippets,
+    whole_maps,
+)
+from ._averaging import Average, average, resemblance
 from ._focus import Focus, make_focus
-from ._grouping import group_maps, mean_map, surprise
+from ._grouping import group_maps, poisson_evidence
 
 _MAX_AVERAGED = 100  # the noise left is then far below the head model's error
+_MAX_SFREQ = 512.0  # Hz; an average needs no more
 _MIN_EVIDENCE = 1.3  # one chance in twenty
 # False detections a minute that share one map: at an adaptive score of 0, how fast
 # that falls with the score, and for the classic method, whose score says nothing.
@@ -37,8 +45,8 @@ class _Averager:
 
     def __init__(self, found: Detections, raw: mne.io.BaseRaw) -> None:
         self._found = found
-        self._recording = Recording(raw, found._context.setup.layout)
-        self._band = found._context.band.at_most(512.0, self._recording.sfreq)
+        self._recording = Recording(raw, analysis_of(found).cap.layout)
+        self._band = analysis_of(found).band.at_most(_MAX_SFREQ, self._recording.sfreq)
         self.sfreq = self._band.sfreq or self._recording.sfreq
 
     def snippets(self, rows: Array) -> dict[int, Snippet]:
@@ -47,7 +55,7 @@ class _Averager:
         best = np.sort(rows[order[:_MAX_AVERAGED]])
         times = self._found.times[best]
         cut = partial(cut_snippets, times=times)
-        blocks = self._recording.excerpts(cut, self._band, times, 2 * REACH)
+        blocks = self._recording.excerpts(cut, self._band, times, 2 * SNIPPET_REACH)
         return {best[i]: snippet for pairs in blocks for i, snippet in pairs}
 
     def group(self, rows: Array, field: Array) -> _Group | None:
@@ -65,17 +73,19 @@ def find_foci(found: Detections, raw: mne.io.BaseRaw, min_count: int) -> list[Fo
         raise ValueError(
             "Only discharges form foci. A seizure has its own pos and region."
         )
-    found._context.check_recording(raw)
+    analysis_of(found).check_recording(raw)
     if min_count < 1:
         raise ValueError(f"min_count is {min_count}. Give 1 or more.")
-    setup = found._context.setup
-    maps, expected = _whole_maps(found), _expected_false(found)
+    cap = analysis_of(found).cap
+    maps, expected = unit(whole_maps(found)), _expected_false(found)
     weights = expected**-0.25
 
     def convincing(rows: Array) -> bool:
-        return len(rows) >= min_count and surprise(expected[rows]) >= _MIN_EVIDENCE
+        return (
+            len(rows) >= min_count and poisson_evidence(expected[rows]) >= _MIN_EVIDENCE
+        )
 
-    scanner = setup.spaces[setup.layout.reference()].scanner
+    scanner = cap.topographies(cap.layout.reference()).scanner
     alike = group_maps(maps, weights, lambda m: scanner.fit(m)[:2], min_count)
     if not (alike := list(filter(convincing, alike))):
         return []
@@ -87,7 +97,9 @@ def find_foci(found: Detections, raw: mne.io.BaseRaw, min_count: int) -> list[Fo
     )
     _adopt_strays(groups, found.pos, averager)
     foci = [
-        make_focus(found[g.rows], g.mean, averager.sfreq, surprise(expected[g.rows]))
+        make_focus(
+            found[g.rows], g.mean, averager.sfreq, poisson_evidence(expected[g.rows])
+        )
         for g in groups
     ]
     noun = "focus" if len(foci) == 1 else "foci"
@@ -140,17 +152,3 @@ def _adopt_strays(groups: list[_Group], pos: Array, averager: _Averager) -> None
         if margins.max() > 0:
             host = groups[margins.argmax()]
             host.rows = np.union1d(host.rows, row)
-
-
-def _whole_maps(found: Detections) -> Array:
-    """Return unit maps, with the dipole's field where an electrode was missing."""
-    setup, table = found._context.setup, found._table
-    maps = np.array(found.maps, np.float32)
-    whole = setup.layout.reference()
-    for rows, reference in setup.layout.group(table["good"]):
-        if not reference.good.all():
-            gain = setup.lead_field.gain(found.pos[rows])
-            field = (gain @ table["moment"][rows, :, None])[..., 0]
-            unseen = whole.basis.T @ whole.basis - reference.basis.T @ reference.basis
-            maps[rows] += field @ unseen
-    return unit(maps)

@@ -6,17 +6,21 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
-from ..._utils._text import count
-from ..._utils._typing import Array
+from ..._utils import Array, count
 from ...head import Scalp, SphereField
 from ...localize import Fits, Scanner, SymmetryTest, make_dipole, semi_axes
 from ...recording import Layout
-from .._core._detections import Detections
+from .._core import Detections, analysis_of
 from ._averaging import Average
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_FEW = 5  # discharges, under which a focus is weak evidence
+_ONSET, _HALF_RISE, _PEAK = range(3)  # the rows of the key dipoles
+_KEY_HEIGHTS = np.array([0.15, 0.5, 1])  # and their shares of the rise
+_SUMMIT = 0.7  # of the peak's height, above which a notch does not end the flank
+_DIPOLE_UNKNOWNS = 6
 _SPHERE_ERROR = 0.009  # m along each axis, for a sphere in place of a real head
 
 
@@ -63,7 +67,7 @@ class Focus:
     @property
     def pos_mri(self) -> Array:
         """The position in the Forward's MRI frame (m); NaN in a sphere."""
-        return self.detections._context.in_mri(self.pos)
+        return analysis_of(self.detections).in_mri(self.pos)
 
     @property
     def side(self) -> str:
@@ -81,9 +85,9 @@ class Focus:
         return self.detections.rate
 
     @property
-    def _is_sparse(self) -> bool:
+    def is_sparse(self) -> bool:
         """Whether it has so few discharges that a reader should be told."""
-        return len(self.detections) < 5
+        return len(self.detections) < _FEW
 
     @property
     def confidence(self) -> Array:
@@ -111,7 +115,7 @@ class Focus:
         matplotlib.figure.Figure
             The figure.
         """
-        from ...viz import plot_focus
+        from ._plots import plot_focus
 
         return plot_focus(self, 0, mri, trans, axes, show)
 
@@ -128,12 +132,12 @@ def _rising_phase(data: Array) -> tuple[Array, Array]:
     peak = data.shape[1] // 2
     course = (data[:, peak] @ data[:, : peak + 1])[::-1]
     course /= course[0]
-    rising = np.append(np.diff(course) < 0, False) | (course > 0.7)
+    rising = np.append(np.diff(course) < 0, False) | (course > _SUMMIT)
     foot = int(np.argmin(rising & (course > 0))) or peak
     flank = np.minimum.accumulate(course[: foot + 1])[::-1]
     base = max(flank[0], 0)
     at = np.interp(
-        base + (1 - base) * np.array([0.15, 0.5, 1]),
+        base + (1 - base) * _KEY_HEIGHTS,
         flank,
         peak - foot + np.arange(foot + 1),
     )
@@ -146,31 +150,28 @@ def make_focus(
     found: Detections, mean: Average, sfreq: float, evidence: float
 ) -> Focus:
     """Localise the average of some discharges."""
-    setup = found._context.setup
-    evoked = _make_evoked(mean, setup.layout, sfreq)
+    cap = analysis_of(found).cap
+    evoked = _make_evoked(mean, cap.layout, sfreq)
     at, key_maps = _rising_phase(mean.data)
-    scalp = setup.spaces.scalp
-    sphere = Scanner(setup.spaces.sphere, mean.basis)
+    scalp = cap.scalp
+    sphere = Scanner(cap.sphere, mean.basis)
     # The peak has the least noise, and half-rise gives the position: both must be focal.
-    verdicts = map(SymmetryTest(sphere, scalp).classify, key_maps[[2, 1]])
+    verdicts = map(SymmetryTest(sphere, scalp).classify, key_maps[[_PEAK, _HALF_RISE]])
     if verdict := next((one for one in verdicts if one != "focal"), None):
         nowhere = np.full((3, 3), np.nan)
         return Focus(found, evoked, verdict, nowhere[0], nowhere, None, None, evidence)
 
-    scanner = Scanner(setup.lead_field, mean.basis)
+    scanner = Scanner(cap.lead_field, mean.basis)
     samples = np.arange(int(np.ceil(at[0])), mean.data.shape[1] // 2 + 1)
     key = scanner.fit(key_maps)
-    noise = mean.basis @ mean.noise @ mean.basis.T
-    misfit = key.residual[1] * (key_maps[1] ** 2).sum() / max(len(noise) - 6, 1)
-    slopes = np.linalg.pinv(scanner.jacobian(key.pos[1:2], key.moment[1:2])[0])
-    covariance = slopes @ (noise + misfit * np.eye(len(noise))) @ slopes.T
-    if isinstance(setup.lead_field, SphereField):
+    covariance = _position_covariance(scanner, key, key_maps, mean)
+    if isinstance(cap.lead_field, SphereField):
         covariance += _SPHERE_ERROR**2 * np.eye(3)
     return Focus(
         found,
         evoked,
         _region(scalp, key),
-        key.pos[1],
+        key.pos[_HALF_RISE],
         covariance,
         make_dipole(evoked.times[samples], scanner.fit(mean.data[:, samples].T)),
         make_dipole(evoked.times[0] + at / sfreq, key),
@@ -178,9 +179,23 @@ def make_focus(
     )
 
 
+def _position_covariance(
+    scanner: Scanner, key: Fits, key_maps: Array, mean: Average
+) -> Array:
+    """Return J⁺ (N + s² I) J⁺ᵀ at half-rise, for the noise N and the misfit s²."""
+    noise = mean.basis @ mean.noise @ mean.basis.T
+    unexplained = key.residual[_HALF_RISE] * (key_maps[_HALF_RISE] ** 2).sum()
+    misfit = unexplained / max(len(noise) - _DIPOLE_UNKNOWNS, 1)
+    (jacobian,) = scanner.jacobian(key.pos[[_HALF_RISE]], key.moment[[_HALF_RISE]])
+    slopes = np.linalg.pinv(jacobian)
+    return slopes @ (noise + misfit * np.eye(len(noise))) @ slopes.T
+
+
 def _region(scalp: Scalp, key: Fits) -> str:
     """Name the region at half-rise, but no side that the peak does not share."""
-    early, late = (scalp.region(key.pos[i], key.moment[i]).split() for i in (1, 2))
+    early, late = (
+        scalp.region(key.pos[i], key.moment[i]).split() for i in (_HALF_RISE, _PEAK)
+    )
     return " ".join(early if early[0] == late[0] else ["midline", late[1]])
 
 

@@ -5,25 +5,23 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import gammainc
 
-from ..._utils._typing import Array
-from ...head import unit
+from ..._numeric import mean_map, unit
+from ..._utils import Array
 
 _ALIKE = 0.7  # the cosine between a map and its group's
+_ROUGHLY_ALIKE = 0.6  # the same, while the group's map is still one member's
 _MAX_SEEDS = 1000  # maps that are compared in pairs
 _MAX_GROUPS = 30
-_SEPARATION = 4.5  # standard deviations; halving one Gaussian gives 2.7
+_SPLIT = 3.5  # standard deviations between two halves; halving one Gaussian gives 2.7
+_SMALL_SAMPLE = 12  # over the count, what so few values gain on that by chance
+_FRINGE = 3.6  # standard deviations within which a group is another's tail
+_UNRELATED = 0.5  # the cosine under which it cannot be
 _APART = 0.018  # m, under which two dipoles are one focus ...
 _PARALLEL = np.cos(np.radians(40))  # ... unless they point different ways
 
 
 def _spread_out(n: int, limit: int) -> Array:
     return np.unique(np.linspace(0, n - 1, min(n, limit)).astype(int))
-
-
-def mean_map(maps: Array, weights: Array) -> Array:
-    """Return the unit map nearest to all of (n, n_electrodes), signed like most."""
-    center = np.linalg.eigh((maps.T * weights) @ maps)[1][:, -1]
-    return center if weights @ np.sign(maps @ center) >= 0 else -center
 
 
 def _gather(maps: Array, weights: Array, min_count: int) -> list[Array]:
@@ -33,9 +31,9 @@ def _gather(maps: Array, weights: Array, min_count: int) -> list[Array]:
     while len(free) >= min_count and len(groups) < _MAX_GROUPS:
         best = free[np.argsort(-weights[free], kind="stable")[: _MAX_SEEDS // 2]]
         seeds = np.union1d(best, free[_spread_out(len(free), _MAX_SEEDS // 2)])
-        near = np.maximum(np.abs(maps[seeds] @ maps[seeds].T) - _ALIKE + 0.1, 0)
+        near = np.maximum(np.abs(maps[seeds] @ maps[seeds].T) - _ROUGHLY_ALIKE, 0)
         center = maps[seeds[np.argmax(near @ weights[seeds] * weights[seeds] ** 0.5)]]
-        for limit in (_ALIKE - 0.1, _ALIKE, _ALIKE):
+        for limit in (_ROUGHLY_ALIKE, _ALIKE, _ALIKE):
             members = free[np.abs(maps[free] @ center) > limit]
             if len(members):
                 center = mean_map(maps[members], weights[members])
@@ -58,7 +56,7 @@ def _best_cut(values: Array, min_count: int) -> tuple[float, float]:
     within = (n * values.var() - between[i]) / (n - 2)
     cut = values[sizes[i] - 1 : sizes[i] + 1].mean()
     # A few values fall into halves by chance more easily than many.
-    return gap[i] / np.sqrt(within + 1e-12) - 12 / n, cut
+    return gap[i] / np.sqrt(within + 1e-12) - _SMALL_SAMPLE / n, cut
 
 
 def _split(maps: Array, weights: Array, min_count: int) -> Array | None:
@@ -72,7 +70,7 @@ def _split(maps: Array, weights: Array, min_count: int) -> Array | None:
     cuts = [_best_cut(values, max(min_count, 3)) for values in (maps @ axes).T]
     axis = int(np.argmax([separation for separation, _ in cuts]))
     separation, cut = cuts[axis]
-    return maps @ axes[:, axis] > cut if separation > _SEPARATION - 1 else None
+    return maps @ axes[:, axis] > cut if separation > _SPLIT else None
 
 
 def group_maps(
@@ -120,19 +118,17 @@ def group_maps(
 def _is_fringe(maps: Array, weights: Array, group: Array, rows: Array) -> bool:
     """Tell whether ``rows`` are only the tail of a group, with no gap between them."""
     a, b = (mean_map(maps[g], weights[g]) for g in (group, rows))
-    if abs(a @ b) < 0.5:
+    if abs(a @ b) < _UNRELATED:
         return False
     b = b * np.sign(a @ b)
     own, other = (
         (maps[g] * np.sign(maps[g] @ center)[:, None]) @ unit(b - a)
         for g, center in ((group, a), (rows, b))
     )
-    return bool(
-        other.mean() - own.mean() < _SEPARATION * max(own.std(), other.std()) * 0.8
-    )
+    return bool(other.mean() - own.mean() < _FRINGE * max(own.std(), other.std()))
 
 
-def surprise(expected: Array) -> float:
+def poisson_evidence(expected: Array) -> float:
     """Return how unlikely a group is to be chance, as minus the log₁₀ of a probability.
 
     ``expected`` holds, for each member, how many false detections at least as strong

@@ -9,13 +9,20 @@ from mne.utils import use_log_level, warn
 from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ..._utils._internals import Interval, Options
-from ..._utils._parallel import thread_map
-from ..._utils._parameters import COUNT, NUMBER, POSITIVE, check_parameters
-from ..._utils._progress import progress
-from ..._utils._saving import SavedEstimator
-from ..._utils._text import list_names
-from ..._utils._typing import Array, Verbose
+from ..._utils import (
+    COUNT,
+    NUMBER,
+    POSITIVE,
+    Array,
+    Interval,
+    Options,
+    SavedEstimator,
+    Verbose,
+    check_parameters,
+    list_names,
+    progress,
+    thread_map,
+)
 from ...recording import (
     accuracy,
     epochs_as_raws,
@@ -38,6 +45,8 @@ from ._segments import read_segments
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# The published settings, by the number of layers
+_SEGMENT, _DEGREE = {1: 10.0, 2: 15.0}, {1: 1, 2: 3}
 _LEAST_REST = 5  # segments
 _FITTED = (
     "ch_names_",
@@ -148,9 +157,20 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _seconds(self, raw: mne.io.BaseRaw) -> float:
-        """Return a segment's length in this recording."""
-        wanted, sfreq = self.segment or 5.0 + 5.0 * self.n_layers, raw.info["sfreq"]
+    def segment_duration(self, raw: mne.io.BaseRaw) -> float:
+        """Return the time that a row of the profile stands for.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            The recording, whose rate rounds it and whose length limits it.
+
+        Returns
+        -------
+        float
+            A segment's length (s).
+        """
+        wanted, sfreq = self.segment or _SEGMENT[self.n_layers], raw.info["sfreq"]
         return min(round(wanted * sfreq), raw.n_times) / sfreq
 
     def _profile(self, raw: mne.io.BaseRaw) -> tuple[Array, Array | None]:
@@ -160,7 +180,10 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
                 f"The recording lacks {list_names(missing)}, whose resting level fit "
                 "learned. Fit a monitor to each patient's own contacts."
             )
-        degree, seconds = self.degree or 2 * self.n_layers - 1, self._seconds(raw)
+        degree, seconds = (
+            self.degree or _DEGREE[self.n_layers],
+            self.segment_duration(raw),
+        )
         if seconds < 0.5:
             raise ValueError(
                 f"{seconds:.2g} s of EEG are too few. Give at least 0.5 s."
@@ -217,7 +240,7 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
                 errors, weights = self._profile(raw)
                 if weights is not None:
                     self.coef_ = weights
-                ends = self._seconds(raw) * np.arange(1, len(errors) + 1)
+                ends = self.segment_duration(raw) * np.arange(1, len(errors) + 1)
                 spans = np.empty((0, 2)) if seizures is None else seizures
                 near = within(ends, spans, self.horizon, self.horizon)
                 before = (
@@ -300,9 +323,23 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         check_is_fitted(self)
         return np.array(self.ch_names_, object)
 
-    def _warnings(self, raw: mne.io.BaseRaw, errors: Array) -> mne.Annotations:
+    def warnings_from(self, raw: mne.io.BaseRaw, errors: Array) -> mne.Annotations:
+        """Do as `predict`, for a profile that has been computed already.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            The recording.
+        errors : array, shape (n_segments, n_channels)
+            What `transform` gave for it.
+
+        Returns
+        -------
+        mne.Annotations
+            The warnings.
+        """
         rise = self._rise(errors, self.smoothing)
-        seconds, runs = self._seconds(raw), find_runs(rise > self.threshold)
+        seconds, runs = self.segment_duration(raw), find_runs(rise > self.threshold)
         starts = seconds * (runs[:, 0] + 1)  # a segment is known once it has ended
         ends = np.minimum(seconds * runs[:, 1] + self.horizon, raw.duration)
         fresh = starts > np.append(-1, ends[:-1])
@@ -327,7 +364,7 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         """
         if not holds_raws(X):
             return (self._rise(self.transform(X), 1) > self.threshold).astype(int)
-        return for_each_raw(lambda raw: self._warnings(raw, self.transform(raw)), X)
+        return for_each_raw(lambda raw: self.warnings_from(raw, self.transform(raw)), X)
 
     def score(self, X: Any, y: Any) -> float:
         """Return the sensitivity less the time under warning, or the accuracy on epochs.
@@ -372,15 +409,15 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         matplotlib.figure.Figure
             The figure.
         """
-        from ...viz import plot_profile
+        from ._plots import plot_profile
 
         errors = self.transform(raw)
         rise = self._rise(errors, self.smoothing)
-        warned = marked_spans(self._warnings(raw, errors), raw)
+        warned = marked_spans(self.warnings_from(raw, errors), raw)
         return plot_profile(
             errors / self.resting_,
             self.ch_names_,
-            self._seconds(raw),
+            self.segment_duration(raw),
             rise,
             self.threshold,
             warned,

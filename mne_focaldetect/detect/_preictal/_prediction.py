@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._utils._typing import Array
+from ..._utils import Array
 
 
 def fit_segment(

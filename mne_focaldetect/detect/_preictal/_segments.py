@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import mne
 import numpy as np
 
-from ..._utils._internals import read_samples
-from ..._utils._typing import Array
+from ..._utils import Array, read_samples
 from ...recording import find_dropouts, find_noisy, marked_stretches, resample, slopes
 from ._contacts import on_scalp
 

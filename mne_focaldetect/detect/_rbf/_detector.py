@@ -7,14 +7,12 @@ import mne
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from ..._utils._internals import Interval, StrOptions
-from ..._utils._saving import SavedEstimator
-from ..._utils._typing import Verbose
+from ..._utils import Interval, StrOptions, Verbose
 from ...localize import BaseLocalizer
 from ...recording import Band, labelled_raws
-from .._core._detector import BaseDetector
+from .._core import BaseDetector
 from ._examples import collect_examples, simulated_examples
-from ._method import FEATURES, RBFMethod, network_inputs
+from ._method import WAVE_COLUMNS, RBFMethod, network_inputs
 from ._network import RBFNetwork
 from ._waves import SFREQ
 
@@ -22,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class RBFSpikeDetector(BaseDetector, SavedEstimator):
+class RBFSpikeDetector(BaseDetector):
     """Find spikes by their shape on single channels, with a radial-basis network.
 
     Each average-referenced channel is simplified into half-waves. In segments of 330 ms,
@@ -71,7 +69,7 @@ class RBFSpikeDetector(BaseDetector, SavedEstimator):
     """
 
     _kind = "discharge"
-    _figures = FEATURES
+    _figures = tuple(WAVE_COLUMNS)
     _saved_as: ClassVar[str] = "a spike detector"
     _parameter_constraints: ClassVar[dict[str, Any]] = {
         **BaseDetector._parameter_constraints,
@@ -122,7 +120,7 @@ class RBFSpikeDetector(BaseDetector, SavedEstimator):
             features, labels = simulated_examples(seed, self._band)
         else:
             pairs = labelled_raws(X, y, self.info)
-            marked: Any = ((raw, self._setup(raw.info), spans) for raw, spans in pairs)
+            marked: Any = ((raw, self._cap(raw.info), spans) for raw, spans in pairs)
             features, labels = collect_examples(marked, self._band)
         self._examples = [features, labels]
         self.network_ = RBFNetwork(self.n_units, random_state=seed)
@@ -148,7 +146,7 @@ class RBFSpikeDetector(BaseDetector, SavedEstimator):
         matplotlib.figure.Figure
             The figure.
         """
-        from ...viz import plot_training
+        from ._plots import plot_training
 
         check_is_fitted(self)
         features, labels = self._examples
@@ -158,14 +156,11 @@ class RBFSpikeDetector(BaseDetector, SavedEstimator):
         )
 
     def _state(self) -> dict[str, Any]:
-        return {
-            "network": vars(self.network_),
-            "examples": self._examples,
-            "channels": self.ch_names_,
-        }
+        learned = {"network": vars(self.network_), "examples": self._examples}
+        return super()._state() | learned
 
     def _restore(self, state: dict[str, Any]) -> None:
         self.network_ = RBFNetwork()
         self.network_.__dict__.update(state["network"])
-        self._examples, self.ch_names_ = state["examples"], state["channels"]
-        self._forget_setups()
+        self._examples = state["examples"]
+        super()._restore(state)

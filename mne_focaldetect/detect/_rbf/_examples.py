@@ -6,24 +6,24 @@ from functools import lru_cache, partial
 import mne
 import numpy as np
 
-from ..._utils._typing import Array
+from ..._utils import Array
 from ...head import make_lead_field
 from ...recording import Band, Block, Recording, make_layout, within
 from ...simulation import simulate_recording
-from .._core._cap import Setup
-from ._method import CONTEXT, find_waves
+from .._core import CapModel
+from ._method import CONTEXT, SLOPE, find_waves
 from ._waves import SFREQ
 
 _NEAR, _CLEAR = 0.05, 0.4  # s from a mark, for a wave to be its spike and to be none
 _OTHERS = 3  # waves for each spike
 
 
-def _block_waves(setup: Setup, block: Block) -> Array:
+def _block_waves(cap: CapModel, block: Block) -> Array:
     """Return the time and the features of the weakest wave of each steepest group."""
-    waves = find_waves(block, setup)
+    waves = find_waves(block, cap)
     if not len(waves.apexes):
         return np.empty((0, 4))
-    slope, electrode, _ = waves.best_group(waves.features[..., 2])
+    slope, electrode, _ = waves.best_group(waves.features[..., SLOPE])
     at = np.flatnonzero(slope > 0), electrode[slope > 0]
     return np.column_stack(
         [(block.start + waves.apexes[at]) / SFREQ, waves.features[at]]
@@ -31,21 +31,22 @@ def _block_waves(setup: Setup, block: Block) -> Array:
 
 
 def collect_examples(
-    marked: Iterable[tuple[mne.io.BaseRaw, Setup, Array]], band: Band
+    marked: Iterable[tuple[mne.io.BaseRaw, CapModel, Array]], band: Band
 ) -> tuple[Array, Array]:
     """Return features (n, 3) and labels, from recordings with their spikes' spans.
 
     The other waves are spread over the background's range, the most over its steep end.
     """
     spikes, others = [], []
-    for raw, setup, spans in marked:
-        blocks = Recording(raw, setup.layout).map(
-            partial(_block_waves, setup), band, context=CONTEXT
+    for raw, cap, spans in marked:
+        blocks = Recording(raw, cap.layout).map(
+            partial(_block_waves, cap), band, context=CONTEXT
         )
         waves = np.vstack([np.empty((0, 4)), *blocks])
         for start, end in spans:
             near = waves[(waves[:, 0] > start - _NEAR) & (waves[:, 0] < end + _NEAR)]
-            spikes += [near[near[:, 3].argmax(), 1:]] if len(near) else []
+            if len(near):
+                spikes.append(near[near[:, 1 + SLOPE].argmax(), 1:])
         others.append(waves[~within(waves[:, 0], spans, _CLEAR, _CLEAR), 1:])
     pool = np.unique(np.vstack(others), axis=0)
     if min(len(spikes), len(pool)) < 3:
@@ -56,7 +57,7 @@ def collect_examples(
     ranks = (len(pool) - 1) * np.linspace(
         0, 1, min(_OTHERS * len(spikes), len(pool))
     ) ** 3
-    chosen = pool[np.argsort(-pool[:, 2])[ranks.astype(int)]]
+    chosen = pool[np.argsort(-pool[:, SLOPE])[ranks.astype(int)]]
     return np.vstack([spikes, chosen]), np.repeat([1, 0], [len(spikes), len(chosen)])
 
 
@@ -76,6 +77,6 @@ def simulated_examples(seed: int, band: Band) -> tuple[Array, Array]:
             verbose="error",
         )
         layout = make_layout(raw.info)
-        setup = Setup(layout, make_lead_field(None, layout))
-        marked.append((raw, setup, np.column_stack([truth.times, truth.times])))
+        cap = CapModel(layout, make_lead_field(None, layout))
+        marked.append((raw, cap, np.column_stack([truth.times, truth.times])))
     return collect_examples(marked, band)

@@ -6,16 +6,31 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import Delaunay
 
-from ..._utils._typing import Array
+from ..._utils import Array
 from ...recording import Band, Block, Recording
-from .._core._cap import Setup
-from .._core._table import Table, stack, take
-from .._discharges._candidates import windows
-from .._discharges._events import SPAN, leaders
+from .._core import (
+    DISCHARGE_SPAN,
+    EVENT_COLUMNS,
+    CapModel,
+    Column,
+    Table,
+    dominance_around,
+    empty_table,
+    in_time_order,
+    stack,
+    suppress_non_maxima,
+    take,
+)
 from ._network import RBFNetwork
 from ._waves import BACKGROUND, HOP, SEGMENT, SFREQ, describe_waves
 
-FEATURES = ("angle", "relative_amplitude", "relative_slope")
+WAVE_COLUMNS = {
+    "angle": Column("Angle at the wave's apex, on a standard display.", "degree"),
+    "relative_amplitude": Column("Its height, over that of the waves before it."),
+    "relative_slope": Column("Its slope, over theirs."),
+}
+SLOPE = list(WAVE_COLUMNS).index("relative_slope")
+_NO_GROUP = -2.0  # below any output that a threshold can pass
 CONTEXT = (BACKGROUND + 2 * SEGMENT) / SFREQ  # s
 _SPARSE = 0.5  # head radii between electrodes, about as in the 10–20 system
 _LARGEST = 5.0  # times the background
@@ -56,18 +71,20 @@ class Waves(NamedTuple):
     def best_group(self, values: Array) -> tuple[Array, Array, Array]:
         """Return each segment's best group: its value, its weakest and strongest electrode.
 
-        A group has the least of its electrodes' values, and -2 unless they peak together.
+        A group has the least of its electrodes' values, if they peak together.
         """
         apexes, rows = self.apexes[:, self.groups], np.arange(len(values))
         together = (apexes.min(2) >= 0) & (np.ptp(apexes, axis=2) <= _TOGETHER)
-        least = np.where(together, values[:, self.groups].min(2), -2)
+        least = np.where(together, values[:, self.groups].min(2), _NO_GROUP)
         members = self.groups[least.argmax(1)]
         weakest = members[rows, values[rows[:, None], members].argmin(1)]
-        strongest = members[rows, self.features[rows[:, None], members, 2].argmax(1)]
+        strongest = members[
+            rows, self.features[rows[:, None], members, SLOPE].argmax(1)
+        ]
         return least.max(1), weakest, strongest
 
 
-def find_waves(block: Block, setup: Setup, grouped: bool = True) -> Waves:
+def find_waves(block: Block, cap: CapModel, grouped: bool = True) -> Waves:
     """Describe the usable segments that begin in the block's core."""
     first, stop = block.core
     starts = np.arange(first + -(block.start + first) % HOP, stop, HOP)
@@ -75,7 +92,7 @@ def find_waves(block: Block, setup: Setup, grouped: bool = True) -> Waves:
     present = block.reference.present
     groups = np.flatnonzero(present)[:, None]
     if grouped:
-        groups = incidence_groups(setup.spaces.scalp.directions, present)
+        groups = incidence_groups(cap.scalp.directions, present)
     apexes, features = describe_waves(block.data, starts)
     return Waves(apexes, features, groups)
 
@@ -97,40 +114,46 @@ class RBFMethod:
     grouped: bool
 
     def scan(
-        self, recording: Recording, setup: Setup, n_jobs: int | None, keep_all: bool
+        self, recording: Recording, cap: CapModel, n_jobs: int | None, keep_all: bool
     ) -> Table:
         """Return a row for each wave that passes; with ``keep_all``, each block's best too."""
+        empty = empty_table(EVENT_COLUMNS | WAVE_COLUMNS, cap.layout)
 
         def scan_block(block: Block) -> Table:
-            waves = find_waves(block, setup, self.grouped)
+            waves = find_waves(block, cap, self.grouped)
             if not len(waves.apexes):
-                return {}
+                return empty
             inputs = network_inputs(waves.features).reshape(-1, 3)
             outputs = self.network.decision_function(inputs).reshape(waves.apexes.shape)
             score, _, electrode = waves.best_group(outputs)
-            wanted = (score > self.threshold) | keep_all & (score == score.max())
-            rows = np.flatnonzero(wanted & (score > -2))
+            wanted = score > self.threshold
+            if keep_all:
+                wanted |= score == score.max()
+            rows = np.flatnonzero(wanted & (score > _NO_GROUP))
             peaks = waves.apexes[rows, electrode[rows]]
-            nearby = windows(block.data, peaks, round(_HALF_WIDTH * SFREQ))
-            power = np.linalg.svd(nearby, compute_uv=False) ** 2
             times = (block.start + peaks) / SFREQ
             onsets = np.maximum(times - _HALF_WIDTH, 0)
             return {
                 **dict(
-                    zip(FEATURES, waves.features[rows, electrode[rows]].T, strict=True)
+                    zip(
+                        WAVE_COLUMNS,
+                        waves.features[rows, electrode[rows]].T,
+                        strict=True,
+                    )
                 ),
-                **setup.source_columns(block.data[:, peaks].T, block.reference),
+                **cap.source_columns(block.data[:, peaks].T, block.reference),
                 "onsets": onsets,
                 "durations": np.minimum(times + _HALF_WIDTH, recording.duration)
                 - onsets,
                 "times": times,
-                "dominance": power[:, 0] / power.sum(1),
+                "dominance": dominance_around(
+                    block.data, peaks, round(_HALF_WIDTH * SFREQ)
+                ),
                 "score": score[rows],
             }
 
         blocks = recording.map(scan_block, self.band, context=CONTEXT, n_jobs=n_jobs)
-        table = stack(blocks, setup.empty_table(*FEATURES))
-        return take(table, np.argsort(table["times"], kind="stable"))
+        return in_time_order(stack(blocks, empty))
 
     def margin(self, table: Table) -> Array:
         """Return by how much each row passes."""
@@ -139,5 +162,7 @@ class RBFMethod:
     def events(self, table: Table) -> Table:
         """Return the steepest of the waves that pass within each transient."""
         table = take(table, self.margin(table) > 0)
-        leader = leaders(table["times"], table["relative_slope"], SPAN)
-        return take(table, np.unique(leader))
+        kept = suppress_non_maxima(
+            table["times"], table["relative_slope"], DISCHARGE_SPAN
+        )
+        return take(table, np.unique(kept))

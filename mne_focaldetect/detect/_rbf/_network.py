@@ -5,19 +5,17 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy.spatial.distance import cdist
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import ClassifierMixin
 from sklearn.cluster import KMeans
 from sklearn.metrics import roc_curve
 from sklearn.utils import Tags
 from sklearn.utils.multiclass import check_classification_targets, type_of_target
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..._utils._internals import Interval
-from ..._utils._parameters import check_parameters
-from ..._utils._typing import Array
+from ..._utils import Array, Interval, SavedEstimator, check_parameters
 
 
-class RBFNetwork(ClassifierMixin, BaseEstimator):
+class RBFNetwork(ClassifierMixin, SavedEstimator):
     r"""A binary classifier with Gaussian units and a linear output.
 
     Its output is :math:`b + \sum_k w_k \exp(-\|x - c_k\|^2 / 2 s^2)` for standardised
@@ -45,6 +43,7 @@ class RBFNetwork(ClassifierMixin, BaseEstimator):
         The labels; a positive output stands for the second.
     """
 
+    _saved_as: ClassVar[str] = "a radial-basis network"
     _parameter_constraints: ClassVar[dict[str, Any]] = {
         "n_units": [Interval(Integral, 2, None, closed="left")],
     }
@@ -142,3 +141,17 @@ class RBFNetwork(ClassifierMixin, BaseEstimator):
         """
         positive = self.decision_function(X) > 0
         return self.classes_[positive.astype(int)]
+
+    def _state(self) -> dict[str, Any]:
+        fitted = {
+            name: value for name, value in vars(self).items() if name.endswith("_")
+        }
+        for name in {"classes_", "feature_names_in_"} & fitted.keys():  # may be text
+            fitted[name] = fitted[name].tolist()
+        return {"fitted": fitted}
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state["fitted"])
+        self.classes_ = np.array(state["fitted"]["classes_"])
+        if names := state["fitted"].get("feature_names_in_"):
+            self.feature_names_in_ = np.array(names, object)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..._numeric._vectors import exact_kernel
-from ..._utils._typing import Array
+from ..._numeric import exact_kernel
+from ..._utils import Array
 
 SFREQ = 200.0
 SEGMENT, HOP, BACKGROUND = 66, 30, 1000  # samples: 330 ms, 150 ms and 5 s

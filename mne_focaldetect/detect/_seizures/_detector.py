@@ -1,16 +1,22 @@
 """The detector of seizures."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import mne
 
-from ..._utils._typing import Verbose
+from ..._utils import Verbose
 from ...localize import BaseLocalizer
 from ...recording import Band
-from .._core._detector import BaseDetector
-from .._core._stream import Stream
-from .._discharges._candidates import adaptive_band
-from ._runs import THRESHOLD, AdaptiveSeizureMethod, ClassicSeizureMethod
+from .._classic import CLASSIC_CONSTRAINTS, Limits
+from .._core import BaseDetector, Stream, adaptive_band
+from ._classic import ClassicSeizureMethod
+from ._method import AdaptiveSeizureMethod
+
+_CLASSIC_LIMITS, _CLASSIC_WINDOW, _CLASSIC_STEP = (
+    Limits(0.5, 0.1),
+    2.0,
+    0.2,
+)  # published
 
 
 class SeizureDetector(BaseDetector):
@@ -65,13 +71,17 @@ class SeizureDetector(BaseDetector):
 
     _kind = "seizure"
     _figures = ("frequency", "durations")
+    _saved_as: ClassVar[str] = "a seizure detector"
+    _parameter_constraints: ClassVar[dict[str, Any]] = (
+        BaseDetector._parameter_constraints | CLASSIC_CONSTRAINTS
+    )
 
     def __init__(
         self,
         head_model: Any = None,
         *,
         method: str = "adaptive",
-        threshold: float = THRESHOLD,
+        threshold: float = 4.0,
         window: float | None = None,
         step: float | None = None,
         min_dominance: float | None = None,
@@ -100,14 +110,16 @@ class SeizureDetector(BaseDetector):
         self.verbose = verbose
 
     def _make_method(self) -> AdaptiveSeizureMethod | ClassicSeizureMethod:
+        given = self.min_dominance, self.max_residual
         if self.method == "classic":
-            band = Band(self.l_freq, self.h_freq)
-            limits = self._limits(0.5, 0.1)
             return ClassicSeizureMethod(
-                band, self.window or 2.0, self.step or 0.2, *limits
+                Band(self.l_freq, self.h_freq),
+                self.window or _CLASSIC_WINDOW,
+                self.step or _CLASSIC_STEP,
+                *_CLASSIC_LIMITS.overridden(*given),
             )
         band = adaptive_band(self.l_freq, self.h_freq)
-        return AdaptiveSeizureMethod(band, self.threshold, *self._limits(0.0, 1.0))
+        return AdaptiveSeizureMethod(band, self.threshold, *Limits().overridden(*given))
 
     def stream(self, info: mne.Info) -> Stream:
         """Start detecting in EEG as it arrives.

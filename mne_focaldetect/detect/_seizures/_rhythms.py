@@ -9,20 +9,44 @@ import numpy as np
 from scipy import ndimage
 from scipy.linalg import orth
 
-from ..._utils._typing import Array
-from ...head import unit
+from ..._numeric import unit
+from ..._utils import Array
 from ...recording import Block, Reference
-from .._core._table import Table
-from .._core._topographies import Space
-from .._discharges._bands import SFREQ
+from .._core import EVENT_COLUMNS, SFREQ, CapModel, Column, Table, take
 
-WINDOW, STEP = 2.0, 0.5  # s
+WINDOW: float = 2.0  # s
+STEP: float = 0.5  # s
 FREQS = np.arange(1.0, 26.1, 1 / WINDOW)  # Hz
 
 _LOWEST = 2.0  # Hz; a slower rhythm is delta slowing, or movement
 _BLOCKS_BEFORE = 6  # of baseline, besides the block itself and the next
 _QUIET = 0.35  # the share of the baseline that is taken as the background
-_LOADING = 0.05
+_LOADING = (
+    0.05  # the share of the background's mean power that is added in every direction
+)
+_LOADING_FOR_FEW = 0.1  # and more, by the rank over the number of quiet windows
+_SMOOTHING = (3, 5)  # bins and windows over which a level is judged quiet
+_STANDS_OUT = 2.0  # times the background's power
+_TIE_BREAK = 0.01  # the share of the power that ranks the bins where nothing stands out
+_HARMONICS, _TUNING = (
+    (1, 2, 3),
+    0.75,
+)  # those of a rhythm, and how near a bin must be (Hz)
+_HANN_BANDWIDTH = 1.5  # bins over which the taper spreads a sine wave's power
+
+WINDOW_COLUMNS = {
+    "onsets": Column("Start of the window.", "s"),
+    "frequency": Column("Frequency of its leading rhythm.", "Hz"),
+    "novelty": Column("Its power over the background's, in its direction and band."),
+    "prominence": Column("Its power over the whole background's."),
+    "rhythmicity": Column(
+        "Its and its harmonics' share of that direction's new power."
+    ),
+    "ocular": Column("Share of its map that the eyes explain."),
+    "maps": Column("Its amplitude on each electrode.", "V", ("electrodes",)),
+    "place": Column("Its dipole, in head radii from the centre.", None, (3,)),
+    **{name: EVENT_COLUMNS[name] for name in ("dominance", "residual", "good")},
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +91,7 @@ def _power(coefficients: Array) -> Array:
 
 def _background(history: Array) -> Array:
     """Return the real cross-spectrum of the quiet times of (n_freqs, n_windows, rank)."""
-    level = ndimage.uniform_filter(_power(history), (3, 5))
+    level = ndimage.uniform_filter(_power(history), _SMOOTHING)
     quiet = level <= np.quantile(level, _QUIET, axis=1, keepdims=True)
     chosen = history * (quiet / np.sqrt(quiet.sum(1, keepdims=True)))[..., None].astype(
         np.float32
@@ -75,66 +99,75 @@ def _background(history: Array) -> Array:
     stacked = np.concatenate([chosen.real, chosen.imag], axis=1)
     cross = ndimage.uniform_filter1d((stacked.mT @ stacked).astype(float), 3, axis=0)
     rank = cross.shape[1]
-    share = _LOADING + 0.1 * rank / quiet.sum(1)
+    share = _LOADING + _LOADING_FOR_FEW * rank / quiet.sum(1)
     loading = share * np.trace(cross, axis1=1, axis2=2) / rank + 1e-30
     return cross + loading[:, None, None] * np.eye(rank)
 
 
-def leading_rhythms(block: Spectra, baseline: list[Spectra], space: Space) -> Table:
-    """Return the strongest new rhythm of each window.
+def _leading_bins(power: Array, level: Array) -> Array:
+    """Return each window's bin with the highest peak of new power."""
+    new = np.maximum(power - _STANDS_OUT * level, 0) + _TIE_BREAK * power
+    merit = new * np.sqrt(FREQS)[:, None]  # or the 1/f slope would favour the slowest
+    merit[(FREQS < _LOWEST) | (FREQS[-1] <= FREQS)] = 0
+    merit[new < ndimage.maximum_filter1d(new, 3, axis=0)] *= (
+        1e-3  # no peak, a last resort
+    )
+    return merit.argmax(0).clip(1, len(FREQS) - 2)
 
-    ``novelty`` is its power over the background's, in its own direction and band;
-    ``rhythmicity`` the share of that direction's new power which it and its harmonics
-    hold; ``ocular`` the share of its map that the eyes explain.
-    """
+
+def _first_component(coefficients: Array, bins: Array) -> tuple[Array, Array]:
+    """Return each window's leading real direction in its ``bins``, and all the powers."""
+    chosen = coefficients[bins, np.arange(len(bins))[:, None]]
+    _, values, axes = np.linalg.svd(np.hstack([chosen.real, chosen.imag]), False)
+    return axes[:, 0], values.astype(float) ** 2
+
+
+def _rhythmicity(excess: Array, frequency: Array) -> Array:
+    """Return the share of (n_windows, n_freqs) power at the frequency and its harmonics."""
+    distance = np.abs(FREQS[:, None, None] - np.outer(frequency, _HARMONICS)).min(2).T
+    return (excess * (distance <= _TUNING)).sum(1) / excess.sum(1)
+
+
+def leading_rhythms(block: Spectra, baseline: list[Spectra], cap: CapModel) -> Table:
+    """Return the strongest new rhythm of each window, as `WINDOW_COLUMNS`."""
+    topographies = cap.topographies(block.reference)
     # The eyes would win every window that holds a blink.
-    eyes = orth(space.eyes[:2].T)
-    seen = orth(space.brain.T - eyes @ (space.brain @ eyes).T, 0.5).astype(np.float32)
+    brain, eyes = topographies.brain, orth(topographies.eyes[:2].T)
+    without_eyes = orth(brain.T - eyes @ (brain @ eyes).T, 0.5).astype(np.float32)
     size = np.abs(block.coefficients).mean() + 1e-30
-    history = np.concatenate(
-        [b.coefficients[:, ::2] @ (seen / size) for b in baseline], 1
-    )
-    now = block.coefficients @ (seen / size)
+    projection = without_eyes / size
+    now = block.coefficients @ projection
+    history = np.concatenate([b.coefficients[:, ::2] @ projection for b in baseline], 1)
     background = _background(history)
-
     level = np.trace(background, axis1=1, axis2=2)[:, None]
-    new = np.maximum(_power(now) - 2 * level, 0) + 0.01 * _power(now)
-    weight = np.sqrt(FREQS)[:, None]
-    allowed = (FREQS >= _LOWEST)[:, None] & (FREQS[-1] > FREQS)[:, None]
-    crest = new >= ndimage.maximum_filter1d(new, 3, axis=0)
-    best = (
-        (new * weight * allowed * np.where(crest, 1, 1e-3))
-        .argmax(0)
-        .clip(1, len(FREQS) - 2)
-    )
-    rows = np.arange(len(best))
-    near = best[:, None] + [-1, 0, 1]
 
-    def component(coefficients: Array) -> tuple[Array, Array]:
-        three = coefficients[near, rows[:, None]]
-        _, values, axes = np.linalg.svd(np.hstack([three.real, three.imag]), False)
-        return axes[:, 0], values.astype(float) ** 2
-
-    direction = component(now)[0]
+    best = _leading_bins(_power(now), level)
+    rows, bins = np.arange(len(best)), best[:, None] + [-1, 0, 1]
+    direction, _ = _first_component(now, bins)
     spectrum = np.abs(np.einsum("ftk,tk->tf", now, direction)) ** 2
     usual = np.einsum("tk,fkt->tf", direction, background @ direction.T)
-    peak = spectrum[rows[:, None], near] + 1e-30
-    frequency = (peak * FREQS[near]).sum(1) / peak.sum(1)
+    peak = spectrum[rows[:, None], bins] + 1e-30
+    frequency = (peak * FREQS[bins]).sum(1) / peak.sum(1)
 
+    # Novelty is the geometric mean of P uᵀC⁻¹u and P / uᵀCu, for the power P along u.
     whitened = np.linalg.solve(background[best], direction[..., None])[..., 0]
-    novelty = peak[:, 1] * (whitened * direction).sum(1)
-    excess = np.maximum(spectrum - usual, 0) + 1e-30
-    tuned = (
-        np.abs(FREQS[:, None, None] - np.outer(frequency, [1, 2, 3])).min(2).T <= 0.75
-    )
-    maps, powers = component(block.coefficients / size)
-    return {
+    power, precision = peak[:, 1], (whitened * direction).sum(1)
+    novelty = power * np.sqrt(precision / usual[rows, best])
+
+    fields, powers = _first_component(block.coefficients / size, bins)
+    maps = fields * size * np.sqrt(powers[:, :1] / _HANN_BANDWIDTH)
+    fits, good = topographies.scanner.fit(maps), block.reference.good
+    table = {
         "onsets": block.onsets,
         "frequency": frequency,
-        "novelty": np.sqrt(novelty * peak[:, 1] / usual[rows, best]),
+        "novelty": novelty,
         "prominence": peak.sum(1) / level.sum(),
-        "rhythmicity": (excess * tuned).sum(1) / excess.sum(1),
+        "rhythmicity": _rhythmicity(np.maximum(spectrum - usual, 0) + 1e-30, frequency),
         "dominance": powers[:, 0] / (powers.sum(1) + 1e-30),
-        "ocular": ((unit(maps) @ eyes) ** 2).sum(1),
-        "maps": maps * size * np.sqrt(powers[:, :1] / 1.5),
+        "ocular": ((unit(fields) @ eyes) ** 2).sum(1),
+        "maps": maps,
+        "residual": fits.residual,
+        "place": cap.scalp.relative(fits.pos),
+        "good": np.broadcast_to(good, (len(maps), len(good))),
     }
+    return take(table, np.isfinite(fits.residual))

@@ -1,42 +1,77 @@
-"""Seizures: runs of windows whose rhythm is new, steady in place, and evolving."""
+"""Runs of windows whose rhythm is new, steady in place, and evolving.
 
-from dataclasses import dataclass
-from itertools import chain
+A score's unit is a doubling of the rhythm's power.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import stats
 
-from ..._utils._typing import Array
-from ...head import unit
-from ...recording import Band, Block, Recording, find_runs
-from .._classic._method import ClassicMethod
-from .._core._cap import Setup
-from .._core._table import Table, gated_margin, stack, take
-from .._discharges._candidates import project_windows
-from .._foci._grouping import mean_map
-from ._rhythms import (
-    STEP,
-    WINDOW,
-    Spectra,
-    leading_rhythms,
-    short_spectra,
-    with_baseline,
-)
+from ..._numeric import mean_map, unit
+from ..._utils import Array
+from ...recording import find_runs
+from .._core import Table, take
+from ._rhythms import STEP, WINDOW
 
-THRESHOLD = 4.0
 SHORTEST_SEIZURE = 10.0  # s, the least that counts as an electrographic seizure
-_STRETCH = 17  # windows, which span as long
+STRETCH = 17  # windows, which span as long
+_PART = 4096  # stretches that are scored at a time
+
+
+class _Penalty(NamedTuple):
+    """What a stretch loses for each unit by which a figure is worse than ``free``."""
+
+    weight: float
+    free: float = 0.0
+
+
+# The score of a stretch
+_MAX_NOVELTY = 9.0  # doublings; an artefact can be newer than any seizure
+_PROMINENCE_WEIGHT = 0.5
+_JITTER = _Penalty(8)  # of the frequency's logarithm, over _JITTER_LAG windows
+_JITTER_LAG, _MAX_JUMP = 3, 0.3  # a jump to a harmonic counts no more than that
+_WANDER = _Penalty(5)  # 1 less the cosine between maps _WANDER_LAG windows apart
+_WANDER_LAG = 4  # the first window that shares no sample
+_RESIDUAL = _Penalty(12, 0.1)
+_ARRHYTHMIA = _Penalty(8, 0.6)
+_OCULAR = _Penalty(40, 0.8)
+_MAX_MISSING = 2 * WINDOW + 2  # s of a stretch that may be bad EEG
+_BROKEN = 100.0  # the loss of a stretch that lacks more, and so is no rhythm
+
+# A run's extent
+_SEED = 1.5  # the score from which a stretch belongs to a run
+_NEW = 4.2  # doublings of novelty that the background seldom keeps up
+_FADED = 4.5  # doublings below the run's median, at which its rhythm has ended
+_SAME_FIELD = 0.7  # the cosine with the run's map
 _MAX_GAP = 2.5  # s without the rhythm that do not end a seizure
 _APART = 10.0  # s; nearer runs are one seizure
+
+# A run's course
 _EVOLVING = 1.0  # added to the score of a run whose frequency drifts
-_SEED = 1.5  # the score from which a stretch belongs to a run
-_PART = 4096  # stretches that are scored at a time
-_NEW = 4.2  # log₂ of a novelty that the background seldom keeps up
+_STEADY_POSTERIOR, _STEADY_FAST = -7.0, -3.0  # and to that of one whose does not
+_FAST = 7.0  # Hz from which mu, spindles and drugs make steady rhythms too
+_ALPHA = (6.0, 13.5)  # Hz, from a child's posterior rhythm to an adult's fastest
+_BEHIND, _MEDIAL = -0.1, 0.3  # head radii, for the place of that rhythm
+_DRIFT, _POSTERIOR_DRIFT = 0.06, 0.11  # shares of the frequency
+_FUNDAMENTAL = 0.35  # from the median log frequency; beyond it lie the harmonics
+_MIN_WINDOWS, _MIN_TREND = (
+    9,
+    0.6,
+)  # for a drift: its windows, and Spearman's correlation
+
+
+class Run(NamedTuple):
+    """The rows of the windows that carry one rhythm, and its score."""
+
+    rows: Array
+    score: float
 
 
 def stretch_scores(windows: Table, length: int) -> Array:
-    """Score every ``length`` consecutive windows; the unit is a doubling of power."""
+    """Score every ``length`` consecutive windows."""
 
     def slide(values: Array) -> Array:
         return sliding_window_view(values, length, axis=0)
@@ -45,194 +80,116 @@ def stretch_scores(windows: Table, length: int) -> Array:
         return np.median(slide(windows[name]), axis=1)
 
     novelty = np.percentile(slide(np.log2(windows["novelty"] + 1e-9)), 25, axis=1)
-    size = np.minimum(np.log2(typical("prominence") + 1e-9), 1)
-    pitch = slide(np.log(windows["frequency"]))
-    lag = min(3, length - 1)
-    jitter = np.minimum(np.abs(pitch[:, lag:] - pitch[:, : length - lag]), 0.3).mean(1)
+    prominence = np.minimum(np.log2(typical("prominence") + 1e-9), 1)
+
+    log_frequency, lag = (
+        slide(np.log(windows["frequency"])),
+        min(_JITTER_LAG, length - 1),
+    )
+    jumps = np.abs(log_frequency[:, lag:] - log_frequency[:, : length - lag])
+    jitter = np.minimum(jumps, _MAX_JUMP).mean(1)
+
     maps = unit(windows["maps"])
-    alike = np.abs(
-        np.einsum("te,te->t", maps, maps[np.maximum(np.arange(len(maps)) - 4, 0)])
+    earlier = maps[np.maximum(np.arange(len(maps)) - _WANDER_LAG, 0)]
+    cosines = slide(np.abs(np.einsum("te,te->t", maps, earlier)))
+    wander = 1 - cosines[:, min(_WANDER_LAG, length - 1) :].mean(1)
+
+    scores = (
+        np.minimum(novelty, _MAX_NOVELTY)
+        + _PROMINENCE_WEIGHT * prominence
+        - _JITTER.weight * jitter
+        - _WANDER.weight * wander
+        - _RESIDUAL.weight * np.maximum(typical("residual") - _RESIDUAL.free, 0)
+        - _ARRHYTHMIA.weight * np.maximum(_ARRHYTHMIA.free - typical("rhythmicity"), 0)
+        - _OCULAR.weight * np.maximum(typical("ocular") - _OCULAR.free, 0)
     )
-    wander = 1 - slide(alike)[:, min(4, length - 1) :].mean(1)
-    return (
-        np.minimum(novelty, 9)
-        + 0.5 * size
-        - 8 * jitter
-        - 5 * wander
-        - 12 * np.maximum(typical("residual") - 0.1, 0)
-        - 8 * np.maximum(0.6 - typical("rhythmicity"), 0)
-        - 40 * np.maximum(typical("ocular") - 0.8, 0)
-        - 100
-        * (
-            np.ptp(slide(windows["onsets"]), axis=1)
-            > (length - 1) * STEP + 2 * WINDOW + 2
-        )
-    )
+    missing = np.ptp(slide(windows["onsets"]), axis=1) - (length - 1) * STEP
+    scores[missing > _MAX_MISSING] -= _BROKEN
+    return scores
 
 
 def _members(windows: Table, first: int, stop: int) -> Array:
     """Return the windows that carry a stretch's rhythm, following it beyond its ends."""
     novelty = np.log2(windows["novelty"][first:stop] + 1e-9)
-    floor = min(max(_NEW, np.median(novelty) - 4.5), np.median(novelty))
+    floor = min(max(_NEW, np.median(novelty) - _FADED), np.median(novelty))
     maps, onsets = unit(windows["maps"][first:stop]), windows["onsets"]
-    fields = [
-        mean_map(part, np.ones(len(part)))
-        for part in (maps[:_STRETCH], maps[-_STRETCH:])
-    ]
+    early, late = (
+        mean_map(part, np.ones(len(part))) for part in (maps[:STRETCH], maps[-STRETCH:])
+    )
 
     def carries(i: int, field: Array) -> bool:
         new = windows["novelty"][i] >= 2**floor
-        return bool(new and abs(unit(windows["maps"][i]) @ field) > 0.7)
+        return bool(new and abs(unit(windows["maps"][i]) @ field) > _SAME_FIELD)
 
-    rows = [
-        i for i in range(first, stop) if carries(i, fields[0]) or carries(i, fields[1])
-    ]
-    rows = rows or [first + int(novelty.argmax())]
-    for step, field in zip((-1, 1), fields, strict=True):
-        last = min(rows) if step < 0 else max(rows)
+    def follow(last: int, step: int, field: Array) -> Iterator[int]:
         i = last + step
         while 0 <= i < len(onsets) and abs(onsets[i] - onsets[last]) <= _MAX_GAP:
             if carries(i, field):
-                rows.append(last := i)
+                last = i
+                yield i
             i += step
-    return np.unique(rows)
+
+    rows = [i for i in range(first, stop) if carries(i, early) or carries(i, late)]
+    if not rows:
+        rows = [first + int(novelty.argmax())]
+    return np.unique([*follow(rows[0], -1, early), *rows, *follow(rows[-1], 1, late)])
 
 
 def _drifts(frequency: Array, least: float) -> bool:
     """Tell whether a rhythm speeds up or slows down steadily, by the share ``least``."""
-    pitch = np.log(frequency)
-    pitch = pitch[np.abs(pitch - np.median(pitch)) < 0.35]  # not its harmonics
-    if len(pitch) < 9 or not np.ptp(pitch):
+    logs = np.log(frequency)
+    logs = logs[np.abs(logs - np.median(logs)) < _FUNDAMENTAL]
+    if len(logs) < _MIN_WINDOWS or np.ptp(logs) == 0:
         return False
-    start, _, end = map(np.median, np.array_split(pitch, 3))
-    steady = abs(stats.spearmanr(np.arange(len(pitch)), pitch).statistic) > 0.6
-    return bool(steady and abs(end - start) > least)
+    start, _, end = map(np.median, np.array_split(logs, 3))
+    trend = stats.spearmanr(np.arange(len(logs)), logs).statistic
+    return bool(abs(trend) > _MIN_TREND and abs(end - start) > least)
 
 
 def _evolution(run: Table) -> float:
     """Return what a run's course adds to its score, or takes from it."""
     frequency = np.median(run["frequency"])
     x, y = np.median([np.abs(run["place"][:, 0]), run["place"][:, 1]], axis=1)
-    posterior = 6 <= frequency <= 13.5 and y < -0.1 and x < 0.3
+    posterior = _ALPHA[0] <= frequency <= _ALPHA[1] and y < _BEHIND and x < _MEDIAL
     # The posterior rhythm is new whenever the eyes close, and then slows a little.
-    if _drifts(run["frequency"], 0.11 if posterior else 0.06):
+    if _drifts(run["frequency"], _POSTERIOR_DRIFT if posterior else _DRIFT):
         return _EVOLVING
     if posterior:
-        return -7.0
-    return -3.0 if frequency >= 7 else 0.0  # mu, spindles and drugs are steady too
+        return _STEADY_POSTERIOR
+    return _STEADY_FAST if frequency >= _FAST else 0.0
 
 
-@dataclass(frozen=True)
-class AdaptiveSeizureMethod:
-    """A threshold on each run's score, and optional ones on the classic figures."""
+def _join_near(runs: list[Run], onsets: Array) -> list[Run]:
+    joined: list[Run] = []
+    for run in sorted(runs, key=lambda run: run.rows[0]):
+        if joined and onsets[run.rows[0]] - onsets[joined[-1].rows[-1]] < _APART:
+            before = joined.pop()
+            run = Run(np.union1d(before.rows, run.rows), max(before.score, run.score))
+        joined.append(run)
+    return joined
 
-    band: Band
-    threshold: float
-    min_dominance: float
-    max_residual: float
 
-    def measure(self, block: Spectra, baseline: list[Spectra], setup: Setup) -> Table:
-        """Return the leading rhythm of each of a block's windows, with its dipole's fit."""
-        space = setup.spaces[block.reference]
-        table = leading_rhythms(block, baseline, space)
-        fits, good = space.scanner.fit(table["maps"]), block.reference.good
-        table |= {
-            "residual": fits.residual,
-            "place": space.scalp.relative(fits.pos),
-            "good": np.broadcast_to(good, (len(fits.pos), len(good))),
-        }
-        return take(table, np.isfinite(fits.residual))
-
-    def scan(
-        self, recording: Recording, setup: Setup, n_jobs: int | None, keep_all: bool
-    ) -> Table:
-        """Return a row for each run that could pass; with ``keep_all``, at least one."""
-        blocks = recording.map(short_spectra, self.band, context=WINDOW, n_jobs=n_jobs)
-        tables = (self.measure(*pair, setup) for pair in with_baseline(blocks))
-        first = next(tables, {"onsets": np.empty(0)})
-        windows = stack(chain([first], tables), take(first, slice(0)))
-        return self.runs(windows, setup, keep_all)
-
-    def runs(self, windows: Table, setup: Setup, keep_all: bool) -> Table:
-        """Return the runs among windows that `measure` gave."""
-        empty = setup.empty_table("frequency")
-        length = min(_STRETCH, len(windows["onsets"]))
-        if not length or (length < _STRETCH and not keep_all):
-            return empty
-        starts = range(0, len(windows["onsets"]) - length + 1, _PART)
-        parts = (take(windows, slice(i, i + _PART + length - 1)) for i in starts)
-        scores = np.concatenate([stretch_scores(part, length) for part in parts])
-        seeds = scores > min(self.threshold - _EVOLVING, _SEED)
-        seeds[scores.argmax()] |= keep_all
-        runs: list[tuple[Array, float]] = []
-        for first, stop in find_runs(seeds):
-            rows = _members(windows, first, stop + length - 1)
-            score = scores[first:stop].max() + _evolution(take(windows, rows))
-            runs.append((rows, score))
-        passing = [run for run in runs if run[1] > self.threshold]
-        joined: list[tuple[Array, float]] = []
-        onsets = windows["onsets"]
-        for rows, score in sorted(
-            passing or runs[: len(runs) * keep_all], key=lambda r: r[0][0]
-        ):
-            if joined and onsets[rows[0]] - onsets[joined[-1][0][-1]] < _APART:
-                before, other = joined.pop()
-                rows, score = np.union1d(before, rows), max(score, other)
-            joined.append((rows, score))
-        return stack(
-            (self._describe(take(windows, r), s, setup) for r, s in joined), empty
+def find_rhythmic_runs(
+    windows: Table, threshold: float, at_least_one: bool
+) -> list[Run]:
+    """Return the runs above ``threshold``; failing those, if asked, the best below it."""
+    n_windows = len(windows["onsets"])
+    length = min(STRETCH, n_windows)
+    if n_windows == 0 or (length < STRETCH and not at_least_one):
+        return []
+    starts = range(0, n_windows - length + 1, _PART)
+    parts = (take(windows, slice(i, i + _PART + length - 1)) for i in starts)
+    scores = np.concatenate([stretch_scores(part, length) for part in parts])
+    seeds = scores > min(threshold - _EVOLVING, _SEED)
+    if at_least_one:
+        seeds[scores.argmax()] = True
+    runs = []
+    for first, stop in find_runs(seeds):
+        rows = _members(windows, first, stop + length - 1)
+        runs.append(
+            Run(rows, scores[first:stop].max() + _evolution(take(windows, rows)))
         )
-
-    def _describe(self, run: Table, score: float, setup: Setup) -> Table:
-        middles = run["onsets"] + WINDOW / 2
-        early = (middles < middles[0] + 4) & (run["good"] == run["good"][0]).all(1)
-        sizes = np.linalg.norm(run["maps"], axis=1)
-        field = (
-            mean_map(unit(run["maps"][early]), sizes[early] ** 2) * sizes[early].mean()
-        )
-        figures = {
-            "onsets": middles[0] - STEP / 2,
-            "durations": middles[-1] - middles[0] + STEP,
-            "times": middles[sizes.argmax()],
-            "frequency": np.median(run["frequency"]),
-            "dominance": np.median(run["dominance"]),
-            "score": score,
-        }
-        source = setup.source_columns(
-            field[None], setup.layout.reference(run["good"][0])
-        )
-        return source | {name: np.array([value]) for name, value in figures.items()}
-
-    def margin(self, table: Table) -> Array:
-        """Return each run's score less the threshold; below 0 if it fails another limit."""
-        return gated_margin(
-            table, self.threshold, self.min_dominance, self.max_residual
-        )
-
-    def events(self, table: Table) -> Table:
-        """Return the runs that pass."""
-        return take(table, self.margin(table) > 0)
-
-
-@dataclass(frozen=True)
-class ClassicSeizureMethod(ClassicMethod):
-    """The classic rule in long windows; the first of a run gives its source."""
-
-    _extras = ("frequency",)
-
-    def _measure(self, block: Block, starts: Array, length: int, maps: Array) -> Table:
-        reach = (length - 1) // 2
-        courses = project_windows(block.data, unit(maps), starts + reach, reach)
-        n_fft = max(round(4 * block.sfreq), length)
-        spectrum = np.abs(np.fft.rfft(courses * np.hanning(2 * reach + 1), n_fft))
-        return {"frequency": spectrum.argmax(1) * block.sfreq / n_fft}
-
-    def _shorten(self, windows: Table) -> Table:
-        return windows  # a run's frequency is the median of them all
-
-    def _summarize(self, windows: Table, begins: Array) -> Table:
-        parts = np.split(windows["frequency"], np.flatnonzero(begins))[1:]
-        return take(windows, begins) | {
-            "times": super()._summarize(windows, begins)["times"],
-            "frequency": np.array([np.median(part) for part in parts]),
-        }
+    chosen = [run for run in runs if run.score > threshold]
+    if at_least_one and not chosen:
+        chosen = runs
+    return _join_near(chosen, windows["onsets"])

@@ -12,8 +12,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._numeric._vectors import kernel
-from ..._utils._typing import Array
+from ..._numeric import kernel
+from ..._utils import Array
 
 
 @kernel

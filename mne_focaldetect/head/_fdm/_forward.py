@@ -10,11 +10,16 @@ from mne.transforms import Transform, apply_trans, invert_transform
 from mne.utils import logger, use_log_level, warn
 from scipy import sparse
 
-from ..._utils._internals import blank_forward, keep_sources, set_gain
-from ..._utils._parallel import thread_map
-from ..._utils._progress import progress
-from ..._utils._text import list_names
-from ..._utils._typing import Array, Verbose
+from ..._utils import (
+    Array,
+    Verbose,
+    blank_forward,
+    keep_sources,
+    list_names,
+    progress,
+    set_gain,
+    thread_map,
+)
 from ...recording import given_positions
 from .._frames import read_head_to_mri
 from .._voxels import VoxelHead

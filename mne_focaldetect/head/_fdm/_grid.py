@@ -7,8 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ..._utils._parallel import thread_map
-from ..._utils._typing import Array
+from ..._utils import Array, thread_map
 from ._conductances import cell_means, edge_conductivities
 
 _SIGNS = ((1, -1), (-1, 1), (1, 1), (-1, -1))

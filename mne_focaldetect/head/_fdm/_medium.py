@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from .._anatomy import unit
+from ..._numeric import unit
 from .._voxels import BRAIN, VoxelHead
 from ._grid import Medium
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..._numeric._vectors import exact_kernel
-from ..._utils._typing import Array
+from ..._numeric import exact_kernel
+from ..._utils import Array
 from ._sweeps import (
     LANES,
     Links,

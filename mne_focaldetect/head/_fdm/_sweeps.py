@@ -4,9 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._numeric._lanes import load, store, zeros
-from ..._numeric._vectors import exact_kernel, inlined
-from ..._utils._typing import Array
+from ..._numeric import exact_kernel, inlined, load, store, zeros
+from ..._utils import Array
 
 LANES = 8  # right-hand sides carried through each sweep
 _RUN = 512  # nodes summed in single precision before the sum goes to double

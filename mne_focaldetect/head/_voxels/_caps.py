@@ -6,7 +6,7 @@ import mne
 import numpy as np
 from mne.transforms import apply_trans, get_ras_to_neuromag_trans
 
-from ..._utils._typing import Array
+from ..._utils import Array
 from ...recording import (
     MIN_ELECTRODES,
     as_montage,

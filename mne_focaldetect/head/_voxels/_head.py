@@ -12,7 +12,7 @@ from mne.utils import warn
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from ..._utils._typing import Array
+from ..._utils import Array
 from ...recording import given_positions
 from .._frames import read_head_to_mri
 from . import _caps, _shapes
@@ -395,7 +395,7 @@ class VoxelHead:
         matplotlib.figure.Figure
             The figure. The person's left is on the left.
         """
-        from ...viz import plot_voxel_head
+        from ._plots import plot_voxel_head
 
         to_index = np.linalg.inv(self.affine) @ read_head_to_mri(trans)["trans"]
         given = {} if info is None else given_positions(info)

@@ -6,8 +6,7 @@ import nibabel as nib
 import numpy as np
 from nibabel import orientations
 
-from ..._utils._files import check_readable
-from ..._utils._typing import Array
+from ..._utils import Array, check_readable
 
 _MAX_VALUES = 2**30
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._utils._typing import Array
-from .._anatomy import unit
+from ..._numeric import unit
+from ..._utils import Array
 from ._images import read_volume
 from ._tissues import read_tissues
 

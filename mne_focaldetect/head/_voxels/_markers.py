@@ -11,8 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 from scipy.spatial.transform import Rotation
 
-from ..._utils._text import list_names
-from ..._utils._typing import Array, Verbose
+from ..._utils import Array, Verbose, list_names
 from ...recording import standard_fiducials
 from .._sphere import fit_sphere
 from ._caps import cap_positions, fit_affine

@@ -1,6 +1,6 @@
 """Slices of a voxel head."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -8,9 +8,11 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ..._drawing._figure import finish, get_axes, mark_sides, plain
-from ..._utils._typing import Array
-from .. import VoxelHead
+from ..._drawing import finish, get_axes, mark_sides, plain
+from ..._utils import Array
+
+if TYPE_CHECKING:
+    from ._head import VoxelHead
 
 _COLORS = {
     "scalp": "#e8bf9f",
@@ -25,7 +27,11 @@ _NEAR = 0.012  # m from a slice, for an electrode to be drawn on it
 
 
 def plot_voxel_head(
-    head: VoxelHead, middle: Array, electrodes: dict[str, Array], axes: Any, show: bool
+    head: "VoxelHead",
+    middle: Array,
+    electrodes: dict[str, Array],
+    axes: Any,
+    show: bool,
 ) -> Figure:
     """Plot the slices through the voxel ``middle``; the electrodes are in voxels too."""
     axes = get_axes(axes, 3, (11, 4.4))

@@ -8,7 +8,7 @@ import mne
 import numpy as np
 from scipy import ndimage
 
-from ..._utils._typing import Array
+from ..._utils import Array
 from .._frames import FSAVERAGE
 from ._surfaces import empty_box, enclosed, nest
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from ..._numeric._vectors import exact_kernel
-from ..._utils._typing import Array
+from ..._numeric import exact_kernel
+from ..._utils import Array
 
 
 @exact_kernel

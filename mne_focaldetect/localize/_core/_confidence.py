@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import chdtri, fdtri
 
-from ..._utils._typing import Array
-from ...head import unit
+from ..._numeric import unit
+from ..._utils import Array
 
 
 def semi_axes(covariance: Array, level: float = 0.95) -> Array:

@@ -7,8 +7,7 @@ or very loud is only suspected, and the head decides: can a source have made it 
 import mne
 import numpy as np
 
-from ..._utils._text import list_names
-from ..._utils._typing import Array
+from ..._utils import Array, list_names
 from ...recording import Layout, is_reference, warn_of_channels, warn_of_unit
 from ._scanner import Scanners
 
@@ -19,8 +18,8 @@ _PLAUSIBLE = (1e-9, 2e-3)  # V; an average can be far smaller than EEG
 _N_MAPS = 32
 
 
-class _Judge:
-    """Holds the suspects in (n_channels, n_times) against the dipoles that fit the data."""
+class _FaultTest:
+    """Holds doubtful channels against the dipoles that fit the (n_channels, n_times) data."""
 
     def __init__(self, layout: Layout, scanners: Scanners) -> None:
         self._layout, self._scanners = layout, scanners
@@ -67,17 +66,17 @@ def blank_faults(
     """Fill the faulty channels of each of (n, n_channels, n_times) with NaN, and warn."""
     bad, referenced = np.isin(layout.channels, info["bads"]), info["custom_ref_applied"]
     epochs[:, bad] = np.nan
-    judge, levels = _Judge(layout, scanners), []
+    test, levels = _FaultTest(layout, scanners), []
     for data in epochs:
         good = np.isfinite(data).all(1)
         if not good.any():
             continue
-        good = judge.without_noise(data, good)
+        good = test.without_noise(data, good)
         data[~good] = np.nan
         flat = good & (data == data[:, :1]).all(1)
         if 2 * flat.sum() > good.sum():  # a map that does not change
             flat &= data[:, 0] == 0
-        if 0 < 2 * flat.sum() <= good.sum() and judge.are_dead(
+        if 0 < 2 * flat.sum() <= good.sum() and test.are_dead(
             data, good, flat, referenced
         ):
             data[flat], good = np.nan, good & ~flat

@@ -6,14 +6,14 @@ projection). ``operator`` takes potentials to the space in which the maps are gi
 
 import numpy as np
 
-from ..._numeric._vectors import dot, kernel
-from ..._utils._typing import Array
+from ..._numeric import dot, kernel
+from ..._utils import Array
 from ...head import POINTS, Model, confine, gain_at
 
 _DELTA = 2e-5  # m, for the finite difference
 _TOLERANCE = 3e-5  # m; the step after one so small would be far smaller
 _MAX_STEP = 0.02  # m
-_RIVAL_DISTANCE = 0.025  # m from the best grid point, to count as another minimum
+_OTHER_MINIMUM = 0.025  # m from the best grid point, to count as another minimum
 
 
 @kernel
@@ -181,7 +181,7 @@ def refine(
 
 @kernel
 def best_points(parts: Array, grid: Array) -> tuple[Array, Array]:
-    """Return each map's best grid point and its best distant rival, with their costs.
+    """Return each map's best grid point and its best distant second, with their costs.
 
     ``parts`` (n, 3 * n_points) are the maps' coordinates in each point's basis, and
     ``grid`` is (3, n_points).
@@ -191,7 +191,7 @@ def best_points(parts: Array, grid: Array) -> tuple[Array, Array]:
     energy = np.empty(n_points, np.float32)
     bits = energy.view(np.int32)  # sort like their floats, and their max vectorises
     x, y, z = grid[0], grid[1], grid[2]
-    near = np.float32(_RIVAL_DISTANCE**2)
+    near = np.float32(_OTHER_MINIMUM**2)
     for m in range(len(parts)):
         a, b, c = parts[m, :n_points], parts[m, n_points:], parts[m, 2 * n_points :]
         for i in range(n_points):

@@ -1,19 +1,18 @@
 """What the localisers share: their inputs, their outputs and their score."""
 
-from collections.abc import Iterator
-from typing import Any, ClassVar, Self
+from collections.abc import Callable, Iterator
+from typing import Any, ClassVar, NamedTuple, Self
 
 import mne
 import numpy as np
 from mne.utils import use_log_level
 from scipy.optimize import linear_sum_assignment
-from sklearn.base import BaseEstimator, clone
+from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
-from ..._utils._parameters import check_parameters
-from ..._utils._text import list_names
-from ..._utils._typing import Array, Verbose
-from ...head import HEAD_MODEL_TYPES, make_lead_field, unit
+from ..._numeric import unit
+from ..._utils import Array, SavedEstimator, Verbose, check_parameters, list_names
+from ...head import HEAD_MODEL_TYPES, LeadField, make_lead_field, restore_lead_field
 from ...recording import Layout, Reference, find_info, given_positions, make_layout
 from ._faults import blank_faults
 from ._scanner import Fits, Scanners
@@ -28,8 +27,11 @@ def make_dipole(times: Array, fits: Fits, **extras: Any) -> mne.Dipole:
     return mne.Dipole(times, fits.pos, size, unit(fits.moment), gof, **extras)
 
 
-class BaseLocalizer(BaseEstimator):
-    """An estimator from scalp maps to source positions."""
+class BaseLocalizer(SavedEstimator):
+    """An estimator from scalp maps to source positions.
+
+    A subclass gives `_fit_maps`. Detectors reach that through `adapt_localizer`.
+    """
 
     _parameter_constraints: ClassVar[dict[str, Any]] = {"head_model": HEAD_MODEL_TYPES}
 
@@ -229,3 +231,44 @@ class BaseLocalizer(BaseEstimator):
             return -float(np.linalg.norm(pos - y, axis=-1).mean())
         apart = np.linalg.norm(pos[:, :, None] - y[:, None], axis=-1)
         return -float(np.mean([one[linear_sum_assignment(one)] for one in apart]))
+
+    def _state(self) -> dict[str, Any]:
+        return {
+            "layout": self._layout.state(),
+            "head": self._lead_field.state(),
+            "cap": self._cap,
+            "orders": self._orders,
+        }
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        self._layout = Layout.restore(state["layout"])
+        self._lead_field = restore_lead_field(state["head"])
+        self._scanners = Scanners(self._lead_field)
+        self._cap, self._orders = state["cap"], state["orders"]
+        self.ch_names_ = self._orders[0]
+
+
+class CapLocalizer(NamedTuple):
+    """A localiser made ready for a detector's channels.
+
+    Attributes
+    ----------
+    layout : Layout
+        The channels, among the localiser's electrodes.
+    lead_field : LeadField
+        Its head.
+    locate : callable
+        From (n, n_electrodes) potentials and their `Reference` to `Fits`.
+    """
+
+    layout: Layout
+    lead_field: LeadField
+    locate: Callable[[Array, Reference], Fits]
+
+
+def adapt_localizer(
+    localizer: BaseLocalizer, info: mne.Info, head_model: Any, picks: Any
+) -> CapLocalizer:
+    """Fit a copy of a localiser to a detector's channels, unless it is trained already."""
+    fitted, layout = localizer._adapted(info, head_model=head_model, picks=picks)
+    return CapLocalizer(layout, fitted._lead_field, fitted._fit_maps)

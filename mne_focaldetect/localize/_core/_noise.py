@@ -3,8 +3,7 @@
 import mne
 import numpy as np
 
-from ..._utils._text import list_names
-from ..._utils._typing import Array
+from ..._utils import Array, list_names
 from ...recording import Layout, Reference
 
 

@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._utils._cache import Cache
-from ..._utils._parallel import thread_map
-from ..._utils._typing import Array
+from ..._utils import Array, Cache, thread_map
 from ...head import LeadField
 from ...recording import Reference
 from ._kernels import best_points, orthonormalize, refine
@@ -15,6 +13,7 @@ from ._noise import whitener
 
 _SEARCH_FLOATS = 2**18  # projections at a time, so that they stay in the cache
 _MAX_STEPS = 40
+_CLOSE_RATIO, _CLOSE_GAP = 1.3, 0.005  # how near in residual a second minimum must come
 _JOB = 2048  # maps for a thread at a time
 
 
@@ -122,10 +121,10 @@ class Scanner:
         if n_steps is not None:
             return best
         # The grid is coarse, so a distant point that came close may yet win.
-        close = np.flatnonzero(costs[:, 1] < 1.3 * costs[:, 0] + 0.005)
-        rival = self._refine(data[close], grid[index[close, 1]])
-        wins = rival.residual < best.residual[close]
-        for kept, other in zip(best, rival, strict=True):
+        close = np.flatnonzero(costs[:, 1] < _CLOSE_RATIO * costs[:, 0] + _CLOSE_GAP)
+        second = self._refine(data[close], grid[index[close, 1]])
+        wins = second.residual < best.residual[close]
+        for kept, other in zip(best, second, strict=True):
             kept[close[wins]] = other[wins]
         return best
 

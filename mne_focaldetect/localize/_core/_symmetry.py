@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..._utils._typing import Array
-from ...head import Scalp, unit
+from ..._numeric import unit
+from ..._utils import Array
+from ...head import Scalp
 from ._kernels import orthonormalize
 from ._scanner import Scanner
 
@@ -11,6 +12,7 @@ _MIRROR = np.array([-1, 1, 1])
 _LATERAL = 0.25  # head radii from the midline, for a pair to be two sources
 # Semi-axes, in head radii, of a core with no cortex that the scalp could see alone
 _DEEP = np.array([0.16, 0.48, 0.36])
+_TWO_SOURCES = 0.45  # head radii from the midline, for a pair to be called bilateral
 _CLEARLY = 0.8  # the share of one dipole's residual that a pair must get below
 _BALANCES = (1.0, 0.6)  # the weaker side's strength
 
@@ -61,4 +63,4 @@ class SymmetryTest:
             return "focal"
         parts = self._pairs @ (self._scanner.operator @ field)
         best = (parts**2).sum(0).argmax() % len(self._offsets)
-        return "bilateral" if self._offsets[best] > 0.45 else "generalised"
+        return "bilateral" if self._offsets[best] > _TWO_SOURCES else "generalised"

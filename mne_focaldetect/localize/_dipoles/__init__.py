@@ -1,1 +1,7 @@
 """Iterative dipole fits, MUSIC, and their accuracy."""
+
+from ._accuracy import AccuracyStudy, study_accuracy
+from ._fitter import DipoleFitter
+from ._music import MusicMap, music_map
+
+__all__ = ["AccuracyStudy", "DipoleFitter", "MusicMap", "music_map", "study_accuracy"]

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from mne.utils import use_log_level
 
-from ..._utils._progress import progress
-from ..._utils._typing import Array, Verbose
-from ...head import Displacer, Scalp, unit
+from ..._numeric import unit
+from ..._utils import Array, Verbose, progress
+from ...head import Displacer, Scalp
 from ...recording import find_info
-from .._core._localizer import BaseLocalizer
+from .._core import BaseLocalizer
 from ._fitter import DipoleFitter
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ class AccuracyStudy:
         matplotlib.figure.Figure
             The figure.
         """
-        from ...viz import plot_accuracy
+        from ._plots import plot_accuracy
 
         return plot_accuracy(self.table, axes, show)
 
@@ -194,7 +194,8 @@ def study_accuracy(
                 raise ValueError(
                     f"{name} has {value}. Give values from {low} to {high}."
                 )
-            cases += [(name, base._replace(**{name: value}))] if name in factors else []
+            if name in factors:
+                cases.append((name, base._replace(**{name: value})))
     with use_log_level(verbose):
         fitted, _ = (localizer or DipoleFitter())._adapted(
             find_info(info, None), head_model=head_model, picks=None

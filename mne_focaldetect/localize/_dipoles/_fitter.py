@@ -7,15 +7,20 @@ from typing import Any, ClassVar, NamedTuple, Self
 import mne
 import numpy as np
 
-from ..._utils._internals import Interval, StrOptions
-from ..._utils._progress import progress
-from ..._utils._typing import Array, Verbose
-from ...head import fit_sphere, unit
+from ..._numeric import unit
+from ..._utils import Array, Interval, StrOptions, Verbose, progress
+from ...head import fit_sphere
 from ...recording import Layout, Reference
-from .._core._confidence import mne_limits, noise_from_residual, semi_axes
-from .._core._localizer import BaseLocalizer
-from .._core._noise import channel_noise
-from .._core._scanner import Fits, Scanner, Scanners
+from .._core import (
+    BaseLocalizer,
+    Fits,
+    Scanner,
+    Scanners,
+    channel_noise,
+    mne_limits,
+    noise_from_residual,
+    semi_axes,
+)
 from ._joint import Joint, fit_joint, joint_covariance
 
 
@@ -73,6 +78,7 @@ class DipoleFitter(BaseLocalizer):
     music_map : A map of where sources are.
     """
 
+    _saved_as: ClassVar[str] = "a dipole fitter"
     _parameter_constraints: ClassVar[dict[str, Any]] = {
         **BaseLocalizer._parameter_constraints,
         "model": [StrOptions({"moving", "rotating", "fixed"})],
@@ -118,6 +124,10 @@ class DipoleFitter(BaseLocalizer):
                 f"n_dipoles={self.n_dipoles} has {6 * self.n_dipoles} unknowns, and the "
                 f"channels give {rank} independent values. Fit fewer dipoles."
             )
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        super()._restore(state)
+        self._learn()
 
     def _adapted(self, info: mne.Info, **detector: Any) -> tuple[Self, Layout]:
         if self.n_dipoles != 1:

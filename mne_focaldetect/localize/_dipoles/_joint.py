@@ -9,10 +9,10 @@ import numpy as np
 from scipy.linalg import orth
 from scipy.optimize import least_squares
 
-from ..._utils._typing import Array
-from ...head import POINTS, unit
-from .._core._kernels import orthonormalize
-from .._core._scanner import Scanner
+from ..._numeric import unit
+from ..._utils import Array
+from ...head import POINTS
+from .._core import Scanner, orthonormalize
 
 _N_STARTS = 8
 _APART = 0.03  # m between the first dipoles of two starts

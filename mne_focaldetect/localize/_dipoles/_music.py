@@ -9,10 +9,9 @@ from mne.utils import use_log_level
 from scipy.optimize import minimize
 from scipy.spatial import KDTree
 
-from ..._utils._typing import Array, Verbose
+from ..._utils import Array, Verbose
 from ...head import POINTS, Scalp, make_source_grid
-from .._core._kernels import orthonormalize
-from .._core._scanner import Scanner
+from .._core import Scanner, orthonormalize
 from ._fitter import DipoleFitter
 
 if TYPE_CHECKING:
@@ -61,7 +60,7 @@ class MusicMap:
         matplotlib.figure.Figure
             The figure.
         """
-        from ...viz import plot_scores
+        from .._core._plots import plot_scores
 
         scores = self.stc.data[:, 0]
         return plot_scores(

@@ -4,7 +4,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ..._drawing._figure import finish, get_axes
+from ..._drawing import finish, get_axes
 
 _LABELS = {  # factor: (label, scale)
     "noise": ("Noise (% of a central dipole's range)", 100),

@@ -1,1 +1,5 @@
 """The neural localiser."""
+
+from ._fitter import NNDipoleFitter
+
+__all__ = ["NNDipoleFitter"]

@@ -10,21 +10,24 @@ import numpy as np
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from ..._utils._internals import Interval, StrOptions
-from ..._utils._parameters import COUNT
-from ..._utils._saving import SavedEstimator
-from ..._utils._text import list_names
-from ..._utils._typing import Array, PathLike, Verbose
-from ...head import restore_lead_field
+from ..._utils import (
+    COUNT,
+    Array,
+    Interval,
+    PathLike,
+    StrOptions,
+    Verbose,
+    list_names,
+    read_saved,
+)
 from ...recording import Layout, Reference, label_channels, layout_on
-from .._core._localizer import BaseLocalizer
-from .._core._scanner import Fits, Scanners
+from .._core import BaseLocalizer, Fits
 from ._map_network import Examples, MapNetwork
 
 _TRAINING = ("hidden_layer_sizes", "activation", "n_examples", "noise", "displacement")
 
 
-class NNDipoleFitter(BaseLocalizer, SavedEstimator):
+class NNDipoleFitter(BaseLocalizer):
     """Locate one dipole with a perceptron that is trained for your cap and head.
 
     `fit` trains it on the maps of random dipoles, which takes about half a minute. The
@@ -81,6 +84,7 @@ class NNDipoleFitter(BaseLocalizer, SavedEstimator):
     """
 
     _saved_as: ClassVar[str] = "a localiser"
+    _not_saved = ("head_model", "start_from")
     _parameter_constraints: ClassVar[dict[str, Any]] = {
         **BaseLocalizer._parameter_constraints,
         "hidden_layer_sizes": ["array-like", COUNT],
@@ -156,7 +160,7 @@ class NNDipoleFitter(BaseLocalizer, SavedEstimator):
     def _starting_network(self) -> MapNetwork:
         other: Any = self.start_from
         if not isinstance(other, NNDipoleFitter):
-            other = self._read(other)
+            other = read_saved(other, NNDipoleFitter)
         check_is_fitted(other)
         if different := set(other._layout.electrodes) ^ set(self._layout.electrodes):
             raise ValueError(
@@ -191,23 +195,13 @@ class NNDipoleFitter(BaseLocalizer, SavedEstimator):
         return scanner.fit(maps, start, self.n_jobs, n_steps)
 
     def _saved_parameters(self) -> dict[str, Any]:
-        return super()._saved_parameters() | self._trained_with | {"start_from": None}
+        return super()._saved_parameters() | self._trained_with
 
     def _state(self) -> dict[str, Any]:
-        return {
-            "network": self._network.state(),
-            "layout": self._layout.state(),
-            "head": self._lead_field.state(),
-            "cap": self._cap,
-            "orders": self._orders,
-        }
+        return super()._state() | {"network": self._network.state()}
 
     def _restore(self, state: dict[str, Any]) -> None:
+        super()._restore(state)
         self._trained_with = self._training()
         self.set_params(**self._trained_with)  # JSON has no tuples
         self._network = MapNetwork.restore(state["network"])
-        self._layout = Layout.restore(state["layout"])
-        self._lead_field = restore_lead_field(state["head"])
-        self._scanners = Scanners(self._lead_field)
-        self._cap, self._orders = state["cap"], state["orders"]
-        self.ch_names_ = self._orders[0]

@@ -7,11 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._numeric._perceptron import Network
-from ..._utils._parallel import one_blas_thread
-from ..._utils._progress import progress
-from ..._utils._typing import Array
-from ...head import Displacer, LeadField, unit
+from ..._numeric import Network, unit
+from ..._utils import Array, one_blas_thread, progress
+from ...head import Displacer, LeadField
 
 _BATCH, _CHUNK = 256, 16384
 _MAX_INPUTS = 48  # further patterns are below any noise

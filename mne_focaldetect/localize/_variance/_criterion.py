@@ -5,41 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..._numeric._vectors import kernel
-from ..._utils._typing import Array
+from ..._utils import Array
+from ._kernels import advance
 
 _CHUNK = 2**18  # source values at a time
 _N_BINS, _PER_OCTAVE = 180, 3
-_HIGH, _CAP = (
-    0.98,
-    2,
-)  # the quantile from which a win counts, and for how many octaves more
-_POOLED = 0.01  # m
-
-
-@kernel
-def advance(
-    currents: Array, taps: Array, keep: float, history: Array, state: Array, done: int
-) -> Array:
-    """Return the running variance (n_times, n) of (n_times, 3, n) currents.
-
-    ``history`` is a ring of past squares, ``state`` the last variance, and ``done`` the
-    number of samples so far. ``taps`` weigh the samples before each.
-    """
-    out, kept = np.empty((len(currents), len(state)), np.float32), np.float32(keep)
-    for t in range(len(currents)):
-        for s in range(len(state)):
-            state[s] *= kept
-        for lag in range(len(taps)):
-            past, tap = history[(done + t - 1 - lag) % len(taps)], taps[lag]
-            for s in range(len(state)):
-                state[s] += tap * past[s]
-        x, y, z = currents[t, 0], currents[t, 1], currents[t, 2]
-        newest, row = history[(done + t) % len(taps)], out[t]
-        for s in range(len(state)):
-            newest[s] = x[s] * x[s] + y[s] * y[s] + z[s] * z[s] + np.float32(1e-30)
-            row[s] = state[s]
-    return out
+_HIGH = 0.98  # the quantile from which a win counts
+_CAP = 2  # octaves above it, beyond which a win counts no more
+_POOLED = 0.01  # m over which neighbouring sources share their wins
 
 
 class RunningVariance:

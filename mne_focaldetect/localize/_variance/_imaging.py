@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._utils._cache import Cache
-from ..._utils._typing import Array
+from ..._utils import Array, Cache
 from ...head import SourceGrid
 from ...recording import Reference
 from ._inverse import Inverse, source_prior

@@ -6,7 +6,7 @@ from scipy.optimize import minimize_scalar
 from scipy.sparse.linalg import splu
 from scipy.spatial import KDTree
 
-from ..._utils._typing import Array
+from ..._utils import Array
 
 
 def source_prior(method: str, gain: Array, points: Array, weights: Array) -> Array:

@@ -11,11 +11,17 @@ from sklearn.base import TransformerMixin
 from sklearn.metrics import roc_auc_score
 from sklearn.utils.validation import check_is_fitted
 
-from ..._utils._cache import Cache
-from ..._utils._internals import Interval, StrOptions
-from ..._utils._parameters import COUNT, POSITIVE, check_parameters
-from ..._utils._saving import SavedEstimator
-from ..._utils._typing import Array, Verbose
+from ..._utils import (
+    COUNT,
+    POSITIVE,
+    Array,
+    Cache,
+    Interval,
+    SavedEstimator,
+    StrOptions,
+    Verbose,
+    check_parameters,
+)
 from ...head import HEAD_MODEL_TYPES, Scalp, SourceGrid, make_source_grid
 from ...recording import (
     Band,
@@ -113,6 +119,7 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
     """
 
     _saved_as: ClassVar[str] = "a source selector"
+    _not_saved = ("head_model",)
     _parameter_constraints: ClassVar[dict[str, Any]] = {
         "head_model": HEAD_MODEL_TYPES,
         "inverse": [StrOptions({"mn", "wmn", "loreta", "sloreta"})],
@@ -440,7 +447,7 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
         matplotlib.figure.Figure
             The figure.
         """
-        from ...viz import plot_scores
+        from .._core._plots import plot_scores
 
         check_is_fitted(self)
         scores = np.maximum(self.scores_, 0) * ~self.excluded_

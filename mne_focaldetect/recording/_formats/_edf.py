@@ -1,15 +1,15 @@
 """What MNE's EDF and BDF reader passes over: missing records, and gaps in time."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import mne
 import numpy as np
+from mne.utils import logger
 
-from ..._utils._typing import Array
-
-_CLOCK = re.compile(r"clock ([+-][\d.]+) s")
+from ..._utils import Array
+from ._gaps import annotate_gaps
+from ._generic import ALLOW_TRUNCATED, read_quietly, repeat_warnings
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,7 @@ def mark_gaps(raw: mne.io.BaseRaw, path: Path, header: Header, encoding: str) ->
     """Annotate the joins of a file with gaps, in place, and return their number.
 
     MNE closes the gaps but leaves the file's annotations on the clock, so those are
-    moved too. Each later piece gets an annotation that holds its offset from the
-    clock, and that survives cropping and saving.
+    moved too.
     """
     if header.stamp_offset is None:
         return 0
@@ -85,20 +84,32 @@ def mark_gaps(raw: mne.io.BaseRaw, path: Path, header: Header, encoding: str) ->
     notes = mne.Annotations(
         onsets, close(own.onset + own.duration) - onsets, list(own.description)
     )
-    lengths = np.diff(closed[joins], append=raw.n_times / raw.info["sfreq"])
-    notes.append(closed[joins], np.zeros(len(joins)), ["BAD_gap"] * len(joins))
-    offsets = [f"clock {offset:+.4f} s" for offset in (clock - closed)[joins]]
-    notes.append(closed[joins], lengths, offsets)
     raw.set_annotations(notes, emit_warning=False)
+    annotate_gaps(raw, closed[joins], (clock - closed)[joins])
     return len(joins)
 
 
-def clock_offsets(raw: mne.io.BaseRaw) -> Array:
-    """Return rows of (time on ``raw.times``, seconds that the clock is then ahead)."""
-    notes = raw.annotations
-    rows = [
-        (onset - raw.first_time, float(match[1]))
-        for onset, text in zip(notes.onset, notes.description, strict=True)
-        if (match := _CLOCK.fullmatch(text))
-    ]
-    return np.array(rows).reshape(-1, 2)
+def open_edf(path: Path, allow_truncated: bool) -> mne.io.BaseRaw:
+    """Open an EDF or BDF file, with its gaps marked."""
+    header = read_header(path)
+    n_records = count_records(path, header)
+    if not n_records:
+        raise ValueError("it holds a header but no data. Copy or export it again")
+    if n_records < header.n_records and not allow_truncated:
+        raise ValueError(
+            f"it is truncated, with {n_records} of its {header.n_records} records. "
+            + ALLOW_TRUNCATED
+        )
+    encoding = "utf8"
+    try:
+        raw, messages = read_quietly(path, encoding=encoding)
+    except Exception as error:
+        if "latin1" not in str(error):
+            raise
+        encoding = "latin1"  # older recorders' accents
+        raw, messages = read_quietly(path, encoding=encoding)
+    if n_gaps := mark_gaps(raw, path, header, encoding):
+        logger.info(f"{path.name} has {n_gaps} gaps in time, marked as BAD_gap.")
+        messages = [text for text in messages if "annotation(s)" not in text]
+    repeat_warnings(path, messages)
+    return raw

@@ -10,8 +10,7 @@ import numpy as np
 from mne.transforms import apply_trans, get_ras_to_neuromag_trans
 from mne.utils import use_log_level, warn
 
-from ..._utils._text import list_names
-from ..._utils._typing import Array, PathLike, Verbose
+from ..._utils import Array, PathLike, Verbose, list_names
 from .._layout import MIN_ELECTRODES
 from .._names import is_numbered, standard_fiducials, standard_positions
 from .._placing import label_channels

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import mne
 
-from ..._utils._typing import PathLike
+from ..._utils import PathLike
 from ._tables import Row, column_name, is_missing, read_text, split_rows, to_number
 
 _COLUMNS = {

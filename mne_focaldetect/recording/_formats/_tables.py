@@ -8,7 +8,7 @@ from pathlib import Path
 
 from mne.utils import warn
 
-from ..._utils._files import check_readable
+from ..._utils import check_readable
 
 _MAX_BYTES = 200_000_000
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DIV/0!

@@ -4,7 +4,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_allclose
 
 import mne_focaldetect as fd
-from mne_focaldetect.detect._classic._kernels import sliding_svd
+from mne_focaldetect.detect._classic._svd import sliding_svd
 from tests.helpers import assert_same, detect
 
 

@@ -1,15 +1,12 @@
 import mne
 import numpy as np
 import pytest
-from joblib import parallel_config
 
 import mne_focaldetect as fd
-from mne_focaldetect.detect._discharges import _classifier
-from mne_focaldetect.detect._discharges import _method as _adaptive
-from mne_focaldetect.detect._discharges._events import leaders
+from mne_focaldetect.detect._core import suppress_non_maxima
+from mne_focaldetect.detect._discharges import _method
 from tests import exact, recordings
 from tests.helpers import assert_finds, detect
-from training.__main__ import main as train
 
 
 def test_simulated_patient(found, truth):
@@ -89,9 +86,9 @@ def test_head_model_moves_sources_but_not_times(raw, found):
     np.testing.assert_allclose(same.pos, other.pos, atol=1e-6)
 
 
-def test_leaders():
+def test_suppress_non_maxima():
     times, ranks = np.array([0, 0.2, 0.4, 0.6, 2]), np.array([1.0, 5, 2, 3, 0])
-    assert leaders(times, ranks, 0.25).tolist() == [1, 1, 1, 3, 4]
+    assert suppress_non_maxima(times, ranks, 0.25).tolist() == [1, 1, 1, 3, 4]
 
 
 def test_the_screen_stops_hardly_any_discharge(data, monkeypatch):
@@ -109,16 +106,9 @@ def test_the_screen_stops_hardly_any_discharge(data, monkeypatch):
         )
     ]
     screened = [detect(raw).times for raw in raws]
-    monkeypatch.setattr(_adaptive, "screen", lambda rows: np.ones(len(rows), bool))
+    monkeypatch.setattr(
+        _method, "passes_screen", lambda _, rows: np.ones(len(rows), bool)
+    )
     everything = [detect(raw).times for raw in raws]
     n_kept = sum(map(len, map(fd.match_events, screened, everything)))
     assert n_kept >= 0.98 * sum(map(len, everything)) > 100
-
-
-def test_training_writes_both_networks(data, tmp_path):
-    with parallel_config("sequential"):
-        train([str(data), "--out", str(tmp_path), "--blocks", "60", "--epochs", "30"])
-    for path in (_classifier.WEIGHTS, _classifier.SCREEN_WEIGHTS):
-        new, shipped = map(_classifier._network, (tmp_path / path.name, path))
-        assert [w.shape for w in new.weights] == [w.shape for w in shipped.weights]
-        assert all(np.isfinite(w).all() for w in new.weights)

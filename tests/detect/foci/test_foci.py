@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import mne_focaldetect as fd
-from mne_focaldetect.detect._foci._grouping import surprise
+from mne_focaldetect.detect._foci._grouping import poisson_evidence
 from tests import recordings
 from tests.helpers import detect
 
@@ -83,6 +83,6 @@ def test_another_recording_is_refused(raw, found):
 
 
 def test_surprise_is_a_poisson_tail():
-    assert surprise(np.full(5, 0.3)) == pytest.approx(
+    assert poisson_evidence(np.full(5, 0.3)) == pytest.approx(
         -np.log10(stats.poisson.sf(4, 0.3))
     )

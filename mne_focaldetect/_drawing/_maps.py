@@ -1,0 +1,34 @@
+"""A voltage map."""
+
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._utils import Array
+from ._figure import mark_sides
+
+_HEAD, _OUTERMOST = (
+    0.1,
+    0.095,
+)  # the radii of the drawn head and of the lowest electrode
+
+
+def draw_map(ax: Any, potentials: Array, directions: Array) -> None:
+    """Draw potentials (V) at electrodes that lie in unit ``directions``, seen from above."""
+    polar = np.arccos(np.clip(directions[:, 2], -1, 1))
+    flat = directions[:, :2] * (polar / np.maximum(np.sin(polar), 1e-9))[:, None]
+    flat *= _OUTERMOST / max(np.pi / 2, polar.max())
+    limit = 1e6 * np.abs(potentials).max()
+    image, _ = mne.viz.plot_topomap(
+        1e6 * potentials,
+        flat,
+        sphere=_HEAD,
+        vlim=(-limit, limit),
+        cmap="RdBu_r",
+        axes=ax,
+        show=False,
+    )
+    bar = ax.figure.colorbar(image, cax=ax.inset_axes([1.05, 0.2, 0.05, 0.6]))
+    bar.ax.set_title("µV", size=9)
+    mark_sides(ax, 2)

@@ -1,0 +1,37 @@
+"""Compiled loops that several methods share."""
+
+import numpy as np
+
+from ..._numeric import exact_kernel, kernel
+from ..._utils import Array
+
+
+@kernel
+def project_windows(data: Array, weights: Array, peaks: Array, reach: int) -> Array:
+    """Return ``weights[i] @ data`` around each peak; zero beyond the ends of ``data``."""
+    out = np.zeros((len(peaks), 2 * reach + 1), data.dtype)
+    for i in range(len(peaks)):
+        start, stop = max(peaks[i] - reach, 0), min(peaks[i] + reach + 1, data.shape[1])
+        target = out[i, start - peaks[i] + reach :]
+        for row in range(len(data)):
+            weight, samples = weights[i, row], data[row, start:stop]
+            for t in range(len(samples)):
+                target[t] += weight * samples[t]
+    return out
+
+
+@exact_kernel
+def suppress_non_maxima(times: Array, ranks: Array, distance: float) -> Array:
+    """Return, for events in order of time, the index of the one that stands for each.
+
+    From the highest rank down, an event that is still free takes all the free ones
+    within ``distance``.
+    """
+    kept = np.full(len(times), -1)
+    for i in np.argsort(-ranks, kind="mergesort"):
+        if kept[i] < 0:
+            first = np.searchsorted(times, times[i] - distance)
+            for j in range(first, np.searchsorted(times, times[i] + distance, "right")):
+                if kept[j] < 0:
+                    kept[j] = i
+    return kept

@@ -1,0 +1,31 @@
+"""Every feature that there is, and the computing of those that a classifier names."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ...._utils import Array
+from .._candidates import Candidates
+from . import _context, _field, _waveform
+from ._registry import REGISTRY, Compute
+
+_MODULES = (_waveform, _context, _field)  # importing them has filled the registry
+FEATURE_NAMES = tuple(REGISTRY)
+
+
+@lru_cache(maxsize=8)
+def _plan(names: tuple[str, ...]) -> dict[Compute, Array]:
+    """Return each function that is needed, its wanted columns, and where they go."""
+    pairs: dict[Compute, list[tuple[int, int]]] = {}
+    for place, name in enumerate(names):
+        compute, column = REGISTRY[name]
+        pairs.setdefault(compute, []).append((column, place))
+    return {compute: np.transpose(moves) for compute, moves in pairs.items()}
+
+
+def compute_features(found: Candidates, names: tuple[str, ...]) -> Array:
+    """Return the named features of at least one candidate, shape (n, len(names))."""
+    out = np.empty((len(names), len(found)), np.float32)
+    for compute, (columns, places) in _plan(names).items():
+        out[places] = compute(found).T[columns]
+    return np.nan_to_num(out, copy=False).T

@@ -1,0 +1,44 @@
+"""The adaptive method on EEG as it arrives."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...recording import LiveRecording
+from .._core import DISCHARGE_SPAN, LOOKAHEAD, CapModel, Table, empty_table, stack, take
+from ._events import PHASE_COLUMNS, join_phases
+
+if TYPE_CHECKING:
+    from ._method import AdaptiveMethod
+
+_REMEMBERED = 300  # past phases, which a new one may join or gain from
+_DRIFT = 0.1  # s that a peak may move from one step to the next
+
+
+class DischargeStream:
+    """Judges each second against the 40 s before it."""
+
+    hop = 1.0
+    delay = hop + LOOKAHEAD + _DRIFT
+
+    def __init__(self, method: "AdaptiveMethod", cap: CapModel) -> None:
+        self._method, self._cap = method, cap
+        self._done, self._latest = 0.0, -np.inf
+        self._past = self._empty = empty_table(PHASE_COLUMNS, cap.layout)
+
+    def step(self, recording: LiveRecording, last: bool) -> Table:
+        """Return the discharges that have become final."""
+        until = recording.duration - (0 if last else LOOKAHEAD)
+        since = self._done - DISCHARGE_SPAN - _DRIFT
+        recording.select(since, until + DISCHARGE_SPAN, background=True)
+        new = self._method.phases(recording, self._cap, None, keep_all=False)
+        old = take(self._past, self._past["times"] < since)
+        phases = stack([old, new], self._empty)
+        self._past = take(phases, slice(-_REMEMBERED, None))
+        transients = join_phases(phases)
+        times = transients["times"]
+        after = max(self._done - _DRIFT, self._latest + DISCHARGE_SPAN)
+        fresh = take(transients, (times > after) & (times <= until))
+        events = self._method.events(self._cap.with_dipoles(fresh))
+        self._done, self._latest = until, events["times"].max(initial=self._latest)
+        return events

@@ -1,0 +1,31 @@
+"""Gaps in time, as annotations that survive cropping and saving."""
+
+import re
+
+import mne
+import numpy as np
+
+from ..._utils import Array
+
+_CLOCK = re.compile(r"clock ([+-][\d.]+) s")
+
+
+def annotate_gaps(raw: mne.io.BaseRaw, joins: Array, offsets: Array) -> None:
+    """Mark, in place, where a file's pieces were joined (s on ``raw.times``).
+
+    ``offsets`` say how far the clock is ahead of ``raw.times`` after each join (s).
+    """
+    onsets, lengths = joins + raw.first_time, np.diff(joins, append=raw.duration)
+    raw.annotations.append(onsets, np.zeros(len(joins)), ["BAD_gap"] * len(joins))
+    raw.annotations.append(onsets, lengths, [f"clock {x:+.4f} s" for x in offsets])
+
+
+def clock_offsets(raw: mne.io.BaseRaw) -> Array:
+    """Return rows of (time on ``raw.times``, seconds that the clock is then ahead)."""
+    notes = raw.annotations
+    rows = [
+        (onset - raw.first_time, float(match[1]))
+        for onset, text in zip(notes.onset, notes.description, strict=True)
+        if (match := _CLOCK.fullmatch(text))
+    ]
+    return np.array(rows).reshape(-1, 2)

@@ -1,0 +1,62 @@
+"""Compiled passes over unfiltered samples."""
+
+import numpy as np
+
+from .._numeric import exact_kernel, summing_kernel
+from .._utils import Array
+
+SLOPE_RATE = 50  # Hz; means over a cycle of the mains cancel it
+
+
+@summing_kernel
+def _may_be_dead(row: Array, min_length: int) -> bool:
+    """Say no quickly for a healthy channel: a constant run fills one of these strides."""
+    total, stride = 0.0, min_length // 2
+    for t in range(len(row)):
+        total += row[t]
+    for start in range(0, len(row) - stride + 1, stride):
+        t = start + 1
+        while t < start + stride and row[t] == row[start]:
+            t += 1
+        if t == start + stride:
+            return True
+    return not np.isfinite(total)
+
+
+@exact_kernel
+def dead_samples(data: Array, min_length: int) -> Array:
+    """Mark what is not finite, or lies in a constant run of ``min_length`` or more."""
+    dead = np.zeros(data.shape, np.bool_)
+    for channel in range(len(data)):
+        row, start = data[channel], 0
+        if not _may_be_dead(row, min_length):
+            continue
+        for t in range(1, len(row) + 1):
+            if t == len(row) or row[t] != row[start]:
+                if t - start >= min_length or not np.isfinite(row[start]):
+                    dead[channel, start:t] = True
+                start = t
+    return dead
+
+
+@exact_kernel
+def slopes(data: Array, sfreq: float, usable: Array) -> Array:
+    """Return the usable differences between 20 ms means: no drift, and little mains."""
+    width = max(round(1 / SLOPE_RATE * sfreq), 1)
+    n = data.shape[1] // width
+    whole = np.ones(n, np.bool_)
+    for t in np.flatnonzero(~usable[: n * width]):
+        whole[t // width] = False
+    kept = np.flatnonzero(whole[1:] & whole[:-1])
+    out, sums = np.empty((len(data), len(kept)), np.float32), np.empty(n)
+    for channel in range(len(data)):
+        row = data[channel]
+        for i in range(np.uintp(n)):  # unsigned, or each index is checked for its sign
+            total, first = 0.0, i * np.uintp(width)
+            for k in range(np.uintp(width)):
+                total += row[first + k]
+            sums[i] = total
+        for j in range(len(kept)):
+            at = np.uintp(kept[j])
+            out[channel, j] = (sums[at + np.uintp(1)] - sums[at]) * (1 / width)
+    return out

@@ -1,0 +1,57 @@
+"""The templates, and the ways in which they write numbers. They escape all text."""
+
+import base64
+import io
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+from matplotlib.figure import Figure
+
+from .._utils import count
+
+TEMPLATE_FOLDER = Path(__file__).with_name("templates")
+
+
+def _clock(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+
+
+def _rate(per_minute: float) -> str:
+    if per_minute >= 0.1:
+        return f"{per_minute:.1f} a minute"
+    return f"{60 * per_minute:.1f} an hour"
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(TEMPLATE_FOLDER),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        clock=_clock,
+        count=count,
+        lengths=lambda rows: np.linalg.norm(rows, axis=1),
+        millimetres=lambda metres: [round(1e3 * x) for x in metres],
+        rate=_rate,
+    )
+    return environment
+
+
+def render(template: str, **values: Any) -> str:
+    """Fill one of the templates."""
+    return _environment().get_template(template).render(values)
+
+
+def image_source(figure: Figure) -> str:
+    """Return a figure as the ``src`` of an image that needs no file."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=100)
+    return f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"

@@ -1,0 +1,186 @@
+"""What eyes, muscles, electrodes and the heart add to EEG.
+
+Sizes are peaks in V, times are in s, and places are in head radii. A pair is the range
+that a value is drawn from.
+"""
+
+import numpy as np
+
+from .._utils import Array
+from ._person import Person, log_uniform
+from ._signals import Transient, coloured_noise, hump, to_peak
+
+_EYE_FALLOFF = (2, 3.8)  # powers of the distance from the eyes
+_EYE_IMBALANCES = [0.1, 0.5]  # SDs of the log of one eye's size over the other's
+_BLINK_AXIS = [0, 0.4, 1]  # the eyes roll up
+_BLINK_SIZE, _BLINK_RISE = (30e-6, 300e-6), (0.018, 0.08)
+_BLINK_FALL, _FLUTTER_INTERVAL = (1.2, 2.4), 7  # over the rise
+_SACCADE_SIZE, _SACCADE_TIME, _FIXATION = (20e-6, 150e-6), (0.008, 0.04), (0.2, 2)
+_RECTUS_SPIKE_SIZE = 30e-6  # at most; the eye muscles fire just before a saccade
+_LAMBDA_SIZE, _LAMBDA_DELAY = 30e-6, 0.1  # the visual cortex answers just after it
+_VISUAL_CORTEX = np.array([0.15, -0.72, 0])
+
+_MUSCLES = np.array(
+    [
+        [1, 0.1, -0.1],  # temporal
+        [0.8, 0.6, 0],  # its front
+        [0.3, 1, 0],  # frontal
+        [0.4, -1, -0.3],  # of the neck
+    ]
+)
+_MUSCLE_SIZE, _MUSCLE_TIME, _MUSCLE_WIDTH = (10e-6, 80e-6), (0.012, 0.8), (0.15, 0.4)
+_MUSCLE_CORNER = 600  # Hz², below which its spectrum falls
+_ONE_MOTOR_UNIT, _FIRING_RATE = 0.25, (6, 18)  # its probability; Hz
+
+_POP_SIZE, _POP_DECAY = (40e-6, 600e-6), (0.004, 1.0)
+_MOVEMENT_SIZE, _MOVEMENT_TIME = (25e-6, 300e-6), (0.01, 0.3)
+_SWAYS = 0.6  # the probability that a lead sways, and does not jump
+
+_ECG_SIZE, _RR_INTERVAL, _R_WIDTH = (8e-6, 50e-6), (0.5, 1.2), (0.006, 0.016)
+_HEART_AXIS = np.array([1, 0.5, 0.3])
+_ECG_LEAKS = 0.6  # the probability that it comes through poor contacts or the ears
+_S_DELAY, _S_SIZE = 2.3, (0, 0.7)  # over the R wave's width and size
+_T_DELAY, _T_SIZE = 0.25, (0, 0.3)
+_BEAT_LEAD = 0.15  # before the R wave, from which a sample belongs to its beat
+
+
+def eye_field(person: Person, axis: list[float]) -> Array:
+    """Return the field of both eyes' dipoles, roughly along an axis."""
+    rng = person.rng
+    left, right = person.scalp.eye_fields(
+        rng.uniform(*_EYE_FALLOFF), shift=rng.normal(0, 0.07, 3)
+    )
+    both = left + rng.lognormal(0, rng.choice(_EYE_IMBALANCES)) * right
+    return to_peak(both @ (axis + rng.normal(0, 0.12, 3)))
+
+
+def blink(person: Person) -> Transient:
+    """Return a blink, or a flutter of several."""
+    rng, t = person.rng, person.times(-0.4, 1.6)
+    rise = log_uniform(rng, *_BLINK_RISE)
+    course = np.zeros(len(t))
+    for i in range(rng.choice([1, 2, 3], p=[0.8, 0.1, 0.1])):
+        height, fall = rng.lognormal(0, 0.2), rise * rng.uniform(*_BLINK_FALL)
+        course += height * hump(t - _FLUTTER_INTERVAL * i * rise, rise, fall)
+    field = eye_field(person, _BLINK_AXIS)
+    return log_uniform(rng, *_BLINK_SIZE) * np.outer(field, course), t
+
+
+def eye_movement(person: Person) -> Transient:
+    """Return a saccade and its return, each with the muscles' spike and a lambda wave."""
+    rng, t = person.rng, person.times(-0.2, 2.5)
+    angle = rng.choice([0, np.pi]) + rng.normal(0, 0.6)  # mostly sideways
+    gaze = eye_field(person, [np.cos(angle), 0, np.sin(angle)])
+    muscles = eye_field(person, [rng.normal(0, 0.6), -1, 0])
+    visual = to_peak(person.bilateral(_VISUAL_CORTEX, spread=0.01, imbalance=0.2))
+    time, size = rng.uniform(*_SACCADE_TIME), log_uniform(rng, *_SACCADE_SIZE)
+    data = np.zeros((person.n_electrodes, len(t)))
+    for sign, when in ((1, 0.0), (-1, rng.uniform(*_FIXATION))):
+        data += sign * size * np.outer(gaze, 0.5 + 0.5 * np.tanh((t - when) / time))
+        spike = hump(t - when + 1.5 * time, rise=0.005, fall=0.007)
+        data += rng.uniform(0, _RECTUS_SPIKE_SIZE) * np.outer(muscles, spike)
+        wave = hump(t - when - _LAMBDA_DELAY, rise=0.02, fall=0.028)
+        data += _LAMBDA_SIZE * rng.random() ** 2 * np.outer(visual, wave)
+    return data, t
+
+
+def _muscle_activity(person: Person, n_times: int) -> Array:
+    rng = person.rng
+    if rng.random() < _ONE_MOTOR_UNIT:
+        fired = rng.random(n_times) < rng.uniform(*_FIRING_RATE) / person.sfreq
+        return 3 * np.convolve(fired, [1, -rng.uniform(0.5, 1)], "same")
+    return coloured_noise(person, 1, n_times, lambda f: f**2 / (_MUSCLE_CORNER + f**2))[
+        0
+    ]
+
+
+def muscle(person: Person) -> Transient:
+    """Return a twitch or a burst of the temporal, frontal or neck muscles."""
+    rng = person.rng
+    time = log_uniform(rng, *_MUSCLE_TIME)
+    t = person.times(-2 * time - 0.1, 2 * time + 0.1)
+    envelope = hump(t, time, time, power=4)
+    site = _MUSCLES[rng.integers(len(_MUSCLES))]
+    sides = [[1], [-1], [1, -1]][rng.integers(3)]
+    data = np.zeros((person.n_electrodes, len(t)))
+    for side in sides * int(rng.integers(1, 4)):  # independent parts of the muscle
+        where = site * [side, 1, 1] + rng.normal(0, 0.25, 3)
+        field = to_peak(person.scalp.bump(where, rng.uniform(*_MUSCLE_WIDTH)))
+        data += np.outer(field, _muscle_activity(person, len(t)) * envelope)
+    return log_uniform(rng, *_MUSCLE_SIZE) * data, t
+
+
+def _jump(person: Person, t: Array) -> Array:
+    """Return a step that decays, with an edge too steep for the brain."""
+    decay, sign = log_uniform(person.rng, *_POP_DECAY), person.rng.choice([-1, 1])
+    return np.where(t < 0, 0, sign * np.exp(-np.abs(t) / decay) * (1 - t / t[-1]))
+
+
+def electrode_pop(person: Person) -> Transient:
+    """Return one or a few jumps of one electrode."""
+    rng, t = person.rng, person.times(-0.1, 3)
+    course = _jump(person, t)
+    for _ in range(rng.choice([0, 1, 3], p=[0.7, 0.2, 0.1])):
+        course += rng.random() * _jump(person, t - rng.uniform(0.03, 1))
+    data = np.zeros((person.n_electrodes, len(t)))
+    data[rng.integers(len(data))] = log_uniform(rng, *_POP_SIZE) * course
+    return data, t
+
+
+def ear_field(person: Person) -> Array:
+    """Return the field of one ear, when each side is referenced to its own."""
+    rng, x = person.rng, person.scalp.directions[:, 0]
+    # The midline goes to both ears, or each of its electrodes to one.
+    midline = rng.choice([-1, 1], len(x)) * rng.integers(2)
+    sides = np.where(np.abs(x) < 0.1, midline, np.sign(x))
+    return to_peak(sides + rng.normal(0, 0.06, len(x)))
+
+
+def lead_fault(person: Person) -> Array:
+    """Return a field that no source in the brain makes: an ear, or unrelated leads."""
+    rng, n = person.rng, person.n_electrodes
+    match ("ear", "one lead", "all leads", "a few leads")[rng.integers(4)]:
+        case "ear":
+            return ear_field(person)
+        case "one lead":
+            return to_peak(np.eye(n)[rng.integers(n)])
+        case "all leads":
+            return to_peak(rng.normal(size=n))
+    return to_peak(rng.normal(size=n) ** 3)
+
+
+def movement(person: Person) -> Transient:
+    """Return a jolt of the leads: a field that no one source in the brain makes."""
+    rng, t = person.rng, person.times(-1, 2.5)
+    data = np.zeros((person.n_electrodes, len(t)))
+    for _ in range(rng.integers(1, 4)):
+        field, time = lead_fault(person), log_uniform(rng, *_MOVEMENT_TIME)
+        course = _jump(person, t)
+        if rng.random() < _SWAYS:
+            sway = coloured_noise(person, 1, len(t), lambda f: 1 / (3 + f) ** 1.3)[0]
+            course = sway * hump(t, time, 2 * time)
+        data += np.outer(field, course)
+    return log_uniform(rng, *_MOVEMENT_SIZE) * data, t
+
+
+def heartbeats(person: Person, duration: float) -> tuple[Array, Array]:
+    """Return the ECG as it reaches the scalp from time 0, and the times of its beats."""
+    rng, t = person.rng, person.times(0, duration)
+    interval, width = rng.uniform(*_RR_INTERVAL), rng.uniform(*_R_WIDTH)
+    beats = np.cumsum(interval * rng.lognormal(0, 0.04, int(duration / interval) + 9))
+    beats = beats[beats < duration] if duration > beats[0] else np.zeros(1)
+    lag = t - beats[np.maximum(np.searchsorted(beats, t + _BEAT_LEAD) - 1, 0)]
+    # From so far away the field is nearly a gradient, which turns during the beat.
+    directions, axes = (
+        person.scalp.directions,
+        _HEART_AXIS + rng.normal(0, 0.35, (2, 3)),
+    )
+    fields = [to_peak((directions @ axis) * (1.5 - directions[:, 2])) for axis in axes]
+    if rng.random() < _ECG_LEAKS:
+        leak = lead_fault(person) * log_uniform(rng, 0.5, 5)
+        fields = [to_peak(field + leak) for field in fields]
+    r_wave = hump(lag, width, width)
+    t_wave = rng.uniform(*_T_SIZE) * hump(lag - _T_DELAY, rise=0.05, fall=0.04)
+    s_wave = rng.uniform(*_S_SIZE) * hump(lag - _S_DELAY * width, width, width)
+    data = np.outer(fields[0], r_wave + t_wave) - np.outer(fields[1], s_wave)
+    return log_uniform(rng, *_ECG_SIZE) * data, beats

@@ -1,0 +1,45 @@
+import os
+import subprocess
+import sys
+
+CALLEE = """
+from mne_focaldetect._numeric import kernel
+@kernel
+def inner(x):
+    return {factor} * x
+"""
+MIDDLE = """
+from mne_focaldetect._numeric import inlined
+from callee import inner
+@inlined
+def middle(x):
+    return inner(x)
+"""
+CALLER = """
+from mne_focaldetect._numeric import kernel
+from middle import middle
+from constants import OFFSET
+@kernel
+def outer(x):
+    return middle(x) + OFFSET
+print(outer(1), sum(outer.stats.cache_hits.values()))
+"""
+
+
+def test_a_caller_is_compiled_again_only_when_what_it_uses_changes(tmp_path):
+    (tmp_path / "middle.py").write_text(MIDDLE)
+    (tmp_path / "caller.py").write_text(CALLER)
+
+    def run(factor, offset):
+        (tmp_path / "callee.py").write_text(CALLEE.format(factor=factor))
+        (tmp_path / "constants.py").write_text(f"OFFSET = {offset}")
+        env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        command = [sys.executable, "-B", "caller.py"]
+        return subprocess.check_output(
+            command, cwd=tmp_path, env=env, text=True
+        ).split()
+
+    assert run(2, 10) == ["12", "0"]
+    assert run(2, 10) == ["12", "1"]
+    assert run(3, 10) == ["13", "0"]
+    assert run(3, 20) == ["23", "0"]
