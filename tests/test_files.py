@@ -1,4 +1,4 @@
-"""Saved files: those of the first format, and those that are not what they claim."""
+"""Saved files: those of each format, and those that are not what they claim."""
 
 import sys
 from pathlib import Path
@@ -10,6 +10,7 @@ import pytest
 
 import mne_focaldetect as fd
 from mne_focaldetect.commands import main
+from tests.helpers import assert_finds, detect
 
 SAVED = Path(__file__).with_name("saved")  # written once, and never again
 
@@ -31,6 +32,24 @@ def test_first_format_of_estimators(raw, truth):
     assert read("selector").transform(raw).shape == (1, raw.n_times)
     assert read("rbf").score(raw, truth.discharges) > 0.5
     assert read("monitor").transform(raw).shape == (9, 19)
+
+
+def test_second_format_of_estimators(raw, truth):
+    def read(name):
+        return fd.read_estimator(SAVED / f"{name}_2.h5")
+
+    detector = read("detector")
+    assert (detector.threshold, detector.head_model["is_sphere"]) == (2.5, True)
+    assert_finds(detector.detect(raw), truth)
+    assert not read("seizure_detector").detect(raw)
+    peaks = raw.get_data()[:, raw.time_as_index(truth.times)].mean(1)
+    assert read("fitter").predict([peaks])[0, 0] > 0.03
+
+
+def test_first_format_of_a_classifier(raw, truth):
+    """Its one rule is that a discharge stands out in a matched filter."""
+    found = detect(raw, classifier=SAVED / "classifier_1.h5")
+    assert len(fd.match_events(found.times, truth.times)) == len(truth.times)
 
 
 @pytest.mark.parametrize("trick", ["class", "size", "link"])
