@@ -7,6 +7,10 @@ import pytest
 
 import mne_focaldetect as fd
 
+# The template and its Forwards stay out of the user's own cache.
+os.environ["MNE_FOCALDETECT_CACHE"] = str(
+    Path(__file__).parents[1] / ".pytest_cache" / "heads"
+)
 matplotlib.use("Agg")
 mne.set_log_level("warning")
 

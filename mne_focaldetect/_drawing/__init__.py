@@ -1,5 +1,6 @@
 """Arrays onto axes: traces, maps and heads. Nothing here knows a result."""
 
+from ._brains import draw_cortex, draw_slice
 from ._figure import (
     HIGHLIGHT,
     finish,
@@ -18,11 +19,13 @@ __all__ = [
     "VIEWS",
     "Montage",
     "clinical_montage",
+    "draw_cortex",
     "draw_dipole",
     "draw_dots",
     "draw_head",
     "draw_map",
     "draw_scores",
+    "draw_slice",
     "draw_traces",
     "finish",
     "focus_color",

@@ -61,11 +61,16 @@ def plain(text: str) -> str:
 
 def mark_sides(ax: Any, across: int, color: str = "black") -> None:
     """Name a view along the x, y or z axis, and what lies to its left and its right."""
+    title = ("From the right", "From behind", "From above")[across]
+    label_view(ax, title, ("Back", "Front") if across == 0 else ("L", "R"), color)
+
+
+def label_view(
+    ax: Any, title: str, sides: tuple[str, str], color: str = "black"
+) -> None:
+    """Name a picture of a head, and what lies to its left and its right."""
     ax.set_axis_off()
-    ax.set_title(
-        ("From the right", "From behind", "From above")[across], size=10, pad=12
-    )
-    sides = ("Back", "Front") if across == 0 else ("L", "R")
+    ax.set_title(title, size=10, pad=12)
     for x, side, align in zip((0.08, 0.92), sides, ("left", "right"), strict=True):
         ax.text(
             x,

@@ -1,6 +1,7 @@
 """Files, threads, progress, text and the plumbing of estimators."""
 
 from ._cache import Cache
+from ._disk_cache import Arrays, cached_arrays, digest
 from ._files import (
     atomic_write,
     check_readable,
@@ -18,12 +19,13 @@ from ._internals import (
     pick_indices,
     read_samples,
     set_gain,
+    set_trans_note,
 )
 from ._parallel import one_blas_thread, thread_map
 from ._parameters import COUNT, NUMBER, POSITIVE, SHARE, check_parameters
 from ._progress import progress, progress_on_terminal
 from ._saving import SavedEstimator, read_saved
-from ._text import count, list_names
+from ._text import count, list_lobes, list_names
 from ._typing import Array, PathLike, Verbose
 
 __all__ = [
@@ -32,6 +34,7 @@ __all__ = [
     "POSITIVE",
     "SHARE",
     "Array",
+    "Arrays",
     "Cache",
     "Interval",
     "Options",
@@ -41,12 +44,15 @@ __all__ = [
     "Verbose",
     "atomic_write",
     "blank_forward",
+    "cached_arrays",
     "check_parameters",
     "check_readable",
     "check_writable",
     "count",
+    "digest",
     "keep_sources",
     "library_versions",
+    "list_lobes",
     "list_names",
     "one_blas_thread",
     "pick_indices",
@@ -56,6 +62,7 @@ __all__ = [
     "read_saved",
     "read_state",
     "set_gain",
+    "set_trans_note",
     "thread_map",
     "write_state",
 ]

@@ -26,6 +26,7 @@ __all__ = [
     "pick_indices",
     "read_samples",
     "set_gain",
+    "set_trans_note",
     "validate_parameter_constraints",
 ]
 
@@ -78,6 +79,12 @@ def blank_forward(info: mne.Info, trans: Any, src: mne.SourceSpaces) -> mne.Forw
 def set_gain(forward: mne.Forward, gain: Array) -> None:
     """Replace the gain, and the copy that convert_forward_solution goes back to."""
     forward["sol"]["data"], forward["_orig_sol"] = gain, gain.copy()
+
+
+def set_trans_note(forward: mne.Forward, note: str) -> None:
+    """Replace the text that says where a Forward's ``trans`` came from."""
+    with forward["info"]._unlock():
+        forward["info"]["mri_file"] = note
 
 
 def keep_sources(src: mne.SourceSpaces, keep: Array) -> mne.SourceSpaces:

@@ -13,3 +13,10 @@ def list_names(names: Iterable[str], limit: int = 12) -> str:
     names = list(names)
     more = f" and {len(names) - limit} more" if len(names) > limit else ""
     return ", ".join(map(repr, names[:limit])) + more
+
+
+def list_lobes(lobes: dict[str, float]) -> str:
+    """Return the lobes that have a chance of 5 % or more, and no claim of certainty."""
+    return ", ".join(
+        f"{name} {min(p, 0.99):.0%}" for name, p in lobes.items() if p >= 0.05
+    )

@@ -4,33 +4,56 @@ from .._numeric import unit
 from ._anatomy import Scalp
 from ._displacement import Displacer
 from ._fdm import make_fdm_forward
-from ._frames import read_head_to_mri
+from ._frames import point_sources, read_head_to_mri
 from ._grid import SourceGrid, make_source_grid
 from ._kernels import POINTS, Model, confine, gain_at
 from ._lead_field import LeadField
+from ._mni import (
+    GYRI,
+    LOBES,
+    SIDES,
+    VIEWPOINTS,
+    Volume,
+    cortex_view,
+    fit_cap,
+    read_atlas,
+    template_t1,
+)
 from ._models import HEAD_MODEL_TYPES, make_lead_field, restore_lead_field
+from ._sampled import SampledField
 from ._sphere import SphereField, fit_sphere
 from ._voxels import VoxelHead, find_electrodes, read_volume
 
 __all__ = [
+    "GYRI",
     "HEAD_MODEL_TYPES",
+    "LOBES",
     "POINTS",
+    "SIDES",
+    "VIEWPOINTS",
     "Displacer",
     "LeadField",
     "Model",
+    "SampledField",
     "Scalp",
     "SourceGrid",
     "SphereField",
+    "Volume",
     "VoxelHead",
     "confine",
+    "cortex_view",
     "find_electrodes",
+    "fit_cap",
     "fit_sphere",
     "gain_at",
     "make_fdm_forward",
     "make_lead_field",
     "make_source_grid",
+    "point_sources",
+    "read_atlas",
     "read_head_to_mri",
     "read_volume",
     "restore_lead_field",
+    "template_t1",
     "unit",
 ]

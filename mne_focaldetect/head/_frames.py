@@ -1,5 +1,6 @@
 """Between the head frame and an MRI's."""
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,10 @@ import mne
 import numpy as np
 from mne.transforms import Transform, invert_transform
 
+from .._utils import Array, set_trans_note
+
 FSAVERAGE = Path(mne.__file__).parent / "data" / "fsaverage"
+_MNI_NOTE = "mne-focaldetect, MRI to MNI152 (m): "
 
 
 def read_head_to_mri(trans: Any) -> Transform:
@@ -30,3 +34,27 @@ def read_head_to_mri(trans: Any) -> Transform:
             "trans scales or mirrors. Give a rotation and a shift alone, in metres."
         )
     return trans if trans.from_str == "head" else invert_transform(trans)
+
+
+def attach_to_mni(forward: mne.Forward, mri_to_mni: Array) -> None:
+    """Keep a head's map to MNI space in its Forward, where a FIF file keeps it too.
+
+    The format has no field for it, so it goes into the note on where ``trans`` came from.
+    """
+    set_trans_note(forward, _MNI_NOTE + json.dumps(mri_to_mni.tolist()))
+
+
+def attached_to_mni(forward: mne.Forward) -> Array | None:
+    """Return the (4, 4) affine that `attach_to_mni` was given, or None."""
+    note = str(forward["info"].get("mri_file"))
+    if not note.startswith(_MNI_NOTE):
+        return None
+    return np.array(json.loads(note.removeprefix(_MNI_NOTE)), float)
+
+
+def point_sources(points: Array) -> mne.SourceSpaces:
+    """Return a discrete source space at (n, 3) places in the MRI frame (m)."""
+    upward = np.tile([0.0, 0, 1], (len(points), 1))
+    return mne.setup_volume_source_space(
+        pos={"rr": points, "nn": upward}, verbose="error"
+    )

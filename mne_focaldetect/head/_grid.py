@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import mne
+import numpy as np
 
 from .._utils import Array, keep_sources
 from ..recording import Layout
+from ._frames import point_sources
 from ._models import forward_gain, make_lead_field
 
 
@@ -39,17 +41,26 @@ def make_source_grid(
     reach: float = 1.0,
     floor: float = -1.0,
 ) -> SourceGrid:
-    """Return a Forward's own sources, or a grid of ``spacing`` (m) in a sphere.
+    """Return a Forward's own sources, or a grid of ``spacing`` (m) in another head.
 
-    That grid extends to ``reach``, and down to ``floor``, in radii of the brain.
+    In a sphere, that grid extends to ``reach``, and down to ``floor``, in radii of the brain.
     """
     if isinstance(head_model, mne.Forward):
         src = head_model["src"]
         gain, kept = forward_gain(head_model, layout)
         points, gain = head_model["source_rr"][kept], gain[kept].mT
+    elif not 0.002 <= spacing <= 0.04:
+        raise ValueError(f"spacing is {spacing}. Give 0.002 to 0.04, in metres.")
+    elif isinstance(head_model, str):
+        field = make_lead_field(head_model, layout)
+        model = field.model
+        step = max(round(spacing / np.linalg.norm(model.axes[0])), 1)
+        index = np.rint((model.points - model.origin) @ np.linalg.inv(model.axes))
+        points = model.points[(index % step == 0).all(1)]
+        src, gain = point_sources(points), field.gain(points)
+        src[0]["coord_frame"] = mne.io.constants.FIFF.FIFFV_COORD_HEAD
+        kept = np.ones(len(points), bool)
     else:
-        if not 0.002 <= spacing <= 0.04:
-            raise ValueError(f"spacing is {spacing}. Give 0.002 to 0.04, in metres.")
         field = make_lead_field(head_model, layout)
         center, radius = field.model.origin, field.model.limit
         src = mne.setup_volume_source_space(

@@ -24,12 +24,15 @@ class LeadField(ABC):
         The number of electrodes.
     to_mri : array, shape (4, 4) | None
         From the head frame to the MRI's, if the model has an MRI.
+    to_mni : array, shape (4, 4) | None
+        From the head frame to MNI space, if the model itself knows that.
     """
 
     model: Model
     grid: Array
     n_electrodes: int
     to_mri: Array | None = None
+    to_mni: Array | None = None
 
     def gain(self, pos: Array) -> Array:
         """Return the unreferenced gain at (n, 3), as (n, n_electrodes, 3) V/(A·m)."""

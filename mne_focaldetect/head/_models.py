@@ -5,25 +5,34 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._utils import Array
+from .._utils import Array, StrOptions
 from ..recording import Layout, given_positions, label_channels
+from ._frames import attached_to_mni
 from ._lead_field import LeadField
 from ._sampled import SampledField
 from ._sphere import SphereField
+from ._template import TEMPLATE, template_field
 
-HEAD_MODEL_TYPES: list[Any] = [None, mne.bem.ConductorModel, mne.Forward]
+HEAD_MODEL_TYPES: list[Any] = [
+    None,
+    StrOptions({TEMPLATE}),
+    mne.bem.ConductorModel,
+    mne.Forward,
+]
 
 
 def make_lead_field(head_model: Any, layout: Layout) -> LeadField:
     """Return the lead field of ``head_model`` at the electrodes of ``layout``."""
     if head_model is None:
         return SphereField.fitted(layout.pos)
+    if isinstance(head_model, str) and head_model == TEMPLATE:
+        return template_field(layout)
     if isinstance(head_model, mne.Forward):
         return _from_forward(head_model, layout)
     if isinstance(head_model, mne.bem.ConductorModel) and head_model["is_sphere"]:
         return _from_sphere(head_model, layout)
     raise TypeError(
-        "head_model must be None, a sphere from mne.make_sphere_model or an "
+        "head_model must be None, 'template', a sphere from mne.make_sphere_model or an "
         f"mne.Forward, not {head_model!r}. Turn a BEM into a Forward with "
         "mne.make_forward_solution."
     )
@@ -77,4 +86,7 @@ def _from_forward(forward: mne.Forward, layout: Layout) -> SampledField:
     free = not mne.forward.is_fixed_orient(forward)
     volume = free and forward["src"].kind in ("volume", "discrete")
     to_mri = np.linalg.inv(forward["mri_head_t"]["trans"])
-    return SampledField(forward["source_rr"][finite], gain[finite], volume, to_mri)
+    mri_to_mni = attached_to_mni(forward)
+    to_mni = None if mri_to_mni is None else mri_to_mni @ to_mri
+    points = forward["source_rr"][finite]
+    return SampledField(points, gain[finite], volume, to_mri, to_mni)

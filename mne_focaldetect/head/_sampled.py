@@ -19,8 +19,15 @@ class SampledField(LeadField):
     If they are a ``volume`` and lie on a lattice, it is interpolated between them.
     """
 
-    def __init__(self, points: Array, gain: Array, volume: bool, to_mri: Array) -> None:
-        self.to_mri = to_mri
+    def __init__(
+        self,
+        points: Array,
+        gain: Array,
+        volume: bool,
+        to_mri: Array,
+        to_mni: Array | None = None,
+    ) -> None:
+        self.to_mri, self.to_mni = to_mri, to_mni
         self.points = np.ascontiguousarray(points, float)
         self.volume = bool(volume)
         self.n_electrodes = gain.shape[2]
@@ -60,6 +67,7 @@ class SampledField(LeadField):
             "gain": gain,
             "volume": self.volume,
             "to_mri": self.to_mri,
+            "to_mni": self.to_mni,
         }
 
 

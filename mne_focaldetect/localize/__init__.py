@@ -11,26 +11,42 @@ from ._core import (
     orthonormalize,
     semi_axes,
 )
+from ._cortex import (
+    REGIONS,
+    CortexScan,
+    Location,
+    Names,
+    distributed_image,
+    estimate_sources,
+    rank_lobes,
+)
 from ._dipoles import AccuracyStudy, DipoleFitter, MusicMap, music_map, study_accuracy
 from ._network import NNDipoleFitter
 from ._variance import NO_BASELINE, VarianceSourceSelector
 
 __all__ = [
     "NO_BASELINE",
+    "REGIONS",
     "AccuracyStudy",
     "BaseLocalizer",
+    "CortexScan",
     "DipoleFitter",
     "Fits",
+    "Location",
     "MusicMap",
     "NNDipoleFitter",
+    "Names",
     "Scanner",
     "Scanners",
     "SymmetryTest",
     "VarianceSourceSelector",
     "adapt_localizer",
+    "distributed_image",
+    "estimate_sources",
     "make_dipole",
     "music_map",
     "orthonormalize",
+    "rank_lobes",
     "semi_axes",
     "study_accuracy",
 ]

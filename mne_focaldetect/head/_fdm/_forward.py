@@ -21,7 +21,7 @@ from ..._utils import (
     thread_map,
 )
 from ...recording import given_positions
-from .._frames import read_head_to_mri
+from .._frames import attach_to_mni, read_head_to_mri
 from .._voxels import VoxelHead
 from ._grid import Grid
 from ._medium import make_medium
@@ -126,6 +126,8 @@ def make_fdm_forward(
         gain = np.vstack([np.zeros(slopes.shape[0]), *solved])
     gain -= gain.mean(0)
     set_gain(forward, (gain.reshape(-1, 3) @ to_grid[:3, :3]).reshape(gain.shape))
+    if head.to_mni is not None:
+        attach_to_mni(forward, np.asarray(head.to_mni, float))
     return forward
 
 

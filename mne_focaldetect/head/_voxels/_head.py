@@ -14,11 +14,13 @@ from scipy.spatial import KDTree
 
 from ..._utils import Array
 from ...recording import given_positions
-from .._frames import read_head_to_mri
+from .._frames import point_sources, read_head_to_mri
+from .._mni import Volume, fiducials, landmarks
 from . import _caps, _shapes
 from ._labels import read_fibers, read_labels, read_probabilities
 from ._surfaces import Skin, faces, open_share
-from ._tissues import BRAIN, choose_conductivities
+from ._template import TISSUES, template_labels
+from ._tissues import BRAIN, choose_conductivities, tissue_name
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,8 +32,8 @@ _OPEN = 0.005  # the share of the upper brain that may lack a skull without a wa
 class VoxelHead:
     """A head whose voxels are labelled with tissues, for `make_fdm_forward`.
 
-    Make one with `from_image`, `from_probabilities`, `from_bem`, `from_sphere` or
-    `template`. Stray islands are removed, and the box is cut to the head.
+    Make one with `from_t1`, `from_image`, `from_probabilities`, `from_bem`, `from_sphere`
+    or `template`. Stray islands are removed, and the box is cut to the head.
 
     Attributes
     ----------
@@ -45,6 +47,9 @@ class VoxelHead:
         The conductivity of each tissue (S/m).
     fiducials : array, shape (3, 3) | None
         The nasion and the left and right preauricular points (m), if they are known.
+    to_mni : array, shape (4, 4) | None
+        The affine from the MRI frame to MNI152 space (m), if it is known. A Forward of
+        this head keeps it. Without it, MNI positions come from the cap's fit.
     """
 
     def __init__(
@@ -60,6 +65,8 @@ class VoxelHead:
             tissues.values(), conductivities, fibers is not None
         )
         self.fiducials: Array | None = None
+        self.to_mni: Array | None = None
+        self._t1: Volume | None = None
         self._source_tissue = "gray" if "gray" in self.conductivities else "brain"
         if self._source_tissue not in self.conductivities:
             raise ValueError(
@@ -151,6 +158,39 @@ class VoxelHead:
         return head
 
     @classmethod
+    def from_t1(cls, img: Any, conductivities: Mapping[str, Any] | None = None) -> Self:
+        """Make a head from an ordinary T1-weighted MRI, in about a minute.
+
+        It needs the ``mri`` extra. Always look at the result with `plot`: a lesion, a
+        resection or an opening in the skull is not recognised.
+
+        Parameters
+        ----------
+        img : path-like | nibabel image
+            The whole head, with voxels of 1–3 mm in any axis order. The head's MRI frame
+            is this image's own RAS space.
+        conductivities : dict | None
+            As for `from_image`.
+
+        Returns
+        -------
+        VoxelHead
+            The head, with its ``fiducials`` and its ``to_mni``.
+
+        Raises
+        ------
+        ValueError
+            If the image is skull-stripped, is cut short or shows no head.
+        """
+        from ._t1 import segment_t1
+
+        labels, t1, to_mni = segment_t1(img)
+        head = cls(labels, t1.affine, TISSUES, conductivities)
+        rough = apply_trans(np.linalg.inv(to_mni), landmarks())
+        head.fiducials, head.to_mni, head._t1 = head._skin.project(rough), to_mni, t1
+        return head
+
+    @classmethod
     def _from_shells(
         cls, shells: _shapes.Shells, given: Mapping[str, Any] | None
     ) -> Self:
@@ -216,22 +256,27 @@ class VoxelHead:
     def template(cls, conductivities: Mapping[str, Any] | None = None) -> Self:
         """Make an average adult head, with no download.
 
-        The scalp and the inner skull are fsaverage's, and its frame is MNI's. The rest
-        is estimated: 6 mm of skull, less where that would leave under 4 mm of scalp;
-        2 mm of CSF; and one uniform brain, with the cerebellum in it.
+        Its gray and white matter are ICBM152's, and its scalp is fsaverage's. Between them
+        lie 2.5 mm of CSF and about 6 mm of skull. Its MRI frame is MNI152's. To fit it to
+        a cap and solve it in one step, give an estimator ``head_model="template"``.
 
         Parameters
         ----------
         conductivities : dict | None
-            As for `from_image`.
+            As for `from_image`. That of ``"brain"`` stands for all its tissues.
 
         Returns
         -------
         VoxelHead
             The head, on which `place_cap` puts electrodes.
         """
-        head = cls._from_shells(_shapes.template_shells(), conductivities)
-        head.fiducials = _shapes.template_fiducials()
+        given = {tissue_name(n): value for n, value in (conductivities or {}).items()}
+        if "brain" in given:
+            given = (
+                dict.fromkeys(("gray", "white", "cerebellum"), given["brain"]) | given
+            )
+        head = cls(*template_labels(), TISSUES, given)
+        head.fiducials, head.to_mni = fiducials(), np.eye(4)
         return head
 
     @property
@@ -327,10 +372,7 @@ class VoxelHead:
         points = points[names[self._labels_at(points)] == self._source_tissue]
         for step in 0.002 * np.vstack([np.eye(3), -np.eye(3)]):
             points = points[np.isin(names[self._labels_at(points + step)], BRAIN)]
-        upward = np.tile([0.0, 0, 1], (len(points), 1))
-        return mne.setup_volume_source_space(
-            pos={"rr": points, "nn": upward}, verbose="error"
-        )
+        return point_sources(points)
 
     def place_cap(
         self, cap: Any
@@ -379,6 +421,8 @@ class VoxelHead:
     ) -> "Figure":
         """Plot three slices through the brain's middle, with the electrodes near each.
 
+        A head from `from_t1` is drawn as outlines on its T1, with its fiducials.
+
         Parameters
         ----------
         info : mne.Info | None
@@ -395,10 +439,12 @@ class VoxelHead:
         matplotlib.figure.Figure
             The figure. The person's left is on the left.
         """
-        from ._plots import plot_voxel_head
+        from ._plots import plot_on_t1, plot_voxel_head
 
         to_index = np.linalg.inv(self.affine) @ read_head_to_mri(trans)["trans"]
         given = {} if info is None else given_positions(info)
         electrodes = {name: apply_trans(to_index, pos) for name, pos in given.items()}
         middle = np.round(ndimage.center_of_mass(self._mask(*BRAIN))).astype(int)
+        if self._t1 is not None:
+            return plot_on_t1(self, self._t1, middle, electrodes, axes, show)
         return plot_voxel_head(self, middle, electrodes, axes, show)

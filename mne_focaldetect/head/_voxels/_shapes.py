@@ -1,18 +1,13 @@
-"""Labelled voxels from spheres, BEM surfaces and MNE's average head."""
+"""Labelled voxels from spheres and BEM surfaces."""
 
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import mne
 import numpy as np
-from scipy import ndimage
 
 from ..._utils import Array
-from .._frames import FSAVERAGE
 from ._surfaces import empty_box, enclosed, nest
-
-_CSF, _SKULL, _LEAST_SCALP = 0.002, 0.006, 0.004  # m, in the template
 
 
 class Shells(NamedTuple):
@@ -62,35 +57,3 @@ def bem_shells(bem: Any, voxel_size: float) -> Shells:
     labels = nest([enclosed(s["rr"], s["tris"], shape, affine) for s in surfaces])
     sigmas = [float(surface["sigma"]) for surface in surfaces]
     return Shells(labels, affine, ["brain", "skull", "scalp"], sigmas)
-
-
-@cache
-def template_shells() -> Shells:
-    """Return fsaverage's scalp and inner skull, with estimated layers between them."""
-    scalp, inner = (
-        mne.read_bem_surfaces(FSAVERAGE / f"fsaverage-{name}.fif", verbose="error")[0]
-        for name in ("head", "inner_skull-bem")
-    )
-    shape, affine = empty_box(scalp["rr"], 0.001)
-    head, cavity = (enclosed(s["rr"], s["tris"], shape, affine) for s in (scalp, inner))
-    brain, deep = (_shrink(*pair) for pair in ((cavity, _CSF), (head, _LEAST_SCALP)))
-    skull = ~_shrink(~cavity, _SKULL) & deep
-    return Shells(
-        nest([brain, cavity, skull, head]),
-        affine,
-        ["brain", "csf", "skull", "scalp"],
-        [],
-    )
-
-
-def _shrink(mask: Array, distance: float) -> Array:
-    return ndimage.distance_transform_edt(mask, 0.001) > distance + 3e-4
-
-
-def template_fiducials() -> Array:
-    """Return fsaverage's nasion, left and right preauricular points (m)."""
-    points = mne.io.read_fiducials(
-        FSAVERAGE / "fsaverage-fiducials.fif", verbose="error"
-    )[0]
-    by_kind = {int(point["ident"]): point["r"] for point in points}
-    return np.array([by_kind[kind] for kind in (2, 1, 3)], float)

@@ -13,6 +13,7 @@ _LATERAL = 0.25  # head radii from the midline, for a pair to be two sources
 # Semi-axes, in head radii, of a core with no cortex that the scalp could see alone
 _DEEP = np.array([0.16, 0.48, 0.36])
 _TWO_SOURCES = 0.45  # head radii from the midline, for a pair to be called bilateral
+_SHALLOW = 0.62  # head radii from the centre; the dipole of a broad field lies deeper
 _CLEARLY = 0.8  # the share of one dipole's residual that a pair must get below
 _BALANCES = (1.0, 0.6)  # the weaker side's strength
 
@@ -59,8 +60,13 @@ class SymmetryTest:
 
     def classify(self, field: Array) -> str:
         """Call one map ``"focal"``, ``"bilateral"`` (two lateral sources) or ``"generalised"``."""
-        if self.is_focal(field[None], self._scanner.fit(field[None]).pos)[0]:
+        pos = self._scanner.fit(field[None]).pos
+        if self.is_focal(field[None], pos)[0]:
             return "focal"
         parts = self._pairs @ (self._scanner.operator @ field)
         best = (parts**2).sum(0).argmax() % len(self._offsets)
-        return "bilateral" if self._offsets[best] > _TWO_SOURCES else "generalised"
+        if self._offsets[best] > _TWO_SOURCES:
+            return "bilateral"
+        # A patch that straddles the midline is a pair too, but its field is compact.
+        shallow = np.linalg.norm(self._scalp.relative(pos)) > _SHALLOW
+        return "focal" if shallow else "generalised"

@@ -145,8 +145,9 @@ def study_accuracy(
     ----------
     info : mne.Info | mne.io.Raw | mne.Epochs | mne.Evoked
         The cap.
-    head_model : mne.bem.ConductorModel | mne.Forward | None
-        The head. None is a sphere fitted to the electrodes.
+    head_model : "template" | mne.bem.ConductorModel | mne.Forward | None
+        The head. None is a sphere fitted to the electrodes,
+        and ``"template"`` an average head that is fitted to them.
     noise : list of float
         Standard deviations of white noise, over the pole-to-pole voltage of a central
         dipole of the same strength.

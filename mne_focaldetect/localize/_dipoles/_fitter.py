@@ -46,7 +46,7 @@ class DipoleFitter(BaseLocalizer):
 
     Parameters
     ----------
-    head_model : mne.bem.ConductorModel | mne.Forward | None
+    head_model : "template" | mne.bem.ConductorModel | mne.Forward | None
         The head. None is a sphere fitted to the electrodes. A volume Forward is
         interpolated between its points; any other keeps dipoles on its sources.
     model : "moving" | "rotating" | "fixed"

@@ -129,8 +129,9 @@ def music_map(
     ----------
     evoked : mne.Evoked
         The average, in any reference, cropped to the interval of interest.
-    head_model : mne.bem.ConductorModel | mne.Forward | None
-        The head. None is a sphere fitted to the electrodes.
+    head_model : "template" | mne.bem.ConductorModel | mne.Forward | None
+        The head. None is a sphere fitted to the electrodes,
+        and ``"template"`` an average head that is fitted to them.
     n_dipoles : int
         How many peaks to return, at most.
     model : "fixed" | "rotating"

@@ -36,7 +36,7 @@ class NNDipoleFitter(BaseLocalizer):
 
     Parameters
     ----------
-    head_model : mne.bem.ConductorModel | mne.Forward | None
+    head_model : "template" | mne.bem.ConductorModel | mne.Forward | None
         The head. None is a sphere fitted to the electrodes. In a sphere, the lowest
         quarter of the brain's height, which no cap covers, is left out of the training.
     hidden_layer_sizes : tuple of int

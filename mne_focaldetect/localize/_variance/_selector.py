@@ -67,8 +67,9 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
 
     Parameters
     ----------
-    head_model : mne.bem.ConductorModel | mne.Forward | None
-        The head. None is a sphere fitted to the electrodes.
+    head_model : "template" | mne.bem.ConductorModel | mne.Forward | None
+        The head. None is a sphere fitted to the electrodes,
+        and ``"template"`` an average head that is fitted to them.
     inverse : "mn" | "wmn" | "loreta" | "sloreta"
         The minimum norm, which favours shallow sources, or its depth-weighted, smooth or
         standardised form.

@@ -1,0 +1,103 @@
+"""The average brain as pictures: its T1, and its cortex as seen from outside."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._numeric import unit
+from ..._utils import Array, Arrays, cached_arrays
+from ._packaged import Surface, Volume, code_digest, icbm152, pial_surface
+
+
+class Viewpoint(NamedTuple):
+    """What is seen, and which MNI directions run rightward and upward in the picture."""
+
+    title: str
+    hemispheres: tuple[str, ...]
+    rightward: tuple[int, int, int]
+    upward: tuple[int, int, int]
+    edges: tuple[str, str]  # what lies to the picture's left and right
+
+
+_FORWARD, _BACKWARD, _UP = (0, 1, 0), (0, -1, 0), (0, 0, 1)
+_BOTH, _FACING_LEFT, _FACING_RIGHT = (
+    ("left", "right"),
+    ("Front", "Back"),
+    ("Back", "Front"),
+)
+VIEWPOINTS = {
+    "left outer": Viewpoint("LEFT hemisphere", ("left",), _BACKWARD, _UP, _FACING_LEFT),
+    "right outer": Viewpoint(
+        "RIGHT hemisphere", ("right",), _FORWARD, _UP, _FACING_RIGHT
+    ),
+    "left inner": Viewpoint(
+        "LEFT, inner face", ("left",), _FORWARD, _UP, _FACING_RIGHT
+    ),
+    "right inner": Viewpoint(
+        "RIGHT, inner face", ("right",), _BACKWARD, _UP, _FACING_LEFT
+    ),
+    "above": Viewpoint("From above", _BOTH, (1, 0, 0), _FORWARD, ("L", "R")),
+    # With the front down, so that left stays on the left
+    "below": Viewpoint(
+        "From below, front down", _BOTH, (1, 0, 0), _BACKWARD, ("L", "R")
+    ),
+}
+_MIDDLE = np.array([0, -0.017, 0.015])  # m
+_PIXEL, _N_PIXELS = 0.0008, 240  # m
+_STEPS = 12  # along a triangle's side, so that its points leave no pixel empty
+_LIGHT = unit(np.array([-0.25, 0.35, 1]))  # rightward, upward and toward the eye
+
+
+def _cover(surface: Surface, toward: Array) -> tuple[Array, Array]:
+    """Return points all over the triangles that face a direction, and their normals."""
+    a, b, c = surface.points[surface.triangles.T]
+    faces = np.cross(b - a, c - a)
+    normals = np.zeros(surface.points.shape)
+    np.add.at(normals, surface.triangles, faces[:, None])
+    i, j = np.triu_indices(_STEPS + 1)
+    weights = np.column_stack([i, j - i, _STEPS - j]) / _STEPS
+    facing = surface.triangles[faces @ toward > 0]
+    places, directions = (
+        (weights @ values[facing]).reshape(-1, 3)
+        for values in (surface.points, unit(normals))
+    )
+    return places, directions
+
+
+def _render(view: Viewpoint) -> Arrays:
+    axes = np.array(
+        [view.rightward, view.upward, np.cross(view.rightward, view.upward)]
+    )
+    parts = [_cover(pial_surface(side), axes[2]) for side in view.hemispheres]
+    points, normals = map(np.vstack, zip(*parts, strict=True))
+    x, y, height = axes @ (points - _MIDDLE).T
+    column, row = (np.rint(v / _PIXEL + _N_PIXELS / 2).astype(int) for v in (x, y))
+    pixels = row * _N_PIXELS + column
+    nearest = np.full(_N_PIXELS**2, -np.inf)
+    np.maximum.at(nearest, pixels, height)
+    seen = height == nearest[pixels]
+    places = np.zeros((_N_PIXELS**2, 3), np.float32)
+    shade = np.full(_N_PIXELS**2, np.nan, np.float32)
+    places[pixels[seen]] = points[seen]
+    shade[pixels[seen]] = np.maximum(unit(normals[seen]) @ axes.T @ _LIGHT, 0)
+    square = (_N_PIXELS, _N_PIXELS)
+    return {"places": places.reshape(*square, 3), "shade": shade.reshape(square)}
+
+
+@cache
+def cortex_view(name: str) -> tuple[Array, Array]:
+    """Return each pixel's place in MNI space (m), and its light: 0 to 1, or NaN if empty.
+
+    ``name`` is one of `VIEWPOINTS`. The first row of pixels is the lowest.
+    """
+    file = f"cortex_{name.replace(' ', '_')}"
+    arrays = cached_arrays(file, code_digest(), lambda: _render(VIEWPOINTS[name]))
+    return arrays["places"], arrays["shade"]
+
+
+@cache
+def template_t1() -> Volume:
+    """Return ICBM152's T1, from 0 to 255."""
+    data, affine = icbm152("t1")
+    return Volume(np.rint(255 * data).astype(np.uint8), affine)

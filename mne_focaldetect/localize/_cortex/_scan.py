@@ -1,0 +1,154 @@
+r"""The probability that a field comes from each point of the cortex.
+
+At each point a dipole is fitted to the maps, whitened by the noise plus the head model's
+own error. With :math:`\chi^2` its misfit, :math:`\chi_0^2` the least of them and :math:`d`
+the degrees of freedom,
+
+.. math:: p \propto \left(1 + \frac{k}{\nu} \frac{\chi^2 - \chi_0^2}{d + \chi_0^2}\right)^{-\nu} .
+
+So a map that no dipole fits well gets a wide region. A Gaussian would trust the best point
+too far, since neither the head nor the extent of the source is known.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from mne.transforms import apply_trans
+from scipy.linalg import null_space
+
+from ..._numeric import unit
+from ..._utils import Array
+from ...head import LeadField, SampledField, read_atlas
+from .._core import orthonormalize
+from ._location import Location, make_location
+from ._naming import Names, name_sources
+
+# These are set so that the 95 % region holds 96–98 % of Colin27's patches.
+_SHARPNESS, _TAIL = 2.8, 12  # k and nu
+_HEAD_ERROR, _SPHERE_ERROR = 0.015, 0.025  # of a map's energy
+_SMOOTH_SHARE, _SMOOTH_WIDTH = 0.6, 0.07  # of that error; m, over which it is shared
+_SHRINKAGE = 0.5
+_DIPOLE_UNKNOWNS = 6
+_MAX_POINTS, _FEW_POINTS = 30_000, 1000  # for one source; for each of many
+_CELL = 0.012  # m, over which those few are spread evenly
+_BATCH = 512  # maps
+
+
+def _steadied(noise: Array, maps: Array, usual: Array) -> Array:
+    """Return a rough estimate of the noise, fit to whiten with.
+
+    What has the maps' own field is the source's other activity, and would blind the scan
+    to it. The rest is drawn toward the ``usual`` shape, whose mean variance is 1.
+    """
+    others = null_space(maps)
+    rest = others.T @ noise @ others
+    level = np.trace(rest) / len(rest)
+    return (1 - _SHRINKAGE) * others @ rest @ others.T + _SHRINKAGE * level * usual
+
+
+def _spans(gain: Array, operator: Array) -> Array:
+    """Return orthonormal rows (n, 3, rank) for a gain (n, 3, n_electrodes), so transformed."""
+    columns = (operator / np.abs(operator).max()).T.astype(np.float32)
+    rows = gain.reshape(-1, gain.shape[2]) @ columns
+    return orthonormalize(rows.reshape(len(gain), 3, -1).astype(float))
+
+
+def _explained(maps: Array, spans: Array) -> Array:
+    """Return the energy of each map that a dipole at each point explains."""
+    return np.sum((maps @ spans.transpose(1, 2, 0)) ** 2, axis=0)
+
+
+def _probabilities(chi_square: Array, dof: int) -> Array:
+    """Turn misfits into probabilities, along the last axis."""
+    least = chi_square.min(-1, keepdims=True)
+    excess = (chi_square - least) / (dof + np.maximum(least, 0))
+    weights = (1 + _SHARPNESS / _TAIL * excess) ** -_TAIL
+    return weights / weights.sum(-1, keepdims=True)
+
+
+class CortexScan:
+    """The places where a source may lie under one cap, with their gain.
+
+    They are a Forward's own sources, and in a sphere the average brain's cortex.
+    """
+
+    def __init__(self, lead_field: LeadField, electrodes: Array, to_mni: Array) -> None:
+        self.lead_field, self.electrodes, self.to_mni = lead_field, electrodes, to_mni
+        realistic = isinstance(lead_field, SampledField)
+        self._error = _HEAD_ERROR if realistic else _SPHERE_ERROR
+
+    @cached_property
+    def _points(self) -> Array:
+        if isinstance(self.lead_field, SampledField):
+            points = self.lead_field.points
+            return points[:: len(points) // _MAX_POINTS + 1]
+        return apply_trans(np.linalg.inv(self.to_mni), read_atlas().points)
+
+    def gain(self, points: Array) -> Array:
+        """Return the gain (n, n_electrodes, 3) at the nearest places in the head model."""
+        return self.lead_field.gain(self.lead_field.confine(points))
+
+    @cached_property
+    def _gain(self) -> Array:
+        return self.gain(self._points).mT.astype(np.float32, "C")
+
+    @cached_property
+    def _coarse(self) -> tuple[Array, Array]:
+        """An even sample of the points, and their gain."""
+        order = np.lexsort(np.floor(self._points / _CELL).T)
+        points = self._points[order[:: len(order) // _FEW_POINTS + 1]]
+        return points, self.gain(points).mT.astype(np.float32, "C")
+
+    def _error_shape(self, basis: Array) -> Array:
+        """Return the covariance of the head model's error in a basis, with a mean variance of 1."""
+        gaps = np.linalg.norm(self.electrodes[:, None] - self.electrodes, axis=2)
+        smooth = np.exp(-0.5 * (gaps / _SMOOTH_WIDTH) ** 2)
+        mixed = _SMOOTH_SHARE * smooth + (1 - _SMOOTH_SHARE) * np.eye(len(gaps))
+        covariance = basis @ mixed @ basis.T
+        return covariance * len(basis) / np.trace(covariance)
+
+    def locate(self, maps: Array, basis: Array, noise: Array | None = None) -> Location:
+        """Return where one source of some maps lies.
+
+        Parameters
+        ----------
+        maps : array, shape (n_maps, n_electrodes)
+            Fields of one place, each with its own direction (V).
+        basis : array, shape (rank, n_electrodes)
+            Orthonormal rows that span what the channels determine.
+        noise : array, shape (n_electrodes, n_electrodes) | None
+            The covariance of the background in them, summed over the maps (V²).
+        """
+        data, error = maps @ basis.T, self._error_shape(basis)
+        dof = max(len(basis) - _DIPOLE_UNKNOWNS, 1)
+        energy = np.sum(data * np.linalg.solve(error, data.T).T)
+        covariance = self._error * energy / dof * error
+        if noise is not None:  # at this weight, p is Gaussian where the noise rules
+            covariance += (
+                _SHARPNESS / dof * _steadied(basis @ noise @ basis.T, data, error)
+            )
+        whitener = np.linalg.inv(np.linalg.cholesky(covariance))
+        white = data @ whitener.T
+        explained = _explained(white, _spans(self._gain, whitener @ basis)).sum(0)
+        weights = _probabilities((white**2).sum() - explained, dof)
+        return make_location(self._points, weights, self.to_mni)
+
+    def name(self, maps: Array, basis: Array) -> Names:
+        """Name the source of each of many maps (n, n_electrodes), on fewer points."""
+        whitener = np.linalg.inv(np.linalg.cholesky(self._error_shape(basis))) @ basis
+        dof = max(len(basis) - _DIPOLE_UNKNOWNS, 1)
+        white = unit(maps @ whitener.T) * np.sqrt(dof / self._error)
+        points, gain = self._coarse
+        spans, places = _spans(gain, whitener), apply_trans(self.to_mni, points)
+        parts = [
+            name_sources(
+                _probabilities(dof / self._error - _explained(part, spans), dof),
+                places,
+            )
+            for part in np.array_split(white, len(white) // _BATCH + 1)
+        ]
+        return Names(
+            np.vstack([part.chances for part in parts]),
+            [region for part in parts for region in part.regions],
+            [gyrus for part in parts for gyrus in part.gyri],
+        )
