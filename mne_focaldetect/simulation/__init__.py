@@ -4,7 +4,7 @@ from ._artefacts import ear_field, eye_field, heartbeats, lead_fault
 from ._background import background
 from ._epileptic import SPAN, Shape, Source
 from ._person import Person, log_uniform
-from ._signals import add_at
+from ._signals import add_at, coloured_noise, hump
 from ._simulate import Truth, simulate_recording
 from ._transients import TRANSIENTS
 
@@ -17,9 +17,11 @@ __all__ = [
     "Truth",
     "add_at",
     "background",
+    "coloured_noise",
     "ear_field",
     "eye_field",
     "heartbeats",
+    "hump",
     "lead_fault",
     "log_uniform",
     "simulate_recording",

@@ -32,6 +32,10 @@ _MUSCLE_SIZE, _MUSCLE_TIME, _MUSCLE_WIDTH = (10e-6, 80e-6), (0.012, 0.8), (0.15,
 _MUSCLE_CORNER = 600  # Hz², below which its spectrum falls
 _ONE_MOTOR_UNIT, _FIRING_RATE = 0.25, (6, 18)  # its probability; Hz
 
+_CHEW_SIZE, _CHEW_INTERVAL, _CHEW_TIME = (20e-6, 200e-6), (0.55, 1.2), (0.06, 0.22)
+_UNIT_RATE, _UNIT_WIDTH = (20, 200), (0.002, 0.007)  # of motor units' potentials; Hz
+_TONGUE_SIZE = 0.8  # at most, of the slow wave of jaw and tongue, over the muscle's
+
 _POP_SIZE, _POP_DECAY = (40e-6, 600e-6), (0.004, 1.0)
 _MOVEMENT_SIZE, _MOVEMENT_TIME = (25e-6, 300e-6), (0.01, 0.3)
 _SWAYS = 0.6  # the probability that a lead sways, and does not jump
@@ -108,6 +112,39 @@ def muscle(person: Person) -> Transient:
         field = to_peak(person.scalp.bump(where, rng.uniform(*_MUSCLE_WIDTH)))
         data += np.outer(field, _muscle_activity(person, len(t)) * envelope)
     return log_uniform(rng, *_MUSCLE_SIZE) * data, t
+
+
+def _motor_units(person: Person, envelope: Array) -> Array:
+    """Return the sum of many brief potentials, a few of which tower over the rest."""
+    rng, t = person.rng, person.times(-0.04, 0.04)
+    width = max(rng.uniform(*_UNIT_WIDTH), 0.5 / person.sfreq)
+    phase = rng.uniform(0, 2 * np.pi)
+    potential = hump(t, width, width) * np.cos(t / width + phase)
+    rate = log_uniform(rng, *_UNIT_RATE) * envelope / person.sfreq
+    sizes = rng.poisson(rate) * rng.lognormal(0, 0.6, len(envelope))
+    return np.convolve(sizes * rng.choice([-1, 1], len(sizes)), potential, "same")
+
+
+def chewing(person: Person) -> Transient:
+    """Return some bites: bursts of both temporal muscles, on slow waves of the tongue."""
+    rng = person.rng
+    gaps = log_uniform(rng, *_CHEW_INTERVAL) * rng.lognormal(
+        0, 0.12, rng.integers(1, 9)
+    )
+    bites, time = np.cumsum(gaps) - gaps[0], log_uniform(rng, *_CHEW_TIME)
+    t = person.times(-0.7, bites[-1] + 0.9)
+    envelope = np.sum([hump(t - bite, time, time, power=3) for bite in bites], axis=0)
+    data = np.zeros((person.n_electrodes, len(t)))
+    for side in (1, -1):
+        strength = rng.lognormal(0, 0.5)
+        for _ in range(rng.integers(2, 6)):  # independent parts of the muscle
+            where = _MUSCLES[rng.integers(2)] * [side, 1, 1] + rng.normal(0, 0.25, 3)
+            field = to_peak(person.scalp.bump(where, rng.uniform(0.15, 0.6)))
+            data += strength * np.outer(field, _motor_units(person, envelope))
+    tongue = to_peak(person.scalp.bump(np.array([rng.normal(0, 0.5), 0.6, -1]), 0.9))
+    sway = np.roll(envelope, round(rng.uniform(-0.2, 0.2) * person.sfreq))
+    data += rng.uniform(-_TONGUE_SIZE, _TONGUE_SIZE) * np.outer(tongue, sway)
+    return log_uniform(rng, *_CHEW_SIZE) / 2 * data, t
 
 
 def _jump(person: Person, t: Array) -> Array:

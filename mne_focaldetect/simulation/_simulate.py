@@ -117,12 +117,14 @@ def simulate_recording(
         ``"blink"`` (6), ``"eye movement"`` (3), ``"muscle"`` (2), ``"electrode pop"``
         (0.5), ``"spindle"`` (1), ``"vertex wave"`` (0.5) and ``"K-complex"`` (0.5).
         There are also ``"movement"``, ``"rhythm"``, ``"occipital wave"``, ``"slow
-        wave"`` and ``"heartbeat"``, for which any rate above 0 adds the ECG.
+        wave"``, ``"chewing"``, ``"lambda wave"``, ``"mu rhythm"``, ``"wicket wave"``,
+        ``"small sharp spike"``, ``"temporal theta"``, ``"hypnagogic burst"`` and
+        ``"heartbeat"``, for which any rate above 0 adds the ECG.
     seizures : list of (float, float)
         The onset and the duration (s) of each seizure. They start in the first focus.
     seizure_frequency : float
         Their frequency at onset (Hz). It then falls by 15–40 %.
-    head_model : mne.bem.ConductorModel | mne.Forward | None
+    head_model : "template" | mne.bem.ConductorModel | mne.Forward | None
         The head. None is deliberately not the detectors' own: its skull, its electrodes'
         positions and their gains are drawn at random.
     random_state : int | numpy.random.Generator | None
