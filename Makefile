@@ -24,7 +24,7 @@ benchmark: .venv/dev
 	$(BIN)/pytest tests/benchmarks -s
 
 classifier: .venv/dev
-	$(BIN)/python -m training "$(MNE_FOCALDETECT_TEST_DATA)"
+	$(BIN)/python -m training "$(MNE_FOCALDETECT_TEST_DATA)" --folds training/folds
 
 .venv/package: pyproject.toml
 	$(PYTHON) -m venv .venv

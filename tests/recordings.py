@@ -27,6 +27,12 @@ def healthy(data, pattern):
         return [_open(path) for path in sorted(data.glob(pattern))]
 
 
+def mirrored(names, field):
+    """Return a field of the 10–20 system with its sides swapped."""
+    odd = str.maketrans("12345678", "21436587")
+    return field[[names.index(name.translate(odd)) for name in names]]
+
+
 @cache
 def patches(data):
     """Return electrode names, and the fields and centres of patches in a real head."""
@@ -55,6 +61,25 @@ def spike_train(times, peaks, rise=0.03):
         course += np.interp(t, *knots)
         course += 0.35 * np.sin(np.pi * np.clip((t - 3 * rise) / 0.18, 0, 1))
     return course
+
+
+def polyspike_train(times, peaks):
+    """Three narrow triangles 60 ms apart, from each peak on, and one slow wave."""
+    course = spike_train(times, np.add(peaks, 0.12), 0.018)
+    for peak in np.concatenate([peaks, np.add(peaks, 0.06)]):
+        course += np.interp(times - peak, [-0.018, 0, 0.025, 0.042], [0, 1, -0.3, 0])
+    return course
+
+
+def spike_wave_runs(times, starts, n_waves=9):
+    """Return runs of spike-and-wave at 3 Hz, and their spikes' peaks."""
+    peaks = (np.asarray(starts)[:, None] + np.arange(n_waves) / 3).ravel()
+    course = np.zeros(len(times))
+    for peak in peaks:
+        t = times - peak
+        course += np.interp(t, [-0.025, 0, 0.035, 0.07], [0, 1, -0.5, 0])
+        course += 0.8 * np.sin(np.pi * np.clip((t - 0.07) / 0.22, 0, 1))
+    return course, peaks
 
 
 def seizure_course(times, onset, duration, frequency):

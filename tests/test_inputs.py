@@ -165,8 +165,18 @@ def test_preloaded_or_not(route, tmp_path):
 @pytest.mark.parametrize("date", [None, 1e9])
 def test_a_first_sample_that_is_not_zero(route, date):
     raw = patient()
-    later = mne.io.RawArray(raw.get_data(), raw.info, 1234).set_meas_date(date)
+    later = mne.io.RawArray(raw.get_data(), raw.info, 1250).set_meas_date(date)
     assert_same(ROUTES[route](later), clean_answer(route))
+
+
+def test_a_first_sample_between_those_of_the_analysis():
+    """The EEG is then resampled at other instants, which moves the scores a little."""
+    raw = patient()
+    later = mne.io.RawArray(raw.get_data(), raw.info, 1234)
+    found, expected = (fd.FocalDetector().fit(x).detect(x) for x in (later, raw))
+    sure = expected[expected.score > 4]
+    assert len(sure) > 8
+    assert_allclose(found.times[found.score > 4], sure.times, atol=0.002)
 
 
 def broken():

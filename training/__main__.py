@@ -1,78 +1,91 @@
-"""Rebuild the discharge classifier."""
+"""Rebuild the discharge classifier, and others like it that have each left people out."""
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 import mne
-import numpy as np
 from joblib import Parallel, delayed
 from tqdm.auto import tqdm
 
-from mne_focaldetect._utils import Array, library_versions, one_blas_thread
-from mne_focaldetect.detect import DischargeClassifier, read_classifier
-from mne_focaldetect.detect._discharges import (
-    FEATURE_NAMES,
-    SHIPPED_CLASSIFIER,
-    log_odds,
-)
+from mne_focaldetect._utils import library_versions, one_blas_thread
+from mne_focaldetect.detect import DischargeClassifier
+from mne_focaldetect.detect._discharges import FEATURE_NAMES, SHIPPED_CLASSIFIER
 
-from ._backgrounds import Background, read_backgrounds
-from ._classes import CLASSES
-from ._examples import draw_examples
-from ._fitting import fit_classifier, fit_screen
+from ._examples import Examples, draw_examples, join
+from ._fitting import SCREEN_FEATURES, fit_network, fit_screen
+from ._labels import CLASSES
+from ._recordings import COLLECTIONS, N_FOLDS, Clip, read_clips
 
-_BLOCKS_PER_JOB = 100
+_BLOCKS_PER_JOB = 500
 
 
-def _draw(sources: list[Background], seeds: range) -> list[Array]:
+def _draw(clips: list[Clip], seeds: range) -> Examples:
     with mne.use_log_level("error"):
-        drawn = filter(None, [draw_examples(sources, seed) for seed in seeds])
-    return [np.concatenate(part, dtype=np.float16) for part in zip(*drawn, strict=True)]
+        return join([part for seed in seeds for part in draw_examples(clips, seed)])
 
 
-def make_examples(sources: list[Background], n_blocks: int) -> list[Array]:
-    """Return the features and the classes from ``n_blocks`` seeded blocks."""
+def make_examples(clips: list[Clip], n_blocks: int) -> Examples:
+    """Return the candidates of ``n_blocks`` seeded blocks."""
     starts = range(0, n_blocks, _BLOCKS_PER_JOB)
     jobs = Parallel(-1, return_as="generator")(
-        delayed(_draw)(sources, range(i, min(i + _BLOCKS_PER_JOB, n_blocks)))
+        delayed(_draw)(clips, range(i, min(i + _BLOCKS_PER_JOB, n_blocks)))
         for i in starts
     )
-    parts = zip(*tqdm(jobs, "Simulating", len(starts)), strict=True)
-    return [np.concatenate(part) for part in parts]
+    return join(list(tqdm(jobs, "Making examples", len(starts))))
+
+
+def train(
+    clips: list[Clip],
+    examples: Examples,
+    left_out: int | None,
+    settings: dict[str, Any],
+) -> DischargeClassifier:
+    """Return a classifier that has seen everyone but the fold ``left_out``."""
+    if left_out is not None:
+        examples = examples.only(examples.folds != left_out)
+    with one_blas_thread():
+        network = fit_network(examples, settings["epochs"])
+        screen = fit_screen(network, examples.features, settings["epochs"] // 4 + 1)
+    provenance = settings | {
+        "data": sorted({collection.credit for collection in COLLECTIONS.values()}),
+        "people": sorted({clip.person for clip in clips if clip.fold != left_out}),
+        "held_out": sorted({clip.person for clip in clips if clip.fold == left_out}),
+        "candidates": len(examples.classes),
+        "written_by": library_versions(),
+    }
+    return DischargeClassifier(
+        network, FEATURE_NAMES, CLASSES, screen, SCREEN_FEATURES, provenance
+    )
 
 
 def main(argv: list[str] | None = None) -> None:
-    """Read the recordings, simulate, train and save."""
+    """Read the recordings, make examples, train and save."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of test data")
     parser.add_argument("--out", type=Path, default=SHIPPED_CLASSIFIER, help="a file")
-    parser.add_argument("--blocks", type=int, default=20_000)
-    parser.add_argument("--epochs", type=int, default=6)
-    parser.add_argument("--hold-out", nargs="*", default=[], metavar="PERSON")
-    args = parser.parse_args(argv)
-    with mne.use_log_level("error"):
-        sources = [
-            s for s in read_backgrounds(args.data) if s.person not in args.hold_out
-        ]
-    features, classes = make_examples(sources, args.blocks)
-    cheap = read_classifier().screen_feature_names
-    with one_blas_thread():
-        network = fit_classifier(features, classes, args.epochs, seed=0)
-        parts = np.array_split(features, len(features) // 10_000 + 1)
-        scores = np.concatenate([log_odds(network(p), CLASSES)["score"] for p in parts])
-        inputs = features[:, [FEATURE_NAMES.index(name) for name in cheap]]
-        screen = fit_screen(inputs, scores, 2 * args.epochs, seed=0)
-    provenance = {
-        "people": sorted({source.person for source in sources}),
-        "held_out": args.hold_out,
-        "blocks": args.blocks,
-        "epochs": args.epochs,
-        "written_by": library_versions(),
-    }
-    classifier = DischargeClassifier(
-        network, FEATURE_NAMES, CLASSES, screen, cheap, provenance
+    parser.add_argument(
+        "--folds", type=Path, help="a folder for the classifiers that leave people out"
     )
-    classifier.save(args.out, overwrite=True)
+    parser.add_argument("--blocks", type=int, default=24_000)
+    parser.add_argument("--epochs", type=int, default=8)
+    args = parser.parse_args(argv)
+    paths: dict[int | None, Path] = {None: args.out}
+    if args.folds:
+        args.folds.mkdir(parents=True, exist_ok=True)
+        paths |= {fold: args.folds / f"fold_{fold}.h5" for fold in range(N_FOLDS)}
+
+    with mne.use_log_level("error"):
+        clips = read_clips(args.data)
+    examples = make_examples(clips, args.blocks)
+    settings = {"blocks": args.blocks, "epochs": args.epochs}
+    jobs = Parallel(-1, return_as="generator")(
+        delayed(train)(clips, examples, fold, settings) for fold in paths
+    )
+    for path, classifier in zip(
+        paths.values(), tqdm(jobs, "Training", len(paths)), strict=True
+    ):
+        classifier.save(path, overwrite=True)
 
 
 if __name__ == "__main__":

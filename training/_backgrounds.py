@@ -1,144 +1,160 @@
-"""Real EEG without epilepsy, varied so that 16 people stand for many."""
+"""Real EEG, varied so that a few dozen people stand for many."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
-import mne
 import numpy as np
 from scipy import fft
 from scipy.spatial.transform import Rotation
 
-from mne_focaldetect._numeric import unit
 from mne_focaldetect._utils import Array
 from mne_focaldetect.detect._core import SFREQ
-from mne_focaldetect.head import Scalp
-from mne_focaldetect.recording import (
-    TEN_TWENTY,
-    Band,
-    Recording,
-    make_layout,
-    read_recording,
-)
-from mne_focaldetect.recording import standard_positions as positions
+from mne_focaldetect.recording import TEN_TWENTY, standard_positions
 from mne_focaldetect.simulation import Person, background, ear_field, log_uniform
 
+from ._labels import CLASSES, UNKNOWN, UNREAD, mark
+from ._recordings import Clip, choose
+
+# The share of the blocks that each collection gives
+SHARES = {
+    "cleaned": 0.21,
+    "uncleaned": 0.17,
+    "ward": 0.24,
+    "sleep": 0.36,
+    "discharges": 0.02,
+}
 _INFERIOR = ["FT9", "FT10", "T9", "T10", "TP9", "TP10", "F9", "F10", "P9", "P10"]
+_LOG_SPEEDS = {"sleep": (-0.2, 0.3), "discharges": (-0.15, 0.4)}  # adults sleep faster
+_LOG_SPEED = (-0.35, 0.2)
+_TURNS = {"cleaned": (0.12, 0.12, 0.5), "discharges": (0.3, 0.3, 0.8)}  # SDs (rad)
+_TURN = (0.12, 0.08, 0.1)  # eyes, muscles and the vertex must stay near their places
+_SLEEP_LOW_PASS = 30.0  # Hz, of the infants' recordings
 
 
 @dataclass(frozen=True, eq=False)
 class Background:
-    """One recording at 128 Hz, average-referenced."""
+    """EEG with an RMS of 1, and what is known of it.
 
-    person: str
-    cleaned: bool
+    ``low_pass`` (Hz) is its own. Whatever is added must pass through it too, or the
+    classifier would tell the added from the real by that alone.
+    """
+
+    collection: str
     electrodes: list[str]
+    person: Person
     data: Array
+    labels: Array
+    low_pass: float | None
 
 
-def read_backgrounds(folder: Path) -> list[Background]:
-    """Read the EEGMAT recordings in healthy/ and the EEG Motor ones in uncleaned/."""
-    found = []
-    for pattern in ("healthy/Subject*.edf", "uncleaned/S[0-9]*.edf"):
-        paths = sorted(folder.glob(pattern))
-        if not paths:
-            raise FileNotFoundError(f"There is no {pattern} in {folder}.")
-        for path in paths:
-            raw = read_recording(path)
-            layout = make_layout(raw.info)
-            pieces = Recording(raw, layout).map(
-                lambda b: b.data[:, slice(*b.core)][:, b.inside()[slice(*b.core)]],
-                Band(0.3, 55.0, SFREQ),
-                context=0,
-            )
-            present = layout.reference().present
-            names = [e for e, p in zip(layout.electrodes, present, strict=True) if p]
-            data = np.hstack(list(pieces))[present, 64:-128]
-            cleaned = path.parent.name == "healthy"
-            person = path.stem[:9] if cleaned else path.stem[:4]
-            found.append(Background(person, cleaned, names, data))
-    return found
+def filtered(data: Array, gain: Array) -> Array:
+    """Return (n, n_times) with a gain for each of `frequencies`."""
+    spectrum = fft.rfft(data.astype(np.float32)) * gain.astype(np.float32)
+    return fft.irfft(spectrum, data.shape[1])
 
 
-def _choose_electrodes(source: Background, rng: np.random.Generator) -> list[str]:
-    names = list(TEN_TWENTY)
-    if len(source.electrodes) > 32 and rng.random() < 0.55:
-        extra = [name for name in source.electrodes if name not in names]
+def frequencies(data: Array) -> Array:
+    """Return the frequencies (Hz) of the data's spectrum."""
+    return fft.rfftfreq(data.shape[1], 1 / SFREQ)
+
+
+def typical_size(data: Array, lowest: float = 1.0) -> float:
+    """Return the RMS over the electrodes up to 45 Hz, unmoved by rare artefacts."""
+    freqs = frequencies(data)
+    band = filtered(data - data.mean(0), (freqs > lowest) & (freqs < 45))
+    return 1.15 * float(np.sqrt(np.median((band**2).mean(0))))
+
+
+def move_cap(clip: Clip, person: Person, turn: Array) -> Array:
+    """Return the matrix that reads a clip at a person's electrodes, turned (rad)."""
+    center = person.scalp.center + person.scalp.radius * person.scalp.directions
+    wanted = clip.scalp.relative(center) * [person.rng.choice([-1, 1]), 1, 1]
+    wanted /= np.linalg.norm(wanted, axis=1, keepdims=True)
+    return clip.scalp.interpolation(Rotation.from_rotvec(turn).apply(wanted))
+
+
+def _choose_electrodes(clip: Clip, rng: np.random.Generator) -> list[str]:
+    names = [name for name in TEN_TWENTY if name in clip.electrodes]
+    if len(clip.electrodes) > 32 and rng.random() < 0.55:
+        extra = [name for name in clip.electrodes if name not in names]
         n_extra = len(extra) if rng.random() < 0.5 else rng.integers(4, len(extra))
         names += rng.permutation(extra)[:n_extra].tolist()
-    elif rng.random() < 0.15:
-        names = rng.permutation(names)[: rng.integers(10, 19)].tolist()
-    if rng.random() < 0.15:
+    elif rng.random() < 0.1:
+        names = rng.permutation(names)[: rng.integers(10, len(names))].tolist()
+    elif rng.random() < 0.15:  # so that the cap does not give the collection away
+        whole = len(names) == len(TEN_TWENTY)
+        names = [n for n in TEN_TWENTY if not whole or n not in ("O1", "O2")]
+    if rng.random() < 0.08:
         names += [n for n in _INFERIOR[: 2 * rng.integers(1, 6)] if n not in names]
     return sorted(names)
 
 
-def _move_cap(source: Background, names: list[str], rng: np.random.Generator) -> Array:
-    """Return the matrix that reads the recording at other, perhaps turned, places."""
-    scalp = Scalp.fitted(np.array([positions()[name] for name in source.electrodes]))
-    wanted = unit(scalp.relative(np.array([positions()[name] for name in names])))
-    if rng.random() < 0.3:
-        turn = rng.normal(0, [0.12, 0.12, 0.5 if source.cleaned else 0.1])
-        wanted = Rotation.from_rotvec(turn).apply(wanted)
-
-    def kernel(points: Array) -> Array:
-        distance = np.linalg.norm(points[:, None] - scalp.directions, axis=-1)
-        return (1 + 2 * distance) * np.exp(-2 * distance)
-
-    return kernel(wanted) @ np.linalg.inv(kernel(scalp.directions))
-
-
-def _excerpt(
-    source: Background, names: list[str], n_times: int, rng: np.random.Generator
-) -> Array:
-    """Return a piece of a recording, played faster or slower, with an RMS of 1."""
-    speed = np.exp(rng.uniform(-0.4, 0.2)) if rng.random() < 0.6 else 1.0
-    length = min(round(n_times * speed), source.data.shape[1])
-    start = rng.integers(source.data.shape[1] - length + 1)
-    data = _move_cap(source, names, rng) @ source.data[:, start : start + length]
-    if source.cleaned and rng.random() < 0.3:
-        data = data[:, ::-1]
-    drift = np.linspace(data[:, 0], data[:, -1], length).T  # the FFT wraps around
-    data = fft.irfft(fft.rfft(data - drift), n_times)
-    return data / typical_size(data)
+def excerpt(clip: Clip, person: Person, n_times: int) -> tuple[Array, float, Array]:
+    """Return a piece of a clip with an RMS of 1, its playing speed, and its peaks (s)."""
+    rng = person.rng
+    speed = np.exp(rng.uniform(*_LOG_SPEEDS.get(clip.collection, _LOG_SPEED)))
+    length = round(n_times * (speed if rng.random() < 0.7 else 1))
+    length = fft.prev_fast_len(min(length, clip.data.shape[1]), real=True)
+    start = rng.integers(clip.data.shape[1] - length + 1)
+    turn = rng.normal(0, _TURNS.get(clip.collection, _TURN)) * (rng.random() < 0.5)
+    mixing = move_cap(clip, person, turn) * rng.lognormal(
+        0, 0.07, (person.n_electrodes, 1)
+    )
+    data = mixing.astype(np.float32) @ clip.data[:, start : start + length]
+    if clip.collection == "cleaned" and rng.random() < 0.3:
+        data = data[:, ::-1].copy()
+    # The FFT wraps around.
+    data -= np.linspace(data[:, 0], data[:, -1], length, dtype=np.float32).T
+    data = fft.irfft(fft.rfft(data), n_times)
+    speed = length / n_times
+    return data / typical_size(data), speed, (clip.peaks - start / SFREQ) / speed
 
 
-def typical_size(data: Array) -> float:
-    """Return the RMS of 1–45 Hz over the electrodes, unmoved by rare artefacts."""
-    spectrum = fft.rfft(data - data.mean(0))
-    freqs = fft.rfftfreq(data.shape[1], 1 / SFREQ)
-    band = fft.irfft(spectrum * ((freqs > 1) & (freqs < 45)))
-    return 1.15 * float(np.sqrt(np.median((band**2).mean(0))))
-
-
-def draw_background(
-    sources: list[Background], n_times: int, rng: np.random.Generator
-) -> tuple[mne.Info, Person, Array, bool]:
-    """Return channels, a head, EEG of RMS 1 on them, and whether it is free of artefact."""
-    cleaned = rng.random() < 0.55
-    pool = [source for source in sources if source.cleaned == cleaned]
-    source = pool[rng.integers(len(pool))]
-    names = _choose_electrodes(source, rng)
-    person = Person(np.array([positions()[name] for name in names]), SFREQ, rng)
-    data = _excerpt(source, names, n_times, rng)
-    if rng.random() < 0.2:
-        other = sources[rng.integers(len(sources))]
-        data += rng.uniform(0.3, 1) * _excerpt(other, names, n_times, rng)
-        cleaned &= other.cleaned
-    if rng.random() < 0.3 or not set(names) <= set(source.electrodes):
-        simulated = background(person, n_times, rng.random())
-        data += log_uniform(rng, 0.3, 3) * simulated / typical_size(simulated)
-    if rng.random() < 0.5:  # sleep, childhood and illness all tilt the spectrum
-        freqs = fft.rfftfreq(n_times, 1 / SFREQ)
-        data = fft.irfft(fft.rfft(data) * (3 + freqs) ** rng.uniform(-1, 0.3), n_times)
+def _vary(clip: Clip, person: Person, data: Array) -> Array:
+    """Change the spectrum, the references and the level, as between recordings."""
+    rng, n_times = person.rng, data.shape[1]
+    if rng.random() < 0.45:  # sleep, childhood and illness all tilt the spectrum
+        tilt = (-0.3, 0.8) if clip.collection == "sleep" else (-0.9, 0.3)
+        data = filtered(data, (3 + frequencies(data)) ** rng.uniform(*tilt))
     data /= typical_size(data)
     if rng.random() < 0.15:  # each side is referenced to its own ear
-        ear = _excerpt(source, names, n_times, rng)[rng.integers(len(names))]
-        data += rng.uniform(0.2, 0.8) * np.outer(ear_field(person), ear)
-    if rng.random() < 0.3:
-        levels = log_uniform(rng, 0.03, 0.4) * rng.lognormal(0, 0.5, (len(data), 1))
-        data += levels * rng.standard_normal(data.shape)
+        ear = excerpt(clip, person, n_times)[0][rng.integers(len(data))]
+        data += rng.uniform(0.2, 1.0) * np.outer(ear_field(person), ear)
     if rng.random() < 0.2:  # arousals, bursts and suppression
         knots = np.arange(0, n_times + 512, rng.integers(100, 512))
         swell = rng.lognormal(0, rng.uniform(0.1, 0.5), len(knots))
         data *= np.interp(np.arange(n_times), knots, swell)
-    return mne.create_info(names, SFREQ, "eeg"), person, data, cleaned
+    return data
+
+
+def draw_background(
+    clips: list[Clip], n_times: int, rng: np.random.Generator
+) -> Background:
+    """Return the EEG of one or two of these people, on a cap and in a head of its own."""
+    collection = str(rng.choice(list(SHARES), p=list(SHARES.values())))
+    clip = choose(clips, collection, rng)
+    names = _choose_electrodes(clip, rng)
+    person = Person(np.array([standard_positions()[n] for n in names]), SFREQ, rng)
+    data, speed, peaks = excerpt(clip, person, n_times)
+    low_pass = speed * _SLEEP_LOW_PASS if collection == "sleep" else None
+    labels = np.full(n_times, UNKNOWN)
+    if collection == "discharges":
+        labels[:] = UNREAD
+        for peak in peaks[peaks > 0]:
+            mark(labels, peak - 0.05, peak + 0.08, "flank")
+            mark(labels, peak - 0.025, peak + 0.025, "discharge")
+        return Background(collection, names, person, data, labels, None)
+
+    if rng.random() < 0.25:
+        other = str(rng.choice(["cleaned", "uncleaned", "ward", "sleep"]))
+        data += (
+            rng.uniform(0.3, 1) * excerpt(choose(clips, other, rng), person, n_times)[0]
+        )
+        low_pass = low_pass if other == "sleep" else None
+    elif collection == "cleaned":
+        labels[:] = CLASSES.index("background")
+    if not set(names) <= set(clip.electrodes) or (not low_pass and rng.random() < 0.1):
+        simulated = background(person, n_times, rng.random())
+        data += log_uniform(rng, 0.3, 1.5) * simulated / typical_size(simulated)
+        low_pass = None
+    data = _vary(clip, person, data)
+    return Background(collection, names, person, data, labels, low_pass)

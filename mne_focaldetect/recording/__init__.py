@@ -41,6 +41,7 @@ from ._names import (
     standard_positions,
 )
 from ._placing import given_positions, label_channels, layout_on, make_layout
+from ._polygraphy import read_polygraphy
 from ._quality import (
     find_dropouts,
     find_noisy,
@@ -94,6 +95,7 @@ __all__ = [
     "place_marks",
     "read_electrodes",
     "read_events",
+    "read_polygraphy",
     "read_recording",
     "recording_files",
     "resample",

@@ -1,10 +1,11 @@
 """A recording as a sequence of clean, referenced and filtered blocks."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import mne
 import numpy as np
@@ -50,6 +51,8 @@ class Block:
         The (start, stop) in ``data`` of each unbroken stretch of usable EEG.
     reference : Reference
         The good channels, and the space that the potentials lie in.
+    phase : float
+        The share of a sample by which all of them are later than ``start`` says.
     """
 
     data: Array
@@ -58,6 +61,11 @@ class Block:
     core: tuple[int, int]
     runs: Array
     reference: Reference
+    phase: float = 0.0
+
+    def times(self, samples: Array) -> Array:
+        """Turn samples of ``data`` into seconds on ``raw.times``."""
+        return (self.start + self.phase + samples) / self.sfreq
 
     def inside(self, before: int = 0, after: int = 0) -> Array:
         """Mark the samples with that much usable EEG before and after them."""
@@ -65,6 +73,16 @@ class Block:
         for start, stop in self.runs:
             mask[start + before : max(stop - after, 0)] = True
         return mask
+
+
+class Span(NamedTuple):
+    """A block's first sample, its core's start and stop, its end, and its ``phase``."""
+
+    first: int
+    start: int
+    stop: int
+    last: int
+    phase: float = 0.0
 
 
 class Recording:
@@ -156,17 +174,16 @@ class Recording:
         ]
         return np.array(runs, int).reshape(-1, 2), reference
 
-    def _fetch(self, band: Band, first: int, last: int) -> tuple[Array, int]:
-        """Read what the output samples from ``first`` to ``last`` depend on."""
+    def _fetch(self, band: Band, span: Span) -> tuple[Array, int]:
+        """Read what a span's samples depend on."""
         rate, reach = band.sfreq or self.sfreq, band.reach(self.sfreq)
+        first, last = span.first + span.phase, span.last + span.phase
         start = max(int((first / rate - reach) * self.sfreq), 0)
         stop = min(int((last / rate + reach) * self.sfreq) + 2, self.n_times)
         return self._read(start, stop), start
 
-    def _make_block(
-        self, band: Band, span: tuple[int, ...], data: Array, start: int
-    ) -> Block:
-        first, core_start, core_stop, last = span
+    def _make_block(self, band: Band, span: Span, data: Array, start: int) -> Block:
+        first, core_start, core_stop, last, phase = span
         rate = band.sfreq or self.sfreq
         runs, reference = self._clean(data, start)
         taps = replace(band, steep=band.steep or self._mains).taps(self.sfreq)
@@ -176,13 +193,14 @@ class Recording:
         out = np.zeros((len(unmix), last - first))
         kept = []
         for run in runs:  # filtered apart, so that nothing rings across a break
-            begin, end = self._at_rate(run + start, rate)
+            begin, end = self._at_rate(run + start, rate, phase)
             low, high = max(begin, first), min(end, last)
             if high - low < 2:
                 continue
             piece = data[:, run[0] : run[1]]
             if rate != self.sfreq:
-                at = np.arange(begin, end) * (self.sfreq / rate) - (start + run[0])
+                at = (np.arange(begin, end) + phase) * (self.sfreq / rate)
+                at -= start + run[0]
                 piece = resample(piece, self.sfreq, rate, at)
             piece = apply_fir(piece, taps, np.float32 if band.sfreq else float)[
                 :, low - begin : high - begin
@@ -190,22 +208,25 @@ class Recording:
             np.matmul(unmix, piece, out=out[:, low - first : high - first])
             kept.append((low - first, high - first))
         core = (core_start - first, core_stop - first)
-        return Block(
-            out, rate, first, core, np.array(kept, int).reshape(-1, 2), reference
+        runs = np.array(kept, int).reshape(-1, 2)
+        return Block(out, rate, first, core, runs, reference, phase)
+
+    def _at_rate(self, samples: Any, rate: float, phase: float = 0.0) -> Array:
+        return np.ceil(np.multiply(samples, rate / self.sfreq) - phase - 1e-6).astype(
+            int
         )
 
-    def _at_rate(self, samples: Any, rate: float) -> Array:
-        return np.ceil(np.multiply(samples, rate / self.sfreq) - 1e-6).astype(int)
-
-    def _spans(self, rate: float, context: float) -> Iterator[tuple[int, ...]]:
-        """Yield each block's first sample, its core's start and stop, and its end."""
-        n_times = int(self._at_rate(self.n_times, rate))
+    def _spans(self, rate: float, context: float, anchored: bool) -> Iterator[Span]:
+        origin = self.raw.first_samp * rate / self.sfreq if anchored else 0
+        skipped = math.ceil(origin - 1e-6)
+        phase = max(skipped - origin, 0)
+        n_times = int(self._at_rate(self.n_times, rate, phase))
         core, extra = round(BLOCK * rate), int(np.ceil(context * rate))
-        for start in range(0, n_times, core):
+        for start in range(-(skipped % core), n_times, core):
             # At the recording's ends the context moves inward and keeps its length.
             first = max(min(start - extra, n_times - core - 2 * extra), 0)
             last = min(first + core + 2 * extra, n_times)
-            yield first, start, min(start + core, n_times), last
+            yield Span(first, max(start, 0), min(start + core, n_times), last, phase)
 
     def map(
         self,
@@ -214,12 +235,14 @@ class Recording:
         *,
         context: float,
         n_jobs: int | None = None,
+        anchored: bool = False,
     ) -> Iterator[R]:
         """Yield ``func(block)`` for each block that has usable EEG, in order.
 
-        ``context`` is the overlap on each side (s).
+        ``context`` is the overlap on each side (s). If ``anchored``, the blocks and their
+        samples count from the start of the acquisition, so that cropping moves neither.
         """
-        spans = list(self._spans(band.sfreq or self.sfreq, context))
+        spans = list(self._spans(band.sfreq or self.sfreq, context, anchored))
         return self._map(func, band, spans, n_jobs)
 
     def excerpts(
@@ -241,25 +264,25 @@ class Recording:
                 cores[-1][1] = sample + 1
             else:
                 cores.append([sample, sample + 1])
-        spans = [(max(a - extra, 0), a, b, min(b + extra, end)) for a, b in cores]
+        spans = [Span(max(a - extra, 0), a, b, min(b + extra, end)) for a, b in cores]
         return self._map(func, band, spans, None)
 
     def _map(
         self,
         func: Callable[[Block], R],
         band: Band,
-        spans: list[Any],
+        spans: list[Span],
         n_jobs: int | None,
     ) -> Iterator[R]:
         rate = band.sfreq or self.sfreq
 
-        def work(job: tuple[Any, Array, int]) -> tuple[Array, Array, list[R]]:
+        def work(job: tuple[Span, Array, int]) -> tuple[Array, Array, list[R]]:
             block = self._make_block(band, *job)
             runs = np.clip(block.runs, *block.core) + block.start
             runs = runs[runs[:, 1] > runs[:, 0]]
             return runs, block.reference.good, [func(block)] if len(runs) else []
 
-        jobs = ((span, *self._fetch(band, span[0], span[-1])) for span in spans)
+        jobs = ((span, *self._fetch(band, span)) for span in spans)
         usable: list[list[int]] = []
         lost: Counter[str] = Counter()
         done = thread_map(work, jobs, n_jobs)

@@ -6,7 +6,7 @@ import mne
 import numpy as np
 
 from .._utils import Array
-from ._blocks import Recording
+from ._blocks import Recording, Span
 from ._filter import Band
 from ._layout import Layout
 
@@ -46,16 +46,16 @@ class LiveRecording(Recording):
     def _read(self, start: int, stop: int) -> Array:
         return self._buffer[:, start - self._first : stop - self._first]
 
-    def _spans(self, rate: float, context: float) -> Iterator[tuple[int, ...]]:
+    def _spans(self, rate: float, context: float, anchored: bool) -> Iterator[Span]:
         end = int(self._at_rate(self.n_times, rate))
         start, stop = (min(round(edge * rate), end) for edge in self._core)
         first = min(end - round(self._background * rate), start - round(context * rate))
         if stop > start:
-            yield max(first, 0), start, stop, end
+            yield Span(max(first, 0), start, stop, end)
 
-    def _fetch(self, band: Band, first: int, last: int) -> tuple[Array, int]:
+    def _fetch(self, band: Band, span: Span) -> tuple[Array, int]:
         rate = band.sfreq or self.sfreq
         start = max(
-            int((first / rate - band.reach(self.sfreq)) * self.sfreq), self._first
+            int((span.first / rate - band.reach(self.sfreq)) * self.sfreq), self._first
         )
         return self._read(start, self.n_times), start

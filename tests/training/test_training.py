@@ -7,10 +7,16 @@ from training.__main__ import main as train
 
 def test_training_gives_a_classifier_that_finds_discharges(data, raw, truth, tmp_path):
     path = tmp_path / "classifier.h5"
-    options = ["--blocks", "200", "--epochs", "10", "--hold-out", "Subject00"]
+    options = ["--blocks", "300", "--epochs", "20", "--folds", str(tmp_path)]
     with parallel_config("sequential"):
         train([str(data), "--out", str(path), *options])
     classifier = fd.read_classifier(path)
     assert classifier.classes == fd.read_classifier().classes
-    assert "Subject00" not in classifier.provenance["people"]
     assert_finds(detect(raw, classifier=path, threshold=0), truth, 0.7, 6)
+
+    folds = [fd.read_classifier(fold).provenance for fold in tmp_path.glob("fold_*.h5")]
+    everyone = classifier.provenance["people"]
+    assert sorted(name for fold in folds for name in fold["held_out"]) == everyone
+    for fold in folds:
+        assert sorted(fold["people"] + fold["held_out"]) == everyone
+    assert not [name for name in everyone if name.startswith("v")]  # the children

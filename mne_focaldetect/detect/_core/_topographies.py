@@ -14,9 +14,8 @@ from ...recording import Reference
 # also makes a score mean the same with 19 electrodes and with 256.
 MAX_RANK = 20
 
-_EYE_FALLOFF = (
-    2.5  # the power of distance, between a dipole's in a head and in free space
-)
+# The power of distance: between a dipole's in a head and in free space
+_EYE_FALLOFF = 2.5
 _BLINK, _SIDEWAYS, _EYE_MUSCLES = (0, 0.4, 1), (1, 0, 0), (0, 1, 0)  # the eyes' dipoles
 
 
@@ -46,6 +45,15 @@ class Topographies:
         """Unit maps of a blink, a look aside and the eye muscles, (3, n_electrodes)."""
         both = self.scalp.eye_fields(_EYE_FALLOFF).sum(0)
         return self.referenced([both @ a for a in (_BLINK, _SIDEWAYS, _EYE_MUSCLES)])
+
+    @cached_property
+    def mirror(self) -> Array:
+        """The matrix by which ``maps @ mirror`` swaps left and right."""
+        basis, scalp = self.reference.basis, self.scalp
+        swap = scalp.interpolation(
+            scalp.directions * [-1, 1, 1], self.reference.present
+        )
+        return (swap.T @ basis.T @ basis).astype(np.float32)
 
     @cached_property
     def symmetry(self) -> SymmetryTest:

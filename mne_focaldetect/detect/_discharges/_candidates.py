@@ -17,10 +17,16 @@ from ._whitening import TEMPLATES, Whitened, whiten
 
 CONTEXT = 3.0  # s of EEG that a block has on each side
 REACH = 80  # samples of waveform on each side of a peak
+_PEAK = slice(REACH - 8, REACH + 9)  # the samples whose range is its height
 _EDGE = 16  # samples beside a break, where the filters guess
 _DIPOLE_STEPS = 3  # of a fit, after which the score hardly moves
 _MAP_LAGS = np.arange(-24, 24)  # samples that give a candidate's map
 _BAND_TAPS = fft.irfft(BAND_SHAPES)[:, _MAP_LAGS] * np.cos(np.pi / 50 * _MAP_LAGS) ** 2
+
+
+def peak_heights(waveforms: Array) -> Array:
+    """Return the range of each row around the peak in its middle; never 0."""
+    return np.ptp(waveforms[:, _PEAK].T.copy(), axis=0) + 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +91,11 @@ class Candidates:
     def energy(self) -> Array:
         """Each peak's whitened energy, over the block's median."""
         return self.whitened.energy[self.filters, self.peaks]
+
+    @property
+    def heights(self) -> Array:
+        """The range of each waveform around its peak."""
+        return peak_heights(self.waveforms)
 
     @property
     def runs(self) -> Array:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._numeric import unit
+from ..._utils import Array
 from .._core import (
     DISCHARGE_SPAN,
     MEASURED_COLUMNS,
@@ -13,14 +14,13 @@ from .._core import (
     take,
     without,
 )
-from ._event_kernels import recurrence_bonus
 
 MIN_SCORE = -2.0  # below it, a phase has no say
 
 # Of a phase, besides the columns of the event that it may come to stand for
 RANKING_COLUMNS = {
     "peak_log_p": Column("Log of the probability that it is a discharge's very peak."),
-    "misfit": Column("Residual in the sphere, of a dipole or of a mirrored pair."),
+    "misfit": Column("Residual of its dipole in the sphere."),
     "energy": Column("Whitened energy, over the block's median."),
 }
 CLASS_COLUMNS = {
@@ -29,9 +29,18 @@ CLASS_COLUMNS = {
 TRANSIENT_COLUMNS = MEASURED_COLUMNS | SHAPE_COLUMNS | CLASS_COLUMNS
 PHASE_COLUMNS = TRANSIENT_COLUMNS | RANKING_COLUMNS
 
-_DIPOLAR, _PENALTY = 0.07, 12.0  # the residual from which the score falls, and how fast
 _RANK_BY_MISFIT, _RANK_BY_ENERGY = -6.0, 0.5  # beside peak_log_p, among the phases
+_BILATERAL = 0.15  # a residual beyond it says no more, since two sides may fire
 _LAST = -1e3  # added to the rank of a phase that must not stand for any other
+
+_SURE = 2.0  # the score from which a discharge lends to others
+_MAX_LENT, _SHARE_LENT, _MAX_BONUS = 3.0, 0.6, 3.0  # of its score above that; in all
+_UNLIKE, _ALIKE = 0.75, 0.9  # cosines between which a map counts as the same in part
+_OWN_COMPLEX, RECURRENCE = 0.5, 30.0  # s, between which another discharge counts
+
+_NEAR_MISS = 0.0  # the highest score of one; the lowest is MIN_SCORE
+_SAME_FIELD = 0.8  # a cosine
+_MAX_COMPARED = 400  # near misses, spread over the recording
 
 
 def join_phases(phases: Table) -> Table:
@@ -43,7 +52,7 @@ def join_phases(phases: Table) -> Table:
     scores = phases["score"]
     ranks = (
         phases["peak_log_p"]
-        + _RANK_BY_MISFIT * phases["misfit"]
+        + _RANK_BY_MISFIT * np.minimum(phases["misfit"], _BILATERAL)
         + _RANK_BY_ENERGY * np.log(phases["energy"])
     )
     ranks = np.where(scores > MIN_SCORE, ranks, scores + _LAST)
@@ -51,8 +60,42 @@ def join_phases(phases: Table) -> Table:
     best = scores.copy()
     np.maximum.at(best, kept, scores)
     rows = np.unique(kept)
-    transients = take(phases, rows)
-    score = best[rows] - _PENALTY * np.maximum(transients["misfit"] - _DIPOLAR, 0)
-    bonus = recurrence_bonus(transients["times"], unit(transients["maps"]), score)
-    score += np.where(transients["score"] > MIN_SCORE, bonus, 0)
-    return without(transients, RANKING_COLUMNS) | {"score": score}
+    transients, best = without(take(phases, rows), RANKING_COLUMNS), best[rows]
+    heard = best > MIN_SCORE
+    times, maps = transients["times"][heard], unit(transients["maps"][heard])
+    best[heard] += recurrence_bonus(times, maps, best[heard])
+    return transients | {"score": best}
+
+
+def recurrence_bonus(times: Array, maps: Array, scores: Array) -> Array:
+    """Return what each transient gains from sure ones nearby that have its unit map.
+
+    Discharges repeat their field. So do artefacts, which is why only sure ones lend.
+    """
+    sure = np.flatnonzero(scores > _SURE)
+    loans = _SHARE_LENT * np.minimum(scores - _SURE, _MAX_LENT)
+    first, last = np.searchsorted(times[sure], [times - RECURRENCE, times + RECURRENCE])
+    bonus = np.zeros(len(times))
+    for step in range((last - first).max(initial=0)):
+        rows = np.flatnonzero((first + step < last) & (bonus < _MAX_BONUS))
+        others = sure[first[rows] + step]
+        cosines = np.abs(np.vecdot(maps[rows], maps[others]))
+        apart = np.abs(times[rows] - times[others]) > _OWN_COMPLEX
+        bonus[rows] += (
+            apart * loans[others] * np.interp(cosines, [_UNLIKE, _ALIKE], [0, 1])
+        )
+    return np.minimum(bonus, _MAX_BONUS)
+
+
+def count_lookalikes(transients: Table, suspect: Array) -> Array:
+    """Count the near misses that have each transient's field, among the ``suspect`` rows.
+
+    A few detections may be no more than the tail of a crowd of rejected blinks.
+    """
+    scores, maps = transients["score"], unit(transients["maps"])
+    crowd = maps[suspect & (scores > MIN_SCORE) & (scores <= _NEAR_MISS)]
+    step = len(crowd) // _MAX_COMPARED + 1
+    counts = np.zeros(len(maps))
+    for one in crowd[::step]:
+        counts += step * (np.abs(maps @ one) > _SAME_FIELD)
+    return counts

@@ -25,12 +25,12 @@ def measure_candidates(found: Candidates, window: float) -> Table:
     left, top, right = courses[:, middle - 1 : middle + 2].T
     bend = np.maximum(2 * top - left - right, 1e-12)
     fraction = np.clip((right - left) / (2 * bend), -0.5, 0.5)
-    times = (found.block.start + peaks + fraction) / SFREQ
+    times = found.block.times(peaks + fraction)
 
     shape = measure_shape(courses, SFREQ)
     swing = np.ptp(courses[:, middle + _SWING[0] : middle + _SWING[1]], axis=1)
     maps = found.maps * (found.size * np.maximum(top, swing / 2))[:, None]
-    first, last = (found.runs + found.block.start - [0, 2]).T / SFREQ
+    first, last = found.block.times(found.runs - [0, 2]).T
     feet = times - shape.pop("rise")
     onsets = np.maximum(feet, first)
     return {

@@ -20,11 +20,18 @@ from .._core import (
 )
 from ._candidates import CONTEXT, Candidates, find_candidates
 from ._classifier import DischargeClassifier, classify, passes_screen
-from ._events import CLASS_COLUMNS, MIN_SCORE, PHASE_COLUMNS, join_phases
+from ._events import (
+    CLASS_COLUMNS,
+    MIN_SCORE,
+    PHASE_COLUMNS,
+    count_lookalikes,
+    join_phases,
+)
 from ._measuring import measure_candidates
 from ._stream import DischargeStream
 
-_BILATERAL = 0.12  # the least residual that a mirrored pair is credited with
+# What a weak discharge is taken for, so that these near misses speak against no focus
+_FAINT = ("background", "part of a discharge")
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,8 @@ class AdaptiveMethod:
     ) -> Table:
         """Return a row for each transient or, to save time, each that may pass."""
         table = join_phases(self.phases(recording, cap, n_jobs, keep_all))
+        suspect = ~np.isin(self.classifier.classes, _FAINT)[table["other_class"]]
+        table["lookalikes"] = count_lookalikes(table, suspect)
         if not keep_all:
             table = take(table, table["score"] > self.threshold)
         return cap.with_dipoles(table, n_jobs)
@@ -78,7 +87,9 @@ class AdaptiveMethod:
                 )
             return table
 
-        blocks = recording.map(scan_block, self.band, context=CONTEXT, n_jobs=n_jobs)
+        blocks = recording.map(
+            scan_block, self.band, context=CONTEXT, n_jobs=n_jobs, anchored=True
+        )
         return in_time_order(stack(blocks, empty))
 
     def _score(self, found: Candidates, screened_out: bool) -> Table:
@@ -86,16 +97,9 @@ class AdaptiveMethod:
         if screened_out:
             found = replace(found, dipole_steps=0)
         scored = classify(self.classifier, found)
-        if (
-            screened_out
-        ):  # so that a scan of all finds what a scan that skips these does
+        if screened_out:  # so that a scan of all finds what one that skips these does
             scored["score"] = np.minimum(scored["score"], MIN_SCORE)
-        misfit = found.fits.residual.copy()
-        poor = (misfit > _BILATERAL) & (scored["score"] > MIN_SCORE)
-        if poor.any():  # two sides at once are no dipole, and yet a discharge
-            pair = found.topographies.symmetry.pair_residual(found.maps[poor])
-            misfit[poor] = np.minimum(misfit[poor], np.maximum(pair, _BILATERAL))
-        return scored | {"misfit": misfit, "energy": found.energy}
+        return scored | {"misfit": found.fits.residual, "energy": found.energy}
 
     def margin(self, table: Table) -> Array:
         """Return by how much each row passes."""

@@ -6,12 +6,11 @@ import numpy as np
 
 from ...recording import LiveRecording
 from .._core import DISCHARGE_SPAN, LOOKAHEAD, CapModel, Table, empty_table, stack, take
-from ._events import PHASE_COLUMNS, join_phases
+from ._events import PHASE_COLUMNS, RECURRENCE, join_phases
 
 if TYPE_CHECKING:
     from ._method import AdaptiveMethod
 
-_REMEMBERED = 300  # past phases, which a new one may join or gain from
 _DRIFT = 0.1  # s that a peak may move from one step to the next
 
 
@@ -34,11 +33,12 @@ class DischargeStream:
         new = self._method.phases(recording, self._cap, None, keep_all=False)
         old = take(self._past, self._past["times"] < since)
         phases = stack([old, new], self._empty)
-        self._past = take(phases, slice(-_REMEMBERED, None))
+        self._past = take(phases, phases["times"] > since - RECURRENCE)
         transients = join_phases(phases)
         times = transients["times"]
         after = max(self._done - _DRIFT, self._latest + DISCHARGE_SPAN)
         fresh = take(transients, (times > after) & (times <= until))
+        fresh["lookalikes"] = np.zeros(len(fresh["times"]))  # only a batch counts them
         events = self._method.events(self._cap.with_dipoles(fresh))
         self._done, self._latest = until, events["times"].max(initial=self._latest)
         return events

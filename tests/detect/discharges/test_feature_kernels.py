@@ -43,3 +43,14 @@ def test_output_along():
     for row, direction, peak in zip(out, directions, PEAKS, strict=True):
         course = direction @ TRACES[:, peak - 16 : peak + 16]
         assert_allclose(row, course / course[16], rtol=1e-3, atol=1e-4)
+
+
+def test_pool_electrodes():
+    weights = np.random.default_rng(1).random((3, 3)).astype(np.float32)
+    edges, sampled = np.array([-50, -5, 6, 51]), np.arange(0, 1000, 8)
+    near, levels = _kernels.pool_electrodes(TRACES, 4, weights, PEAKS, edges, sampled)
+    squares = np.diff(TRACES, 4) ** 2
+    for row, weight, peak in zip(near, weights, PEAKS, strict=True):
+        bins = [squares[:, a:b].mean(1) for a, b in pairwise(peak - 2 + edges)]
+        assert_allclose(row, bins @ weight, rtol=1e-4)
+    assert_allclose(levels, squares[:, sampled], rtol=1e-4, atol=1e-6)

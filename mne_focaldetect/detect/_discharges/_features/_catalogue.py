@@ -6,10 +6,11 @@ import numpy as np
 
 from ...._utils import Array
 from .._candidates import Candidates
-from . import _context, _field, _waveform
+from . import _artefacts, _context, _field, _waveform
 from ._registry import REGISTRY, Compute
 
-_MODULES = (_waveform, _context, _field)  # importing them has filled the registry
+# Importing them has filled the registry.
+_MODULES = (_waveform, _context, _field, _artefacts)
 FEATURE_NAMES = tuple(REGISTRY)
 
 

@@ -21,6 +21,7 @@ _WIDE_FILTERS = [0, 2, 3]
 _BANDS = {
     "delta": slice(0, 2),
     "theta to beta": slice(2, 5),
+    "14 Hz": slice(4, 5),
     "29 Hz": slice(6, 7),
     "42 Hz": slice(7, 8),
 }

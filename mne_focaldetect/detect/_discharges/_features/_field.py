@@ -86,6 +86,28 @@ def _spread(found: Candidates) -> Array:
 
 
 @features(
+    "like its mirror image",
+    *("crest from the midline", "crest forward", "crest upward"),
+    *("crest compactness", "crest over trough"),
+)
+def _outline(found: Candidates) -> Array:
+    """Say where on the scalp the map is largest, and whether both sides share it."""
+    topographies, maps = found.topographies, found.maps
+    mirrored = unit(maps @ topographies.mirror)
+    weights = maps**4 / (maps**4).sum(1, keepdims=True)
+    x, y, z = topographies.scalp.directions.T
+    middle = weights @ np.column_stack([np.abs(x), y, z])
+    return np.column_stack(
+        [
+            np.arctanh(0.99 * (mirrored * maps).sum(1)),
+            middle,
+            np.linalg.norm(weights @ topographies.scalp.directions, axis=1),
+            np.abs((maps**3).sum(1)),
+        ]
+    )
+
+
+@features(
     "residual",
     *("distance from the midline", "forward", "upward", "eccentricity"),
     *("points sideways", "points forward", "points upward", "points outward"),

@@ -92,3 +92,44 @@ def output_along(
         store(out[i], 0, scale * before)
         store(out[i], OUTPUT_REACH, scale * after)
     return out
+
+
+@kernel
+def pool_electrodes(
+    data: Array, order: int, weights: Array, peaks: Array, edges: Array, sampled: Array
+) -> tuple[Array, Array]:
+    """Pool the squares of each electrode's differences of some ``order``.
+
+    Returns their mean in bins around each peak, summed over the electrodes by that peak's
+    ``weights``, (n, n_bins); and the squares at the ``sampled`` times, (n_electrodes, n).
+    A bin beyond the data's end is moved inside.
+    """
+    n_times, n_bins = data.shape[1] - order, len(edges) - 1
+    near = np.zeros((len(peaks), n_bins), np.float32)
+    levels = np.empty((len(data), len(sampled)), np.float32)
+    row, spare = (
+        np.empty(data.shape[1], np.float32),
+        np.empty(data.shape[1], np.float32),
+    )
+    sums = np.zeros(n_times + 1)
+    for electrode in range(len(data)):
+        for t in range(len(row)):
+            row[t] = data[electrode, t]
+        for _ in range(order):
+            for t in range(len(row) - 1):
+                spare[t] = row[t + 1] - row[t]
+            spare[-1] = 0
+            row, spare = spare, row
+        running = 0.0
+        for t in range(n_times):
+            running += row[t] * row[t]
+            sums[t + 1] = running
+        for k in range(len(sampled)):
+            levels[electrode, k] = row[min(sampled[k], n_times - 1)] ** 2
+        for i in range(len(peaks)):
+            for b in range(n_bins):
+                width = min(edges[b + 1] - edges[b], n_times)
+                start = min(max(peaks[i] + edges[b] - order // 2, 0), n_times - width)
+                mean = (sums[start + width] - sums[start]) / width
+                near[i, b] += weights[i, electrode] * mean
+    return near, levels

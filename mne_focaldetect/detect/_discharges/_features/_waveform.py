@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...._utils import Array
-from .._candidates import REACH, Candidates
+from .._candidates import REACH, Candidates, peak_heights
 from .._whitening import TEMPLATES
 from ._kernels import OUTPUT_REACH, output_along
 from ._registry import bin_names, features, lag_names, safe_log
@@ -11,7 +11,6 @@ from ._registry import bin_names, features, lag_names, safe_log
 # Edges of the bins around a peak, in samples: fine at the peak and coarse away from it
 _BEAMFORMED_BINS = np.r_[-44:-20:6, -20:-8:3, -8:13, 13:31:3, 31:62:5]
 _SEEN_BINS = np.r_[-78:-30:12, -30:-9:4, -9:13:2, 13:41:4, 41:82:8]
-_PEAK = slice(REACH - 8, REACH + 9)  # the samples whose range is the height
 
 
 def _averager(edges: Array) -> Array:
@@ -25,7 +24,7 @@ _BEAMFORMED_MEANS, _SEEN_MEANS = _averager(_BEAMFORMED_BINS), _averager(_SEEN_BI
 
 
 def _shape_and_height(waveforms: Array, means: Array) -> Array:
-    height = np.ptp(waveforms[:, _PEAK].T.copy(), axis=0)[:, None] + 1e-9
+    height = peak_heights(waveforms)[:, None]
     return np.hstack([np.arcsinh(2 * (waveforms @ means) / height), safe_log(height)])
 
 
