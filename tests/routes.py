@@ -102,7 +102,7 @@ def run_command(*args):
 
 def _command(raw, head_model=None):
     with tempfile.TemporaryDirectory() as name:
-        folder, options = Path(name), []
+        folder, options = Path(name), ["--head", "sphere"]  # no solving for each cap
         raw.save(folder / "a_raw.fif", fmt="double")
         if head_model is not None:
             options = ["--forward", folder / "a-fwd.fif"]

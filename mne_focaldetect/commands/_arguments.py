@@ -38,7 +38,13 @@ def _reading_options(add: Any, forward: bool = True) -> None:
             "--forward",
             type=Path,
             metavar="FILE",
-            help="a Forward, in place of the sphere",
+            help="a Forward of the patient's own head",
+        )
+        add(
+            "--head",
+            choices=["template", "sphere"],
+            help="the head without --forward; the default is the template for detect, "
+            "unless it has a --localizer, and else the sphere",
         )
 
 
@@ -84,6 +90,12 @@ def _detect(commands: Any) -> None:
         help="a network from the train command, to place the dipoles",
     )
     add(
+        "--mri",
+        type=Path,
+        metavar="FILE",
+        help="the image that --forward was made from, to draw the foci on",
+    )
+    add(
         "--update",
         action="store_true",
         help="replace results whose input or options changed",
@@ -125,19 +137,26 @@ def _forward(commands: Any) -> None:
         commands,
         "forward",
         "compute a realistic head model",
-        "Compute a Forward from a segmentation and electrode positions, by finite "
+        "Compute a Forward from a segmentation or a T1 and electrode positions, by finite "
         "differences, for detect --forward.",
         file="a name that ends in -fwd.fif",
     )
     add(
         "image",
         metavar="IMAGE",
-        help="a label image, or 'template' for an average head",
+        help="a label image, a T1 with --from-t1, or 'template' for an average head",
     )
     add(
         "electrodes",
         metavar="ELECTRODES",
-        help="a file of positions in the image's frame; for the template, any cap's file or name",
+        help="a file of positions in the image's frame; for the template, any cap's file "
+        "or name; for a T1, also a cap's name, such as colin27_1020",
+    )
+    add(
+        "--from-t1",
+        action="store_true",
+        help="segment IMAGE, a plain T1. Beside the Forward go its -check.png, to be "
+        "looked at, -tissues.nii.gz, -fiducials.fif, -trans.fif and -to-mni.txt",
     )
     add(
         "--tissues",

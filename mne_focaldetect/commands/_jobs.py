@@ -12,11 +12,12 @@ import mne
 from .. import __version__
 from .._utils import read_saved
 from ..detect import FocalDetector, RBFSpikeDetector, SeizureDetector
+from ..head import read_volume
 from ..localize import NNDipoleFitter
 from ..recording import as_montage, read_recording
 from ._files import Source, file_stamp
 from ._messages import Outcome, attempt, summarize
-from ._models import read_forward
+from ._models import choose_head
 from ._outputs import Results, refuse_existing, result_paths, write_results
 
 
@@ -30,11 +31,19 @@ class Settings:
     forward: Path | None = None
     localizer: Path | None = None
     allow_truncated: bool = False
+    head: str | None = None
+    mri: Path | None = None
 
     def __post_init__(self) -> None:
         if self.method == "classic" and self.threshold is not None:
             raise ValueError(
                 "--method classic has no --threshold. Leave one of them out."
+            )
+
+        if self.mri and not self.forward:
+            raise ValueError(
+                "--mri needs the --forward that was made from it. Make one with "
+                "'mne-focaldetect forward --from-t1'."
             )
 
     def stamp(self) -> dict[str, Any]:
@@ -49,7 +58,8 @@ class Settings:
     def resolved(self) -> "Settings":
         """Return the same with absolute paths."""
         files = {
-            name: getattr(self, name) for name in ("montage", "forward", "localizer")
+            name: getattr(self, name)
+            for name in ("montage", "forward", "localizer", "mri")
         }
         found: dict[str, Any] = {
             name: type(value)(Path(value).resolve())
@@ -62,7 +72,12 @@ class Settings:
 @lru_cache(maxsize=1)
 def _load(settings: Settings, stamp: str) -> tuple[Any, dict[str, Any]]:
     localizer = settings.localizer and read_saved(settings.localizer, NNDipoleFitter)
-    models = {"head_model": read_forward(settings.forward), "localizer": localizer}
+    # A network brings its own head, and else the template measures better than the sphere.
+    usual = None if settings.forward or localizer else "template"
+    head_model = choose_head(settings.forward, settings.head or usual)
+    if settings.mri:
+        read_volume(settings.mri)
+    models = {"head_model": head_model, "localizer": localizer}
     return settings.montage and as_montage(settings.montage), models
 
 
@@ -84,7 +99,7 @@ def analyse(raw: mne.io.BaseRaw, settings: Settings, n_threads: int) -> Results:
     seizures = SeizureDetector(**shared).fit(raw).detect(raw)
     if settings.method != "classic":  # whose seizures are mostly healthy rhythms
         discharges = discharges.outside(seizures)
-    return Results(raw, discharges, discharges.cluster(raw), seizures)
+    return Results(raw, discharges, discharges.cluster(raw), seizures, settings.mri)
 
 
 @dataclass(frozen=True)

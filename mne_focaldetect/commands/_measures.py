@@ -11,7 +11,7 @@ from ..detect import PreictalMonitor
 from ..localize import NO_BASELINE, VarianceSourceSelector
 from ..recording import marked_spans
 from ._files import name_results
-from ._models import open_recording, read_forward
+from ._models import choose_head, open_recording
 from ._outputs import refuse_existing, write_table
 
 
@@ -35,7 +35,9 @@ def select(args: Namespace) -> None:
     raw = open_recording(args.path, args)
     baseline = args.baseline and open_recording(args.baseline, args)
     selector = VarianceSourceSelector(
-        read_forward(args.forward), inverse=args.inverse, n_sources=args.n_sources
+        choose_head(args.forward, args.head),
+        inverse=args.inverse,
+        n_sources=args.n_sources,
     ).fit(raw, baseline=baseline)
     table = pd.DataFrame(selector.pos_, columns=list("xyz"))
     _write(table.assign(score=selector.scores_[selector.sources_]), listed)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import mne
 
-from .._utils import count, list_names, progress_on_terminal
+from .._utils import count, list_lobes, list_names, progress_on_terminal
 from ..detect import SHORTEST_SEIZURE
 from ._outputs import Results
 
@@ -73,14 +73,22 @@ def summarize(results: Results, name: str, report: Path) -> str:
         f"in {found.usable_duration / 60:.1f} min of usable EEG"
     ]
     for number, focus in enumerate(results.foci, 1):
-        place = ", ".join(f"{1e3 * x:.0f}" for x in focus.pos)
+        place = ", ".join(f"{1e3 * x:.0f}" for x in focus.pos_mni)
         lines.append(
             f"focus {number}: {focus.region}, {count(len(focus.detections), 'discharge')}, "
             f"{focus.rate:.2g} a minute"
-            + (f", at ({place}) mm" if focus.focal else "")
+            + (
+                f", at MNI ({place}) mm; {list_lobes(focus.lobes)}"
+                if focus.focal
+                else ""
+            )
             + ("; so few are weak evidence" if focus.is_sparse else "")
         )
     lines += [] if results.foci else ["no focus"]
+    lines += [
+        f"not a focus: {count(len(mimic.detections), 'detection')} like {mimic.name}"
+        for mimic in results.foci.mimics
+    ]
     lines += [
         f"seizure at {seizure.onsets[0]:.0f} s for {seizure.durations[0]:.0f} s: "
         f"{seizure.frequency[0]:.1f} Hz, {seizure.regions[0]}"

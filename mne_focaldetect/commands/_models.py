@@ -1,16 +1,13 @@
-"""The commands that make a model for later runs: ``forward`` and ``train``."""
+"""The models that the options name, and the ``train`` command."""
 
 from argparse import Namespace
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import mne
 
-from .._utils import atomic_write, check_readable, check_writable
-from ..head import VoxelHead, make_fdm_forward
+from .._utils import check_readable, check_writable
 from ..localize import NNDipoleFitter
-from ..recording import as_montage, read_recording
+from ..recording import read_recording
 
 
 def read_forward(path: Path | None) -> mne.Forward | None:
@@ -26,6 +23,13 @@ def read_forward(path: Path | None) -> mne.Forward | None:
         ) from error
 
 
+def choose_head(forward: Path | None, head: str | None) -> mne.Forward | str | None:
+    """Return the ``head_model`` that ``--forward`` and ``--head`` ask for."""
+    if forward and head:
+        raise ValueError("--forward is a head already. Leave --head out.")
+    return "template" if head == "template" else read_forward(forward)
+
+
 def open_recording(path: Path, args: Namespace) -> mne.io.BaseRaw:
     """Open a recording as ``--montage`` and ``--allow-truncated`` say."""
     return read_recording(
@@ -33,61 +37,20 @@ def open_recording(path: Path, args: Namespace) -> mne.io.BaseRaw:
     )
 
 
-def _claim(args: Namespace) -> None:
+def claim_output(args: Namespace) -> None:
+    """Refuse ``--out`` before any work is done, if it cannot be written."""
     if args.out.exists() and not args.overwrite:
         raise FileExistsError(f"{args.out} exists. Add --overwrite.")
     check_writable(args.out, overwrite=True)
 
 
-def _pairs(
-    text: str, option: str, key: Callable[..., Any], value: Callable[..., Any]
-) -> Any:
-    try:
-        pairs = (pair.split("=") for pair in text.split(","))
-        return {key(a.strip()): value(b.strip()) for a, b in pairs}
-    except ValueError:
-        raise ValueError(f"{option} is {text!r}. See --help for its form.") from None
-
-
-def forward(args: Namespace) -> None:
-    """Compute and save a Forward."""
-    _claim(args)
-    if not args.out.name.endswith(("-fwd.fif", "_fwd.fif")):
-        raise ValueError(f"--out is {args.out}. Give a name that ends in -fwd.fif.")
-    sigmas = args.conductivities and _pairs(
-        args.conductivities, "--conductivities", str, float
-    )
-    montage = as_montage(args.electrodes)
-    if args.image == "template":
-        head = VoxelHead.template(sigmas)
-        montage, trans = head.place_cap(montage)
-    else:
-        named = "=" not in args.tissues
-        tissues = args.tissues if named else _pairs(args.tissues, "--tissues", int, str)
-        head = VoxelHead.from_image(args.image, tissues, sigmas, t1=args.t1)
-        to_head = mne.channels.compute_native_head_t(montage)["trans"]
-        trans = args.trans or mne.transforms.Transform("mri", "head", to_head)
-    info = mne.create_info(montage.ch_names, 1000.0, "eeg").set_montage(
-        montage, verbose="error"
-    )
-    src = head.make_source_space(args.spacing / 1e3)
-    solved = make_fdm_forward(
-        info, trans, src, head, args.resolution / 1e3, n_jobs=args.n_jobs
-    )
-    with atomic_write(args.out, args.overwrite) as partial:
-        mne.write_forward_solution(partial, solved)
-    print(
-        f"{solved['nsource']} sources and {solved['nchan']} electrodes are in {args.out}."
-    )
-
-
 def train(args: Namespace) -> None:
     """Train and save a localiser."""
-    _claim(args)
+    claim_output(args)
     raw = open_recording(args.path, args)
     size = {} if args.examples is None else {"n_examples": args.examples}
     network = NNDipoleFitter(
-        read_forward(args.forward), refine=args.refine, random_state=0, **size
+        choose_head(args.forward, args.head), refine=args.refine, random_state=0, **size
     )
     network.fit(raw).save(args.out, args.overwrite)
     print(f"A network for {len(network.ch_names_)} channels is in {args.out}.")

@@ -14,7 +14,7 @@ import pandas as pd
 
 from .. import __version__
 from .._utils import Array, atomic_write, library_versions
-from ..detect import EXPORTED_COLUMNS, Detections, Focus
+from ..detect import EXPORTED_COLUMNS, Detections, Foci
 from ..review import make_report
 
 _SUFFIXES = ("events.json", "events.tsv", "detections.h5", "seizures.h5", "report.html")
@@ -27,8 +27,9 @@ class Results:
 
     raw: mne.io.BaseRaw
     discharges: Detections
-    foci: list[Focus]
+    foci: Foci
     seizures: Detections
+    mri: Path | None = None
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
@@ -66,18 +67,18 @@ def _events_table(results: Results) -> pd.DataFrame:
     focus = np.full(len(discharges), np.nan)
     for number, one in enumerate(results.foci, 1):
         focus[np.isin(results.discharges.times, one.detections.times)] = number
-    table = pd.concat(
-        [discharges.assign(focus=focus), results.seizures.to_data_frame()]
-    )
+    looks_like = np.full(len(discharges), None)
+    for mimic in results.foci.mimics:
+        looks_like[np.isin(results.discharges.times, mimic.detections.times)] = (
+            mimic.name
+        )
+    discharges = discharges.assign(focus=focus, looks_like=looks_like)
+    table = pd.concat([discharges, results.seizures.to_data_frame()])
     table = table.reindex(columns=list(EXPORTED_COLUMNS)).sort_values(
         "onset", kind="stable"
     )
-    for name in (
-        "onset",
-        "duration",
-        "peak_time",
-        "clock_time",
-    ):  # also right after days
+    # Six digits would not be enough after days.
+    for name in ("onset", "duration", "peak_time", "clock_time"):
         table[name] = table[name].map("{:.4f}".format)
     return table
 
@@ -100,6 +101,9 @@ def _sidecar(results: Results, source: str) -> dict[str, Any]:
             "RatePerMinute": round(focus.rate, 3),
             "Position": _place(focus.pos),
             "PositionInMRI": _place(focus.pos_mri),
+            "PositionInMNI": _place(focus.pos_mni),
+            "Gyrus": focus.gyrus,
+            "Lobes": {name: round(p, 3) for name, p in focus.lobes.items()},
         }
         for number, focus in enumerate(results.foci, 1)
     ]
@@ -112,6 +116,10 @@ def _sidecar(results: Results, source: str) -> dict[str, Any]:
         "Discharges": len(results.discharges),
         "Seizures": len(results.seizures),
         "Foci": foci,
+        "Mimics": [
+            {"Name": one.name, "Reason": one.reason, "Detections": len(one.detections)}
+            for one in results.foci.mimics
+        ],
     }
 
 
@@ -136,6 +144,7 @@ def write_results(
             results.discharges,
             foci=results.foci,
             seizures=results.seizures,
+            mri=results.mri,
         ).save(path, open_browser=False),
     }
     paths["events.json"].parent.mkdir(parents=True, exist_ok=True)

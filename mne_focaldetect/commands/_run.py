@@ -7,7 +7,7 @@ import numpy as np
 
 from ..detect import score_events
 from ..simulation import simulate_recording
-from . import _cohort, _measures, _models
+from . import _cohort, _forward, _measures, _models
 from ._jobs import Settings, analyse
 from ._messages import attempt, summarize
 from ._outputs import refuse_existing, result_paths, write_results
@@ -47,7 +47,7 @@ def run(args: Namespace) -> int:
     command = {
         "detect": detect,
         "demo": _demo,
-        "forward": _models.forward,
+        "forward": _forward.forward,
         "train": _models.train,
         "select": _measures.select,
         "preictal": _measures.preictal,

@@ -17,7 +17,7 @@ from ._core import (
     threshold_curves,
 )
 from ._discharges import DischargeClassifier, FocalDetector, read_classifier
-from ._foci import Focus
+from ._foci import Foci, Focus, Mimic
 from ._preictal import PreictalMonitor, WarningScore, score_warnings
 from ._rbf import RBFNetwork, RBFSpikeDetector
 from ._saved import read_estimator
@@ -30,7 +30,9 @@ __all__ = [
     "DischargeClassifier",
     "EventScore",
     "FocalDetector",
+    "Foci",
     "Focus",
+    "Mimic",
     "PreictalMonitor",
     "RBFNetwork",
     "RBFSpikeDetector",

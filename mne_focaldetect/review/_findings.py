@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._utils import Array
-from ..detect import SHORTEST_SEIZURE, Detections, Focus
+from ..detect import SHORTEST_SEIZURE, Detections, Focus, Mimic
 
 _PLAUSIBLE = (1e-6, 3e-3)  # V, a discharge's largest potential
 _SHORTEST_GAP = 0.5  # s that are worth listing as left out
@@ -25,6 +25,7 @@ class Findings:
 
     found: Detections
     foci: list[Focus]
+    mimics: list[Mimic]
     seizures: Detections
     n_ictal: int
     gaps: Array
@@ -34,7 +35,7 @@ class Findings:
 
 
 def gather_findings(
-    found: Detections, foci: list[Focus], seizures: Detections
+    found: Detections, foci: list[Focus], mimics: list[Mimic], seizures: Detections
 ) -> Findings:
     """Work out what a reader must be told with the results."""
     edges = np.concatenate(
@@ -48,6 +49,7 @@ def gather_findings(
     return Findings(
         found,
         foci,
+        mimics,
         seizures,
         n_ictal=len(found) - len(found.outside(seizures)),
         gaps=gaps[gaps[:, 1] - gaps[:, 0] > _SHORTEST_GAP],

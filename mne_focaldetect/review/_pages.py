@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-import numpy as np
 from matplotlib.figure import Figure
 
-from .._utils import count
+from .._utils import count, list_lobes
 
 TEMPLATE_FOLDER = Path(__file__).with_name("templates")
 
@@ -38,7 +37,7 @@ def _environment() -> jinja2.Environment:
     environment.filters.update(
         clock=_clock,
         count=count,
-        lengths=lambda rows: np.linalg.norm(rows, axis=1),
+        lobes=list_lobes,
         millimetres=lambda metres: [round(1e3 * x) for x in metres],
         rate=_rate,
     )

@@ -9,13 +9,13 @@ from mne.utils import use_log_level
 from .. import __version__
 from .._drawing import focus_color
 from .._utils import Verbose
-from ..detect import Detections, Focus, SeizureDetector, check_detections
-from ..detect._foci._plots import plot_focus
+from ..detect import Detections, Foci, Focus, SeizureDetector, check_detections
+from ..detect._foci._plots import plot_brain, plot_focus, plot_mimic
 from ._findings import gather_findings
 from ._page_data import page_data
 from ._pages import TEMPLATE_FOLDER, image_source, render
 
-_MAX_FOCI, _MAX_ROWS = 8, 200
+_MAX_FOCI, _MAX_BRAINS, _MAX_ROWS = 8, 3, 200
 
 
 def make_report(
@@ -41,12 +41,13 @@ def make_report(
     found : Detections
         Its discharges, or its seizures.
     foci : list of Focus | None
-        The discharges' foci. None clusters them.
+        The discharges' foci. None clusters them. What `Detections.cluster` returns also
+        brings the groups that look like artefacts or normal EEG.
     seizures : Detections | None
         Its seizures. None runs `SeizureDetector` with its defaults.
     mri : path-like | nibabel image | None
-        An image to draw the foci on. An ``.mgz`` file is taken in FreeSurfer's surface
-        RAS, and any other in its own RAS.
+        An image to draw the foci on, in place of the template's. An ``.mgz`` file is taken
+        in FreeSurfer's surface RAS, and any other in its own RAS.
     trans : mne.transforms.Transform | path-like | None
         Between the head frame and that image. None is the one of the detector's Forward.
     title : str
@@ -68,9 +69,12 @@ def make_report(
         found.check_recording(raw)
         foci = found.cluster(raw) if foci is None else foci
         foci = [foci] if isinstance(foci, Focus) else foci
+        mimics = foci.mimics if isinstance(foci, Foci) else []
         if seizures is None:
             seizures = SeizureDetector(picks=found.channels).fit(raw).detect(raw)
-        findings = gather_findings(found, foci[:_MAX_FOCI], seizures)
+        findings = gather_findings(
+            found, foci[:_MAX_FOCI], mimics[:_MAX_FOCI], seizures
+        )
         report = mne.Report(title=html.escape(str(title)), verbose="error")
         report.add_custom_css((TEMPLATE_FOLDER / "report.css").read_text("utf-8"))
 
@@ -87,7 +91,12 @@ def make_report(
                 number=number,
                 color=focus_color(number),
                 figure=image_source(plot_focus(focus, number, mri, trans, None, None)),
+                brain=number < _MAX_BRAINS
+                and image_source(plot_brain(focus, mri, trans, None, None)),
             )
+        if findings.mimics:
+            figures = [plot_mimic(mimic, None, None) for mimic in findings.mimics]
+            add("Not foci", "mimics.html", figures=list(map(image_source, figures)))
         add("Seizures", "seizures.html")
         add("Left out", "left_out.html")
         add(

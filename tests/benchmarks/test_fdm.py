@@ -11,7 +11,7 @@ from mne_focaldetect.head._fdm._grid import Grid
 from mne_focaldetect.head._fdm._medium import make_medium
 from tests import ernie, exact, sample
 from tests.benchmarks.timing import in_new_process, timed
-from tests.helpers import millimetres, point_sources, rdm_mag
+from tests.helpers import point_sources, rdm_mag
 
 POS = exact.random_dipoles(3000, radius=0.076, floor=-1)[0]
 
@@ -131,20 +131,51 @@ def test_scaling(data, report):
         )
 
 
-@pytest.mark.parametrize("model", ["sphere", "template", "own head"])
-def test_localisation_of_patches(data, report, model):
+def test_size_error_in_the_sphere_is_the_labels_staircase(report):
+    pos, sizes = POS[:500], []
+    for voxel, resolution in [(0.002, 0.002), (0.001, 0.001), (0.0005, 0.001)]:
+        head = fd.VoxelHead.from_sphere(exact.sphere(), voxel_size=voxel)
+        ours = fd.make_fdm_forward(
+            exact.cap(), None, point_sources(pos), head, resolution
+        )
+        report(f"sphere as {1e3 * voxel:g} mm labels", describe(ours, exact.gain(pos)))
+        sizes.append(rdm_mag(ours["sol"]["data"], exact.gain(pos))[1])
+    assert np.divide(sizes[:-1], sizes[1:]) == pytest.approx([2, 2], abs=0.3)
+
+
+def test_size_error_in_ernie_is_the_other_solvers_whole_voxels(data, report):
     file, info, trans = ernie.patches(data)
-    forward = None
-    if model != "sphere":
-        head = ernie.head(data) if model == "own head" else fd.VoxelHead.template()
-        if model == "template":
-            montage, trans = head.place_cap(info)
-            info = info.copy().set_montage(montage)
-        forward = fd.make_fdm_forward(info, trans, head.make_source_space(), head)
-    pos = fd.DipoleFitter(forward).fit(info).predict(file["topographies"])
-    median, high = np.percentile(millimetres(pos, file["centre_head"]), [50, 90])
-    report(
-        f"patches in ernie, fitted in the {model}: median, 90th percentile",
-        f"{median:.1f}, {high:.1f} mm",
-    )
-    assert median < 20
+    coarse = ernie.head(data).to_image().slicer[::2, ::2, ::2]
+    head = fd.VoxelHead.from_image(coarse, ernie.TISSUES)
+    ours = fd.make_fdm_forward(info, trans, point_sources(file["point_mri"]), head)
+    report("ernie as 2 mm labels, against it", describe(ours, ernie.point_gain(file)))
+    assert abs(rdm_mag(ours["sol"]["data"], ernie.point_gain(file))[1]) < 2
+
+
+def quartered(surface):
+    """Return the same shape with four times the triangles."""
+    tris, points = surface["tris"], surface["rr"]
+    sides = np.sort(np.stack([tris, np.roll(tris, -1, 1)], -1), -1).reshape(-1, 2)
+    sides, index = np.unique(sides, axis=0, return_inverse=True)
+    (a, b, c), (ab, bc, ca) = tris.T, len(points) + index.reshape(-1, 3).T
+    parts = [(a, ab, ca), (b, bc, ab), (c, ca, bc), (ab, bc, ca)]
+    finer = {key: surface[key] for key in ("id", "sigma", "coord_frame")}
+    finer["rr"] = np.vstack([points, points[sides].mean(1)])
+    finer["tris"] = np.vstack([np.column_stack(part) for part in parts])
+    return mne.surface.complete_surface_info(finer)
+
+
+def test_size_error_in_the_sample_subject(data, report):
+    evoked, _, bem, trans = sample.auditory(data)
+    coarse = sample.forward(data, 15.0)
+    finer = mne.make_bem_solution([quartered(surface) for surface in bem["surfs"]])
+    theirs = mne.make_forward_solution(evoked.info, trans, coarse["src"], finer)
+    gain = theirs["sol"]["data"]
+    report("MNE's BEM of 1,280 triangles, against 5,120", describe(coarse, gain))
+    for voxel in (0.001, 0.0005):
+        head = fd.VoxelHead.from_bem(bem, voxel_size=voxel)
+        ours = fd.make_fdm_forward(evoked.info, trans, coarse["src"], head, 2 * voxel)
+        report(
+            f"ours as {1e3 * voxel:g} mm labels, against 5,120", describe(ours, gain)
+        )
+    assert abs(rdm_mag(ours["sol"]["data"], gain)[1]) < 5

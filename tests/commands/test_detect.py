@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import mne_focaldetect as fd
 from mne_focaldetect.commands import main
-from tests.helpers import millimetres
+from tests.helpers import detect, millimetres
 
 
 @pytest.fixture
@@ -23,7 +23,9 @@ def test_outputs(edf, found, tmp_path, capsys):
     assert "focus 1: right temporal" in capsys.readouterr().out
     table = pd.read_csv("out/patient_events.tsv", sep="\t")
     assert_allclose(table.peak_time, found.times, atol=1e-3)
-    assert_allclose(table[["x", "y", "z"]], found.pos, atol=1e-3)
+    in_template = detect(fd.read_recording(edf), head_model="template")
+    assert_allclose(table[["x", "y", "z"]], in_template.pos, atol=1e-5)
+    assert_allclose(table[["mni_x", "mni_y", "mni_z"]], in_template.pos_mni, atol=1e-5)
     assert table.focus.mode()[0] == 1
     sidecar = json.loads((tmp_path / "out/patient_events.json").read_text())
     assert set(table) <= set(sidecar)
@@ -63,6 +65,15 @@ def test_same_name_in_two_folders(edf, tmp_path):
     assert main(["detect", "cohort"]) == 0
     tables = sorted(file.name for file in tmp_path.glob("results/*events.tsv"))
     assert tables == ["a_eeg_events.tsv", "b_eeg_events.tsv"]
+
+
+def test_the_sphere_can_be_chosen(edf, found, capsys):
+    assert main(["detect", "patient.edf", "--head", "sphere"]) == 0
+    assert_allclose(
+        fd.read_detections("results/patient_detections.h5").pos, found.pos, atol=1e-3
+    )
+    assert main(["detect", "patient.edf", "--mri", "T1.nii"]) == 1
+    assert "--mri needs the --forward" in capsys.readouterr().err
 
 
 def test_train_then_detect(edf, found, capsys):

@@ -46,8 +46,8 @@ def test_focus_on_an_mri(raw, found):
     with pytest.raises(ValueError, match="need trans"):
         focus.plot(mri=mri)
     behind = focus.plot(mri=mri, trans=mne.transforms.Transform("head", "mri")).axes[2]
-    shown = behind.images[0].get_array()[115, [60, 170]]
-    assert shown.tolist() == pytest.approx([0, 9])
+    shown = behind.images[0].get_array()[170, [60, 150], 0]
+    assert shown.tolist() == pytest.approx([0, 1])
     assert_allclose(behind.lines[1].get_xydata()[0], focus.pos[[0, 2]])
 
 

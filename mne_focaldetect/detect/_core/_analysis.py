@@ -106,6 +106,10 @@ class AnalysisInfo:
             np.nan * pos if to_mri is None else pos @ to_mri[:3, :3].T + to_mri[:3, 3]
         )
 
+    def in_mni(self, pos: Array) -> Array:
+        """Turn head-frame positions into MNI152 space."""
+        return mne.transforms.apply_trans(self.cap.to_mni, pos)
+
     def on_clock(self, times: Array) -> Array:
         """Turn times on ``raw.times`` into seconds since the recording began."""
         piece = np.searchsorted(self.clock[:, 0], times, "right")

@@ -1,12 +1,13 @@
 """A recording's electrodes with the head under them, worked out once."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from ..._utils import Array, Cache
-from ...head import LeadField, Scalp, SphereField
-from ...localize import Fits, Scanners
+from ...head import LeadField, Scalp, SphereField, fit_cap
+from ...localize import CortexScan, Fits, Scanners
 from ...recording import Layout, Reference
 from ._table import Table
 from ._topographies import Topographies
@@ -49,6 +50,18 @@ class CapModel:
         self.sphere = SphereField.fitted(layout.pos)
         self.scalp = Scalp.fitted(layout.pos)
         self._topographies: Cache[Topographies] = Cache(8)
+
+    @cached_property
+    def to_mni(self) -> Array:
+        """The (4, 4) affine from the head frame to MNI space: the head's, or the cap's."""
+        if self.lead_field.to_mni is not None:
+            return self.lead_field.to_mni
+        return fit_cap(self.layout.electrodes, self.layout.pos)
+
+    @cached_property
+    def cortex(self) -> CortexScan:
+        """What gives a source's probable place in the user's head."""
+        return CortexScan(self.lead_field, self.layout.pos, self.to_mni)
 
     def topographies(self, reference: Reference) -> Topographies:
         """Return the maps that brain and eyes make on one set of working channels."""

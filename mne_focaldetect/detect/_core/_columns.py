@@ -36,6 +36,9 @@ SHAPE_COLUMNS: Columns = {  # the IFCN's criteria for a discharge
 RHYTHM_COLUMNS: Columns = {
     "frequency": Column("Dominant frequency of a seizure.", "Hz")
 }
+CHANCE_COLUMNS: Columns = {  # of the adaptive method's discharges, for their foci
+    "lookalikes": Column("Near misses with the same field that resemble an artefact.")
+}
 # What only some methods' events have, and users get if they do
 OPTIONAL_COLUMNS: Columns = SHAPE_COLUMNS | RHYTHM_COLUMNS
 
@@ -58,11 +61,18 @@ EXPORTED_COLUMNS: Columns = {
     "focal": Column(
         "False if the field is bilateral, so that x, y, z is no source.", dtype=bool
     ),
-    "region": Column("Side and lobe of this event's own dipole.", dtype=str),
+    "region": Column("Likeliest side and lobe, from this event alone.", dtype=str),
     "mri_x": Column("Dipole position in the MRI frame of the Forward, rightward.", "m"),
     "mri_y": Column("The same, forward.", "m"),
     "mri_z": Column("The same, upward.", "m"),
     "clock_time": Column("Peak since the recording began, its gaps counted.", "s"),
     **OPTIONAL_COLUMNS,
     "focus": Column("Number of the discharge's focus in Foci, from 1."),  # files only
+    "looks_like": Column(
+        "What the discharge's group resembles, if no focus.", dtype=str
+    ),
+    "mni_x": Column("Dipole position in MNI152 space, rightward.", "m"),
+    "mni_y": Column("The same, forward.", "m"),
+    "mni_z": Column("The same, upward.", "m"),
+    "gyrus": Column("Likeliest Desikan-Killiany gyrus in that region.", dtype=str),
 }

@@ -1,7 +1,7 @@
 """The result of every detector."""
 
 from collections.abc import Iterable, Iterator
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import mne
@@ -13,7 +13,7 @@ from ...head import Scalp
 from ...localize import Fits, make_dipole
 from ...recording import Band, Recording, make_annotations, within
 from ._analysis import AnalysisInfo
-from ._columns import OPTIONAL_COLUMNS
+from ._columns import CHANCE_COLUMNS, OPTIONAL_COLUMNS
 from ._table import Table, in_time_order, stack, take
 from ._windows import cut_snippets
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-    from .._foci import Focus
+    from .._foci import Foci
 
 _FORMAT = 1
 _DISPLAY_H_FREQ = 45.0  # Hz
@@ -82,6 +82,11 @@ class Detections:
         return self._analysis.in_mri(self.pos)
 
     @property
+    def pos_mni(self) -> Array:
+        """The positions in MNI152 space (m), shape (n, 3), whatever the head model."""
+        return self._analysis.in_mni(self.pos)
+
+    @property
     def ori(self) -> Array:
         """The dipoles' unit directions, shape (n, 3)."""
         return unit(self._table["moment"])
@@ -104,10 +109,21 @@ class Detections:
     @property
     def regions(self) -> list[str]:
         """The side and lobe of each event, such as ``"left temporal"``."""
-        return [
-            self.scalp.region(pos, ori) if focal else "bilateral or generalised"
-            for pos, ori, focal in zip(self.pos, self.ori, self.focal, strict=True)
-        ]
+        return self._names[0].tolist()
+
+    @property
+    def gyri(self) -> list[str | None]:
+        """Each event's likeliest gyrus within its region; None if it is not focal."""
+        return self._names[1].tolist()
+
+    @cached_property
+    def _names(self) -> Array:
+        cap = self._analysis.cap
+        names = np.full((2, len(self)), None)
+        for rows, reference in cap.layout.group(self._table["good"]):
+            _, *names[:, rows] = cap.cortex.name(self.maps[rows], reference.basis)
+        names[:, ~self.focal] = [["bilateral or generalised"], [None]]
+        return names
 
     @property
     def kind(self) -> str:
@@ -324,17 +340,21 @@ class Detections:
                 **dict(zip(("mri_x", "mri_y", "mri_z"), self.pos_mri.T, strict=True)),
                 "clock_time": self._analysis.on_clock(self.times),
                 **{name: self._table[name] for name in extras},
+                **dict(zip(("mni_x", "mni_y", "mni_z"), self.pos_mni.T, strict=True)),
+                "gyrus": pd.array(self.gyri, dtype="str"),
             }
         )
 
     def cluster(
         self, raw: mne.io.BaseRaw, *, min_count: int = 3, verbose: Verbose = None
-    ) -> "list[Focus]":
+    ) -> "Foci":
         """Group the discharges into foci, and average and localise each.
 
         Discharges belong together if their fields, and so their positions and
         orientations, and their waveforms agree. A group is a focus only if it has more
-        or stronger discharges than false detections would gather in as much EEG.
+        or stronger discharges than false detections would gather in this recording, and
+        does not look like eyes, muscle, heart, an electrode or a normal pattern. ECG, EOG
+        and EMG channels help to tell, if there are any.
 
         Parameters
         ----------
@@ -347,8 +367,9 @@ class Detections:
 
         Returns
         -------
-        list of Focus
-            The most convincing first; empty if there is none.
+        Foci
+            A list of `Focus`, the most convincing first; empty if there is none. Its
+            ``mimics`` are the groups that look like something else.
         """
         from .._foci import find_foci  # a Focus holds Detections
 
@@ -428,6 +449,12 @@ class Detections:
 def analysis_of(found: Detections) -> AnalysisInfo:
     """Return the channels, the head and the filter, for further work on the same EEG."""
     return found._analysis
+
+
+def lookalikes(found: Detections) -> Array:
+    """Return that one of `CHANCE_COLUMNS`; zeros for a method or a file without it."""
+    (name,) = CHANCE_COLUMNS
+    return found._table.get(name, np.zeros(len(found)))
 
 
 def whole_maps(found: Detections) -> Array:

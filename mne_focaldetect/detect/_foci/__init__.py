@@ -2,5 +2,6 @@
 
 from ._clustering import find_foci
 from ._focus import Focus
+from ._results import Foci, Mimic
 
-__all__ = ["Focus", "find_foci"]
+__all__ = ["Foci", "Focus", "Mimic", "find_foci"]

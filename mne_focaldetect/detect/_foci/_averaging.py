@@ -32,6 +32,8 @@ class Average:
         The energy that the discharges' differences leave in each sample of it (V²).
     agrees : array of bool, shape (n_snippets,)
         The discharges that have the common waveform, and were averaged.
+    coherent : bool
+        Whether most of them have one waveform.
     """
 
     data: Array
@@ -39,6 +41,12 @@ class Average:
     noise: Array
     scatter: Array
     agrees: Array
+    coherent: bool
+
+    @property
+    def present(self) -> Array:
+        """Mask of the electrodes that enough of the discharges had."""
+        return np.linalg.norm(self.basis, axis=0) > _ENOUGH
 
 
 def _align(courses: Array, sfreq: float) -> tuple[Array, Array]:
@@ -66,13 +74,14 @@ def _align(courses: Array, sfreq: float) -> tuple[Array, Array]:
     return lags - slack, fit
 
 
-def average(snippets: list[Snippet], field: Array, sfreq: float) -> Average | None:
-    """Align and average discharges with the map ``field``; None if their shapes differ."""
+def average(snippets: list[Snippet], field: Array, sfreq: float) -> Average:
+    """Align and average discharges with the map ``field``; all, if their shapes differ."""
     courses = np.array([field @ snippet.data for snippet in snippets], float)
     lags, fit = _align(courses, sfreq)
     agrees = fit > _SAME_SHAPE
-    if 2 * agrees.sum() <= len(snippets):
-        return None
+    coherent = bool(2 * agrees.sum() > len(snippets))
+    if not coherent:
+        agrees[:] = True
     kept = [snippet for snippet, agreed in zip(snippets, agrees, strict=True) if agreed]
     middle, reach, slack = (
         courses.shape[1] // 2,
@@ -100,7 +109,7 @@ def average(snippets: list[Snippet], field: Array, sfreq: float) -> Average | No
     spread = np.sum([((cut - mean) ** 2).sum(0) for cut in cuts], axis=0)
     scatter = spread / max(len(cuts) * (len(cuts) - 1), 1)
     span = slice(peak - reach, peak + reach + 1)
-    return Average(mean[:, span], basis, noise, scatter[span], agrees)
+    return Average(mean[:, span], basis, noise, scatter[span], agrees, coherent)
 
 
 def resemblance(

@@ -1,7 +1,7 @@
-"""From discharges to foci: group by field, confirm by waveform, and discard chance."""
+"""From discharges to foci: group by field, judge each group, and discard chance."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import mne
 import numpy as np
@@ -19,15 +19,17 @@ from .._core import (
     whole_maps,
 )
 from ._averaging import Average, average, resemblance
-from ._focus import Focus, make_focus
-from ._grouping import group_maps, poisson_evidence
+from ._chance import expected_of_method, expected_of_recording, poisson_evidence
+from ._focus import make_evoked, make_focus
+from ._grouping import group_maps
+from ._mimics import GroupEvidence, looks_like
+from ._results import Foci, Mimic
 
 _MAX_AVERAGED = 100  # the noise left is then far below the head model's error
 _MAX_SFREQ = 512.0  # Hz; an average needs no more
 _MIN_EVIDENCE = 1.3  # one chance in twenty
-# False detections a minute that share one map: at an adaptive score of 0, how fast
-# that falls with the score, and for the classic method, whose score says nothing.
-_CHANCE, _CHANCE_SLOPE, _CLASSIC_CHANCE = 0.3, 0.8, 0.5
+_SURE = 6.0  # a median score that only the adaptive method gives, and to no artefact
+_N_CONTROLS = 24  # times all over the recording, with which a group is compared
 # The resemblance to a focus that makes a group, a splinter or one discharge part of it
 _SAME, _SPLINTER, _STRAY = 0.93, 0.8, 0.6
 _NEAR, _NEAR_STRAY = 0.03, 0.4  # m from the focus, within which less will do
@@ -38,6 +40,7 @@ _SMALL = 0.25  # a splinter's size, relative to the focus
 class _Group:
     rows: Array
     mean: Average
+    looks_like: tuple[str, str] | None
 
 
 class _Averager:
@@ -49,25 +52,54 @@ class _Averager:
         self._band = analysis_of(found).band.at_most(_MAX_SFREQ, self._recording.sfreq)
         self.sfreq = self._band.sfreq or self._recording.sfreq
 
+    def _cut(self, times: Array) -> dict[int, Snippet]:
+        cut = partial(cut_snippets, times=times)
+        blocks = self._recording.excerpts(cut, self._band, times, 2 * SNIPPET_REACH)
+        return dict(pair for pairs in blocks for pair in pairs)
+
     def snippets(self, rows: Array) -> dict[int, Snippet]:
         """Return the EEG around the strongest of some discharges, by row."""
         order = np.argsort(-self._found.score[rows], kind="stable")
         best = np.sort(rows[order[:_MAX_AVERAGED]])
-        times = self._found.times[best]
-        cut = partial(cut_snippets, times=times)
-        blocks = self._recording.excerpts(cut, self._band, times, 2 * SNIPPET_REACH)
-        return {best[i]: snippet for pairs in blocks for i, snippet in pairs}
+        return {best[i]: cut for i, cut in self._cut(self._found.times[best]).items()}
+
+    @cached_property
+    def _controls(self) -> tuple[Array, Array]:
+        """The EEG around times that are spread evenly over the usable EEG, and those."""
+        spans = self._found.usable_spans
+        covered = np.repeat(np.cumsum(np.append(0, np.diff(spans))), 2)[1:-1]
+        shares = (np.arange(_N_CONTROLS) + 0.5) / _N_CONTROLS
+        times = np.interp(shares * covered[-1], covered, spans.ravel())
+        return np.array([cut.data for cut in self._cut(times).values()]), times
 
     def group(self, rows: Array, field: Array) -> _Group | None:
-        """Return the discharges that share a waveform, if most do, and their average."""
-        snippets = self.snippets(rows)
-        mean = average(list(snippets.values()), field, self.sfreq) if snippets else None
-        if mean is None:
+        """Return the discharges that share a waveform, their average, and a verdict."""
+        if not (snippets := self.snippets(rows)):
             return None
-        return _Group(np.setdiff1d(rows, np.array(list(snippets))[~mean.agrees]), mean)
+        mean = average(list(snippets.values()), field, self.sfreq)
+        members = np.array([snippet.data for snippet in snippets.values()])
+        controls, control_times = self._controls
+        evidence = GroupEvidence(
+            self._recording.raw,
+            self._found.scalp,
+            self.sfreq,
+            mean,
+            np.sort(self._found.times[rows]),
+            members,
+            controls if len(controls) else members,
+            control_times,
+            sure=bool(np.median(self._found.score[rows]) > _SURE),
+        )
+        if verdict := looks_like(evidence):
+            return _Group(rows, mean, verdict)
+        if not mean.coherent:
+            return None
+        return _Group(
+            np.setdiff1d(rows, np.array(list(snippets))[~mean.agrees]), mean, None
+        )
 
 
-def find_foci(found: Detections, raw: mne.io.BaseRaw, min_count: int) -> list[Focus]:
+def find_foci(found: Detections, raw: mne.io.BaseRaw, min_count: int) -> Foci:
     """Do the work of `Detections.cluster`."""
     if found.kind != "discharge":
         raise ValueError(
@@ -77,7 +109,7 @@ def find_foci(found: Detections, raw: mne.io.BaseRaw, min_count: int) -> list[Fo
     if min_count < 1:
         raise ValueError(f"min_count is {min_count}. Give 1 or more.")
     cap = analysis_of(found).cap
-    maps, expected = unit(whole_maps(found)), _expected_false(found)
+    maps, expected = unit(whole_maps(found)), expected_of_method(found)
     weights = expected**-0.25
 
     def convincing(rows: Array) -> bool:
@@ -88,32 +120,44 @@ def find_foci(found: Detections, raw: mne.io.BaseRaw, min_count: int) -> list[Fo
     scanner = cap.topographies(cap.layout.reference()).scanner
     alike = group_maps(maps, weights, lambda m: scanner.fit(m)[:2], min_count)
     if not (alike := list(filter(convincing, alike))):
-        return []
+        return Foci()
     averager = _Averager(found, raw)
     averaged = (averager.group(g, mean_map(maps[g], weights[g])) for g in alike)
-    groups = [group for group in averaged if group and convincing(group.rows)]
-    groups = _merge(
-        sorted(groups, key=lambda g: -weights[g.rows].sum()), averager.sfreq
+    groups = sorted(filter(None, averaged), key=lambda g: -weights[g.rows].sum())
+    mimics = [
+        Mimic(
+            *g.looks_like,
+            found[g.rows],
+            make_evoked(g.mean, cap.layout, averager.sfreq),
+        )
+        for g in groups
+        if g.looks_like
+    ]
+    explained = [g.rows for g in groups if g.looks_like]
+    groups = [g for g in groups if not g.looks_like and convincing(g.rows)]
+    groups = _merge(groups, averager.sfreq)
+    cores = [group.rows for group in groups]
+    strays = np.setdiff1d(
+        np.arange(len(found)), np.concatenate([[], *explained, *cores])
     )
-    _adopt_strays(groups, found.pos, averager)
+    scattered = _adopt_strays(groups, strays, found.pos, averager)
+
+    expected = expected + expected_of_recording(found, scattered)
     foci = [
         make_focus(
             found[g.rows], g.mean, averager.sfreq, poisson_evidence(expected[g.rows])
         )
-        for g in groups
+        for g, core in zip(groups, cores, strict=True)
+        if convincing(core)
     ]
     noun = "focus" if len(foci) == 1 else "foci"
     logger.info(f"{len(foci)} {noun} among the discharges.")
-    return sorted(foci, key=lambda focus: -focus.evidence)
-
-
-def _expected_false(found: Detections) -> Array:
-    """Return how many false detections as strong as each would gather in one place."""
-    if found.parameters.get("method") == "adaptive":
-        rate = _CHANCE * np.exp(-_CHANCE_SLOPE * np.clip(found.score, -5, 6))
-    else:
-        rate = np.full(len(found), _CLASSIC_CHANCE)
-    return rate * max(found.usable_duration / 60, 1)
+    for mimic in mimics:
+        logger.info(f"{len(mimic.detections)} look like {mimic.name}. {mimic.reason}")
+    return Foci(
+        sorted(foci, key=lambda focus: -focus.evidence),
+        sorted(mimics, key=lambda mimic: -len(mimic.detections)),
+    )
 
 
 def _merge(groups: list[_Group], sfreq: float) -> list[_Group]:
@@ -137,18 +181,22 @@ def _merge(groups: list[_Group], sfreq: float) -> list[_Group]:
     return kept
 
 
-def _adopt_strays(groups: list[_Group], pos: Array, averager: _Averager) -> None:
-    """Add the discharges whose own map was too noisy to the focus that they resemble."""
+def _adopt_strays(
+    groups: list[_Group], strays: Array, pos: Array, averager: _Averager
+) -> Array:
+    """Add the rows whose own map was too noisy to the focus that they resemble.
+
+    Returns those that stay alone.
+    """
     if not groups:
-        return
-    taken = np.concatenate([group.rows for group in groups])
+        return strays
     middles = np.array([np.median(pos[group.rows], axis=0) for group in groups])
-    for row, snippet in averager.snippets(
-        np.setdiff1d(np.arange(len(pos)), taken)
-    ).items():
+    for row, snippet in averager.snippets(strays).items():
         fits = [resemblance(g.mean, snippet.data, averager.sfreq) for g in groups]
         near = np.linalg.norm(middles - pos[row], axis=1) < _NEAR
         margins = fits - np.where(near, _NEAR_STRAY, _STRAY)
         if margins.max() > 0:
             host = groups[margins.argmax()]
             host.rows = np.union1d(host.rows, row)
+            strays = strays[strays != row]
+    return strays

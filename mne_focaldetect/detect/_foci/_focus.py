@@ -4,11 +4,21 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import mne
+import nibabel as nib
 import numpy as np
 
+from ..._numeric import unit
 from ..._utils import Array, count
-from ...head import Scalp, SphereField
-from ...localize import Fits, Scanner, SymmetryTest, make_dipole, semi_axes
+from ...head import SIDES, Volume
+from ...localize import (
+    Location,
+    Scanner,
+    SymmetryTest,
+    distributed_image,
+    estimate_sources,
+    make_dipole,
+    semi_axes,
+)
 from ...recording import Layout
 from .._core import Detections, analysis_of
 from ._averaging import Average
@@ -20,8 +30,6 @@ _FEW = 5  # discharges, under which a focus is weak evidence
 _ONSET, _HALF_RISE, _PEAK = range(3)  # the rows of the key dipoles
 _KEY_HEIGHTS = np.array([0.15, 0.5, 1])  # and their shares of the rise
 _SUMMIT = 0.7  # of the peak's height, above which a notch does not end the flank
-_DIPOLE_UNKNOWNS = 6
-_SPHERE_ERROR = 0.009  # m along each axis, for a sphere in place of a real head
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,16 +46,17 @@ class Focus:
         The side and the lobe, such as ``"left temporal"``; or ``"bilateral"`` or
         ``"generalised"``, for which there are no dipoles and ``pos`` is NaN.
     pos : array, shape (3,)
-        The position at half-rise, in the head frame (m).
+        The expected position of the source at half-rise, in the head frame (m).
     covariance : array, shape (3, 3)
-        Its first-order covariance (m²), from the background left in the average, the
-        misfit and, in a sphere, 9 mm along each axis for the head's unknown shape.
+        The covariance of its error (m²), from the probabilities over the cortex.
     dipole : mne.Dipole | None
-        A dipole for each sample from the onset to the peak.
+        A freely fitted dipole for each sample from the onset to the peak.
     key_dipoles : mne.Dipole | None
-        The three dipoles at onset, half-rise and peak.
+        The three dipoles at onset, half-rise and peak, each at its expected position.
     evidence : float
         Minus the log₁₀ of the chance that false detections would gather so.
+    location : Location | None
+        The probabilities over the brain, from which ``pos`` and ``lobes`` come.
     """
 
     detections: Detections
@@ -58,6 +67,8 @@ class Focus:
     dipole: mne.Dipole | None
     key_dipoles: mne.Dipole | None
     evidence: float
+    location: Location | None = None
+    _average: Average | None = None
 
     @property
     def focal(self) -> bool:
@@ -68,6 +79,26 @@ class Focus:
     def pos_mri(self) -> Array:
         """The position in the Forward's MRI frame (m); NaN in a sphere."""
         return analysis_of(self.detections).in_mri(self.pos)
+
+    @property
+    def pos_mni(self) -> Array:
+        """The position in MNI152 space (m), whatever the head model."""
+        return analysis_of(self.detections).in_mni(self.pos)
+
+    @property
+    def gyrus(self) -> str | None:
+        """The likeliest Desikan-Killiany gyrus in the region; far less sure than the lobe."""
+        return self.location.names.gyri[0] if self.location else None
+
+    @property
+    def lobes(self) -> dict[str, float]:
+        """The probability of each lobe of each side, highest first; empty if not focal."""
+        return self.location.lobes if self.location else {}
+
+    @property
+    def confidence_radius(self) -> float:
+        """The radius (m) of a ball as large as the 95 % region within the brain."""
+        return self.location.radius if self.location else np.nan
 
     @property
     def side(self) -> str:
@@ -94,10 +125,100 @@ class Focus:
         """The semi-axes of the 95 % ellipsoid about ``pos``, as rows, longest first (m)."""
         return semi_axes(self.covariance)
 
+    def to_source_estimate(
+        self,
+        method: str = "sLORETA",
+        *,
+        forward: mne.Forward | None = None,
+        return_src: bool = False,
+    ) -> Any:
+        """Return a distributed image of the average, from MNE's inverse solvers.
+
+        Parameters
+        ----------
+        method : "sLORETA" | "eLORETA" | "dSPM" | "MNE"
+            As for `mne.minimum_norm.apply_inverse`.
+        forward : mne.Forward | None
+            The sources and their gain, such as the patient's cortical surface. None is
+            the average brain's cortex every 8 mm, in the detector's head model.
+        return_src : bool
+            Whether to return the source space too.
+
+        Returns
+        -------
+        stc : mne.VolSourceEstimate | mne.SourceEstimate
+            The sources at each time of ``evoked``.
+        src : mne.SourceSpaces
+            Only with ``return_src``. Without ``forward``, its positions are MNI152's (m).
+        """
+        if self._average is None:
+            raise ValueError(
+                "This Focus has no noise. Use one from Detections.cluster."
+            )
+        scan, mean = analysis_of(self.detections).cap.cortex, self._average
+        rows = np.flatnonzero(mean.present)
+        noise = np.trace(mean.noise) / len(rows)
+        stc, src = estimate_sources(scan, self.evoked, rows, noise, method, forward)
+        return (stc, src) if return_src else stc
+
+    def to_image(self, kind: str = "probability") -> nib.Nifti1Image:
+        """Return the source as a NIfTI image in MNI152 space, with voxels of 4 mm.
+
+        Parameters
+        ----------
+        kind : "probability" | "region" | str
+            The chance that the source lies in each voxel; the mask of the 95 % region;
+            or a ``method`` of `to_source_estimate`, for its image at half-rise.
+
+        Returns
+        -------
+        nibabel.Nifti1Image
+            The image, to save with its ``to_filename``.
+        """
+        if kind not in ("probability", "region"):
+            at = round(_rising_phase(self.evoked.data)[0][_HALF_RISE])
+            return distributed_image(
+                self.to_source_estimate(kind).data[:, at]
+            ).to_image()
+        if self.location is None:
+            raise ValueError(
+                f"These discharges are {self.region}, so they have no {kind}. Ask for "
+                "'sLORETA' instead."
+            )
+        data, affine = self.location.probability
+        if kind == "region":
+            data = (data >= self.location.floor).astype(np.uint8)
+        return Volume(data.copy(), affine).to_image()
+
+    def plot_brain(
+        self, *, mri: Any = None, trans: Any = None, axes: Any = None, show: bool = True
+    ) -> "Figure":
+        """Plot the focus on MRI slices and on the cortex, above its sLORETA image.
+
+        Parameters
+        ----------
+        mri : path-like | nibabel image | None
+            As for `make_report`. The cortex is always the average one.
+        trans : mne.transforms.Transform | path-like | None
+            As for `make_report`.
+        axes : list of matplotlib.axes.Axes | None
+            Ten axes, in two rows. None makes a figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure. The person's left is on the left.
+        """
+        from ._plots import plot_brain
+
+        return plot_brain(self, mri, trans, axes, show)
+
     def plot(
         self, *, mri: Any = None, trans: Any = None, axes: Any = None, show: bool = True
     ) -> "Figure":
-        """Plot the average, its map, its dipole with its confidence region, and the rate.
+        """Plot the average, its map, its dipole and 95 % region on an MRI, and the rate.
 
         Parameters
         ----------
@@ -146,12 +267,27 @@ def _rising_phase(data: Array) -> tuple[Array, Array]:
     return at, (data[:, low] * (1 - part) + data[:, low + 1] * part).T
 
 
+def steady_map(early: Array, peak: Array, noise: Array) -> tuple[Array, Array]:
+    """Return a map of the rise, and its noise, drawn toward the peak's.
+
+    The peak is the less noisy, but the discharge may have spread by then. So it counts as
+    far as noise explains the difference between the two.
+    """
+    direction = unit(peak)
+    height = early @ direction
+    difference = early - height * direction
+    expected = np.trace(noise) - direction @ noise @ direction
+    pull = expected / max(difference @ difference, expected, 1e-300)
+    left = 1 - pull + pull * abs(height) / np.linalg.norm(peak)
+    return early - pull * difference, left**2 * noise
+
+
 def make_focus(
     found: Detections, mean: Average, sfreq: float, evidence: float
 ) -> Focus:
     """Localise the average of some discharges."""
     cap = analysis_of(found).cap
-    evoked = _make_evoked(mean, cap.layout, sfreq)
+    evoked = make_evoked(mean, cap.layout, sfreq)
     at, key_maps = _rising_phase(mean.data)
     scalp = cap.scalp
     sphere = Scanner(cap.sphere, mean.basis)
@@ -159,51 +295,51 @@ def make_focus(
     verdicts = map(SymmetryTest(sphere, scalp).classify, key_maps[[_PEAK, _HALF_RISE]])
     if verdict := next((one for one in verdicts if one != "focal"), None):
         nowhere = np.full((3, 3), np.nan)
-        return Focus(found, evoked, verdict, nowhere[0], nowhere, None, None, evidence)
+        return Focus(
+            found,
+            evoked,
+            verdict,
+            nowhere[0],
+            nowhere,
+            None,
+            None,
+            evidence,
+            None,
+            mean,
+        )
 
     scanner = Scanner(cap.lead_field, mean.basis)
+    steadied = (steady_map(m, key_maps[_PEAK], mean.noise) for m in key_maps)
+    places = [cap.cortex.locate(m[None], mean.basis, noise) for m, noise in steadied]
+    key = scanner.fit(key_maps, np.array([place.pos for place in places]), n_steps=0)
+    location = places[_HALF_RISE].centred_on(key.pos[_HALF_RISE])
     samples = np.arange(int(np.ceil(at[0])), mean.data.shape[1] // 2 + 1)
-    key = scanner.fit(key_maps)
-    covariance = _position_covariance(scanner, key, key_maps, mean)
-    if isinstance(cap.lead_field, SphereField):
-        covariance += _SPHERE_ERROR**2 * np.eye(3)
     return Focus(
         found,
         evoked,
-        _region(scalp, key),
-        key.pos[_HALF_RISE],
-        covariance,
+        _region(location, places[_PEAK]),
+        location.pos,
+        location.covariance,
         make_dipole(evoked.times[samples], scanner.fit(mean.data[:, samples].T)),
         make_dipole(evoked.times[0] + at / sfreq, key),
         evidence,
+        location,
+        mean,
     )
 
 
-def _position_covariance(
-    scanner: Scanner, key: Fits, key_maps: Array, mean: Average
-) -> Array:
-    """Return J⁺ (N + s² I) J⁺ᵀ at half-rise, for the noise N and the misfit s²."""
-    noise = mean.basis @ mean.noise @ mean.basis.T
-    unexplained = key.residual[_HALF_RISE] * (key_maps[_HALF_RISE] ** 2).sum()
-    misfit = unexplained / max(len(noise) - _DIPOLE_UNKNOWNS, 1)
-    (jacobian,) = scanner.jacobian(key.pos[[_HALF_RISE]], key.moment[[_HALF_RISE]])
-    slopes = np.linalg.pinv(jacobian)
-    return slopes @ (noise + misfit * np.eye(len(noise))) @ slopes.T
+def _region(half_rise: Location, peak: Location) -> str:
+    """Name the region at half-rise, but no side that the peak contradicts."""
+    (side, lobe), (later_side, _) = half_rise.region.split(), peak.region.split()
+    return f"midline {lobe}" if {side, later_side} == set(SIDES) else half_rise.region
 
 
-def _region(scalp: Scalp, key: Fits) -> str:
-    """Name the region at half-rise, but no side that the peak does not share."""
-    early, late = (
-        scalp.region(key.pos[i], key.moment[i]).split() for i in (_HALF_RISE, _PEAK)
-    )
-    return " ".join(early if early[0] == late[0] else ["midline", late[1]])
-
-
-def _make_evoked(mean: Average, layout: Layout, sfreq: float) -> mne.Evoked:
+def make_evoked(mean: Average, layout: Layout, sfreq: float) -> mne.Evoked:
+    """Return an average under the recording's own channel names."""
     names = layout.electrodes
     if (layout.incidence >= 0).all():  # not bipolar, so the user's own names still hold
         names = [layout.channels[i] for i in layout.incidence.argmax(0)]
-    present = np.flatnonzero(np.linalg.norm(mean.basis, axis=0) > 0.3)
+    present = np.flatnonzero(mean.present)
     names = [names[i] for i in present]
     info = mne.create_info(names, sfreq, "eeg")
     ch_pos = dict(zip(names, layout.pos[present], strict=True))

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import gammainc
 
 from ..._numeric import mean_map, unit
 from ..._utils import Array
@@ -126,19 +125,3 @@ def _is_fringe(maps: Array, weights: Array, group: Array, rows: Array) -> bool:
         for g, center in ((group, a), (rows, b))
     )
     return bool(other.mean() - own.mean() < _FRINGE * max(own.std(), other.std()))
-
-
-def poisson_evidence(expected: Array) -> float:
-    """Return how unlikely a group is to be chance, as minus the log₁₀ of a probability.
-
-    ``expected`` holds, for each member, how many false detections at least as strong
-    would gather in one place. The members are counted from the strongest, for as long
-    as that makes the group less likely.
-    """
-    expected = np.sort(expected)
-    counts = np.arange(1, len(expected) + 1)
-    chance = gammainc(counts, expected)  # of so many or more, for a Poisson process
-    # Beyond the range of a float, the count keeps the order of the groups.
-    return float(
-        np.where(chance > 1e-300, -np.log10(chance + 1e-300), 300 + counts).max()
-    )

@@ -31,8 +31,9 @@ class RBFSpikeDetector(BaseDetector):
 
     Parameters
     ----------
-    head_model : mne.bem.ConductorModel | mne.Forward | None
-        The head in which dipoles are fitted. None is a sphere fitted to the electrodes.
+    head_model : "template" | mne.bem.ConductorModel | mne.Forward | None
+        The head in which dipoles are fitted. None is a sphere fitted to the electrodes,
+        and ``"template"`` an average head that is fitted to them.
     threshold : float | "crossover"
         The output above which a channel fires; the targets are ±1. ``"crossover"`` is
         where sensitivity equals specificity on the training waves.

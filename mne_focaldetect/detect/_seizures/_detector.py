@@ -30,8 +30,9 @@ class SeizureDetector(BaseDetector):
 
     Parameters
     ----------
-    head_model : mne.bem.ConductorModel | mne.Forward | None
-        The head in which dipoles are fitted. None is a sphere fitted to the electrodes.
+    head_model : "template" | mne.bem.ConductorModel | mne.Forward | None
+        The head in which dipoles are fitted. None is a sphere fitted to the electrodes,
+        and ``"template"`` an average head that is fitted to them.
     method : "adaptive" | "classic"
         How seizures are found.
     threshold : float

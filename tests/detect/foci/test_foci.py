@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import mne_focaldetect as fd
-from mne_focaldetect.detect._foci._grouping import poisson_evidence
+from mne_focaldetect.detect._foci._chance import poisson_evidence
 from tests import recordings
 from tests.helpers import detect
 
@@ -56,8 +56,7 @@ def test_two_foci_four_centimetres_apart():
 def test_both_sides_at_once_is_not_a_deep_focus(data):
     names, fields, centres = recordings.patches(data)
     field = fields[centres[:, 0].argmax()]
-    odd = str.maketrans("12345678", "21436587")
-    both = field + field[[names.index(name.translate(odd)) for name in names]]
+    both = field + recordings.mirrored(names, field)
     raw = recordings.healthy(data, "healthy/Subject00_1.edf")[0]
     course = recordings.spike_train(raw.times, np.arange(3, 170, 8))
     raw = recordings.add_source(raw, names, both, course, 4)
