@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint doc benchmark classifier
+.PHONY: demo test lint doc benchmark classifier seizures
 
 demo: .venv/package
 	$(BIN)/mne-focaldetect demo --out results --overwrite
@@ -25,6 +25,9 @@ benchmark: .venv/dev
 
 classifier: .venv/dev
 	$(BIN)/python -m training "$(MNE_FOCALDETECT_TEST_DATA)" --folds training/folds
+
+seizures: .venv/dev
+	$(BIN)/python -m training.seizures "$(MNE_FOCALDETECT_TEST_DATA)" --folds training/folds
 
 .venv/package: pyproject.toml
 	$(PYTHON) -m venv .venv

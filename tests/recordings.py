@@ -6,6 +6,7 @@ from functools import cache
 import mne
 import numpy as np
 from scipy.io import loadmat
+from scipy.signal.windows import tukey
 
 import mne_focaldetect as fd
 
@@ -88,3 +89,20 @@ def seizure_course(times, onset, duration, frequency):
     phase = 2 * np.pi * frequency * (t - 0.125 * t**2 / duration)
     envelope = np.interp(t, [0, 3, duration - 1, duration], [0, 1, 1, 0])
     return envelope * (np.sin(phase) + 0.3 * np.sin(2 * phase))
+
+
+def end_to_end(raws):
+    """Join recordings without a step, and without telling the detector where."""
+    parts = [raw.copy().filter(0.5, None, method="iir").get_data() for raw in raws]
+    ramp = round(0.1 * raws[0].info["sfreq"])
+    faded = [x * tukey(x.shape[1], 2 * ramp / x.shape[1]) for x in parts]
+    return mne.io.RawArray(np.hstack(faded), raws[0].info)
+
+
+def staged_seizure(data, name):
+    """Put a clip of Siena's after two copies of its first minute; return its span too."""
+    (calm,), (seizure,) = (
+        healthy(data, f"siena/{name}_{kind}.edf") for kind in ("background", "seizure")
+    )
+    onset = 2 * calm.duration
+    return end_to_end([calm, calm, seizure, calm]), (onset, onset + seizure.duration)

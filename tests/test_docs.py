@@ -32,9 +32,9 @@ def test_public_names_are_documented(name):
     assert name in (README.parent / "doc" / "api.rst").read_text()
     paths = [name] if inspect.isfunction(thing) or hasattr(thing, "fit") else []
     for member, value in inspect.getmembers(thing, inspect.isroutine):
-        if not member.startswith("_") and str(value.__module__).startswith(
-            "mne_focaldetect"
-        ):
+        if not member.startswith("_") and str(
+            getattr(value, "__module__", "")
+        ).startswith("mne_focaldetect"):
             paths += [] if member.endswith("_request") else [f"{name}.{member}"]
     for path in paths:
         assert [

@@ -23,6 +23,12 @@ def test_first_format_of_detections():
     )
 
 
+def test_second_format_of_detections():
+    assert len(fd.read_detections(SAVED / "detections_2.h5").to_data_frame()) == 3
+    row = fd.read_detections(SAVED / "seizures_2.h5").to_data_frame().iloc[0]
+    assert (row.region, row.rhythm_start > 50) == ("right temporal", True)
+
+
 def test_first_format_of_estimators(raw, truth):
     def read(name):
         return fd.read_estimator(SAVED / f"{name}_1.h5")

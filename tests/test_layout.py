@@ -43,6 +43,8 @@ def test_only_the_core_knows_the_private_state_of_results():
         for path, tree in TREES.items()
         if path.parent != CORE or path.name == "_plots.py"
         for node in ast.walk(tree)
-        if isinstance(node, ast.Attribute) and node.attr in private
+        if isinstance(node, ast.Attribute)
+        and node.attr in private
+        and ast.unparse(node.value) != "self"
     }
     assert reaching == set()

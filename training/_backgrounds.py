@@ -72,7 +72,8 @@ def move_cap(clip: Clip, person: Person, turn: Array) -> Array:
     return clip.scalp.interpolation(Rotation.from_rotvec(turn).apply(wanted))
 
 
-def _choose_electrodes(clip: Clip, rng: np.random.Generator) -> list[str]:
+def choose_electrodes(clip: Clip, rng: np.random.Generator) -> list[str]:
+    """Draw a cap: mostly the 10–20 system, at times with fewer or more electrodes."""
     names = [name for name in TEN_TWENTY if name in clip.electrodes]
     if len(clip.electrodes) > 32 and rng.random() < 0.55:
         extra = [name for name in clip.electrodes if name not in names]
@@ -132,7 +133,7 @@ def draw_background(
     """Return the EEG of one or two of these people, on a cap and in a head of its own."""
     collection = str(rng.choice(list(SHARES), p=list(SHARES.values())))
     clip = choose(clips, collection, rng)
-    names = _choose_electrodes(clip, rng)
+    names = choose_electrodes(clip, rng)
     person = Person(np.array([standard_positions()[n] for n in names]), SFREQ, rng)
     data, speed, peaks = excerpt(clip, person, n_times)
     low_pass = speed * _SLEEP_LOW_PASS if collection == "sleep" else None

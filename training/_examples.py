@@ -88,7 +88,9 @@ def _add_events(clips: list[Clip], eeg: Background, labels: Array) -> Array:
     return added
 
 
-def _record(info: mne.Info, data: Array, rng: np.random.Generator) -> mne.io.RawArray:
+def as_recorded(
+    info: mne.Info, data: Array, rng: np.random.Generator, joins: bool = True
+) -> mne.io.RawArray:
     """Pass the EEG through an amplifier's filters, and perhaps break it in pieces."""
     if rng.random() < 0.2:
         low_pass = signal.butter(rng.integers(2, 6), rng.uniform(25, 45), fs=SFREQ)
@@ -97,14 +99,15 @@ def _record(info: mne.Info, data: Array, rng: np.random.Generator) -> mne.io.Raw
         high_pass = signal.butter(1, rng.uniform(0.5, 1.6), "high", fs=SFREQ)
         data = signal.lfilter(*high_pass, data)
     raw = mne.io.RawArray(1e-5 * data.astype(float), info, copy="auto")
-    if rng.random() < 0.1:
-        joins = np.arange(0, raw.times[-1], rng.uniform(2, 10))[1:]
-        raw.set_annotations(mne.Annotations(joins, 0, "EDGE boundary"))
+    if joins and rng.random() < 0.1:
+        times = np.arange(0, raw.times[-1], rng.uniform(2, 10))[1:]
+        raw.set_annotations(mne.Annotations(times, 0, "EDGE boundary"))
     return raw
 
 
 @lru_cache(maxsize=8)
-def _cap(electrodes: tuple[str, ...]) -> tuple[mne.Info, CapModel]:
+def make_cap(electrodes: tuple[str, ...]) -> tuple[mne.Info, CapModel]:
+    """Return the channels, and the default sphere under them."""
     info = mne.create_info(electrodes, SFREQ, "eeg")
     layout = make_layout(info)
     return info, CapModel(layout, make_lead_field(None, layout))
@@ -119,8 +122,8 @@ def draw_examples(clips: list[Clip], seed: int) -> list[Examples]:
     data, labels = eeg.data, eeg.labels.copy()
     if eeg.collection != "discharges":
         data = data + _add_events(clips, eeg, labels)
-    info, cap = _cap(tuple(eeg.electrodes))
-    recording = Recording(_record(info, data, rng), cap.layout)
+    info, cap = make_cap(tuple(eeg.electrodes))
+    recording = Recording(as_recorded(info, data, rng), cap.layout)
     parts = []
     for block in recording.map(lambda b: b, adaptive_band(None, None), context=CONTEXT):
         topographies = cap.topographies(block.reference)

@@ -53,7 +53,7 @@ def _disagreement(scores: Array, rows: Array, logits: Array) -> Array:
     return (expit(logits) - expit(scores[rows, None] - MIN_SCORE)) / len(rows)
 
 
-def _fit(
+def fit_perceptron(
     features: Array, loss: Loss, sizes: tuple[int, ...], order: Array, seed: int
 ) -> Network:
     """Learn from the rows in ``order``; return a network that takes unscaled features."""
@@ -94,7 +94,7 @@ def fit_network(examples: Examples, n_epochs: int, seed: int = 0) -> Network:
 
     loss = partial(_cross_entropy, classes, weights)
     order = rng.permutation(len(classes))
-    scout = _fit(features, loss, (*_SCOUT_LAYERS, len(CLASSES)), order, seed)
+    scout = fit_perceptron(features, loss, (*_SCOUT_LAYERS, len(CLASSES)), order, seed)
     error = expit(np.where(sharp, -1, 1) * _scores(scout, features))
     chances = np.clip(2 * np.sqrt(error), np.where(sharp, 3 * _EASY, _EASY), 1)
 
@@ -102,7 +102,7 @@ def fit_network(examples: Examples, n_epochs: int, seed: int = 0) -> Network:
         len(classes), int(n_epochs * chances.sum()), p=chances / chances.sum()
     )
     loss = partial(_cross_entropy, classes, weights * chances.mean() / chances)
-    return _fit(features, loss, (*_LAYERS, len(CLASSES)), order, seed)
+    return fit_perceptron(features, loss, (*_LAYERS, len(CLASSES)), order, seed)
 
 
 def fit_screen(
@@ -114,7 +114,7 @@ def fit_screen(
     order = np.random.default_rng(seed).integers(
         len(inputs), size=n_epochs * len(inputs)
     )
-    screen = _fit(
+    screen = fit_perceptron(
         inputs, partial(_disagreement, scores), (*_SCREEN_LAYERS, 1), order, seed
     )
     if np.any(scores > 0):

@@ -6,9 +6,10 @@ From a segmentation to an ``mne.Forward``, and what an opening in the skull does
 """
 
 # %%
-# We use the template. With the patient's own segmentation, write
-# ``head = fd.VoxelHead.from_image("final_tissues.nii.gz", "simnibs")``, and take the
-# montage from ``fd.read_electrodes`` and ``trans`` from your coregistration.
+# We use the template. With the patient's own MRI, write
+# ``head = fd.VoxelHead.from_t1("T1.nii.gz")``, or ``from_image`` for a segmentation. If you
+# have measured the electrodes, take the montage from ``fd.read_electrodes`` and ``trans``
+# from your coregistration. Without an MRI, ``fd.FocalDetector("template")`` does all this.
 import matplotlib.pyplot as plt
 import mne
 import nibabel as nib
@@ -32,6 +33,14 @@ raw, _ = fd.simulate_recording(channels=info, head_model=forward, random_state=0
 focus = fd.FocalDetector(forward).fit(raw).detect(raw).cluster(raw)[0]
 print(focus, (1e3 * focus.pos_mri).round(), "mm")
 focus.plot(mri=head.to_image())
+
+# %%
+# Any focus, in any head, also has an MNI position and a probability for each lobe. The upper
+# row shows where its centre may lie, and the lower one MNE's sLORETA of the same average.
+# ``focus.to_image().to_filename("focus.nii.gz")`` exports it.
+print((1e3 * focus.pos_mni).round(), focus.gyrus)
+print({lobe: round(p, 2) for lobe, p in focus.lobes.items() if p > 0.01})
+focus.plot_brain()
 
 # %%
 # Now we open the skull under C4, as a surgeon would, and compare the maps of a source

@@ -19,7 +19,16 @@ raw, _ = fd.simulate_recording(
 )
 seizures = fd.SeizureDetector().fit(raw).detect(raw)
 print(seizures.to_data_frame()[["onset", "duration", "frequency", "region"]])
-seizures.plot_event(raw, seconds=12)
+fd.plot_seizure(raw, seizures)
+
+# %%
+# The yellow stretch and the box in the spectrograms are the rhythm that placed it. If your
+# seizures are marked already, ``localize`` searches for nothing. The summary groups a
+# patient's seizures, and holds them against the discharges.
+marked = fd.SeizureDetector().localize(raw, mne.Annotations(150, 40, "seizure"))
+print(marked.regions, fd.follow_seizure(raw, marked)[["start", "frequency", "region"]])
+foci = fd.FocalDetector().fit(raw).detect(raw).outside(seizures).cluster(raw)
+print(fd.summarize_seizures(seizures, foci))
 
 # %%
 # ``PreictalMonitor`` follows how well each contact can be predicted from its neighbours.

@@ -12,10 +12,12 @@ from ._figure import (
 )
 from ._heads import VIEWS, draw_dipole, draw_dots, draw_head, draw_scores
 from ._maps import draw_map
-from ._traces import Montage, clinical_montage, draw_traces, round_size
+from ._traces import LEFT, RIGHT, Montage, clinical_montage, draw_traces, round_size
 
 __all__ = [
     "HIGHLIGHT",
+    "LEFT",
+    "RIGHT",
     "VIEWS",
     "Montage",
     "clinical_montage",

@@ -68,10 +68,15 @@ def round_size(value: float) -> float:
     return float(power * max(k for k in (1, 2, 5) if k * power <= max(value, power)))
 
 
-def draw_traces(ax: Any, times: Array, data: Array, montage: Montage) -> None:
-    """Draw (n_electrodes, n_times) volts in a montage, with scale bars."""
+def draw_traces(
+    ax: Any, times: Array, data: Array, montage: Montage, largest: float | None = None
+) -> None:
+    """Draw (n_electrodes, n_times) volts in a montage, clipped at ``largest`` volts."""
     rows = 1e6 * montage.weights @ data
-    gap = max(np.abs(rows).max() / 1.6, 1e-9)
+    if largest is not None:
+        rows = rows.clip(-1e6 * largest, 1e6 * largest)
+    # One peak may reach far into the next rows, but a lasting rhythm must not.
+    gap = max(np.abs(rows).max() / (1.6 if largest is None else 0.75), 1e-9)
     for i, (row, color) in enumerate(zip(rows, montage.colors, strict=True)):
         ax.plot(times, i + row / gap, color=color, linewidth=0.8)
     ax.set_yticks(range(len(rows)), map(plain, montage.names), size=8)

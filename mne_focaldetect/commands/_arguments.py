@@ -71,7 +71,8 @@ def _detect(commands: Any) -> None:
         "detect",
         "analyse recordings",
         "For each recording, write <stem>_events.tsv with its sidecar, "
-        "<stem>_detections.h5, <stem>_seizures.h5 and <stem>_report.html, and one "
+        "<stem>_detections.h5, <stem>_seizures.h5, <stem>_szcore.tsv and "
+        "<stem>_report.html, and one "
         "summary.tsv for them all. A second run does only what is missing.",
     )
     add(

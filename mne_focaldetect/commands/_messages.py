@@ -10,7 +10,7 @@ from pathlib import Path
 import mne
 
 from .._utils import count, list_lobes, list_names, progress_on_terminal
-from ..detect import SHORTEST_SEIZURE
+from ..detect import SHORTEST_SEIZURE, summarize_seizures
 from ._outputs import Results
 
 
@@ -98,6 +98,8 @@ def summarize(results: Results, name: str, report: Path) -> str:
         lines.append("too short to show a seizure")
     if len(seizures) > 10:
         lines.append(f"and {count(len(seizures) - 10, 'more seizure')}")
+    if len(seizures):
+        lines.append(str(summarize_seizures(seizures, results.foci)))
     if found.left_out:
         lines.append(f"left out, wholly or in part: {list_names(found.left_out)}")
     return "\n  ".join([*lines, f"report: {report}"])

@@ -14,10 +14,23 @@ import pandas as pd
 
 from .. import __version__
 from .._utils import Array, atomic_write, library_versions
-from ..detect import EXPORTED_COLUMNS, Detections, Foci
+from ..detect import (
+    EXPORTED_COLUMNS,
+    Detections,
+    Foci,
+    summarize_seizures,
+    write_szcore,
+)
 from ..review import make_report
 
-_SUFFIXES = ("events.json", "events.tsv", "detections.h5", "seizures.h5", "report.html")
+_SUFFIXES = (
+    "events.json",
+    "events.tsv",
+    "detections.h5",
+    "seizures.h5",
+    "szcore.tsv",
+    "report.html",
+)
 _FORMULA = re.compile(r"[\s\"]*([=@+]|-(?![\d.]+$))")
 
 
@@ -107,6 +120,7 @@ def _sidecar(results: Results, source: str) -> dict[str, Any]:
         }
         for number, focus in enumerate(results.foci, 1)
     ]
+    summary = summarize_seizures(results.seizures, results.foci)
     return columns | {
         "Source": source,
         "GeneratedBy": {"Name": "mne-focaldetect", "Version": __version__},
@@ -115,6 +129,11 @@ def _sidecar(results: Results, source: str) -> dict[str, Any]:
         "ChannelsLeftOut": results.discharges.left_out,
         "Discharges": len(results.discharges),
         "Seizures": len(results.seizures),
+        "SeizureOnsets": {
+            region: len(group) for region, group in summary.groups.items()
+        },
+        "SeizuresAgree": summary.agree,
+        "SeizuresAgreeWithFoci": summary.agree_with_foci,
         "Foci": foci,
         "Mimics": [
             {"Name": one.name, "Reason": one.reason, "Detections": len(one.detections)}
@@ -139,6 +158,7 @@ def write_results(
         "events.tsv": lambda path: write_table(_events_table(results), path),
         "detections.h5": results.discharges.save,
         "seizures.h5": results.seizures.save,
+        "szcore.tsv": lambda path: write_szcore(path, results.seizures),
         "report.html": lambda path: make_report(
             results.raw,
             results.discharges,

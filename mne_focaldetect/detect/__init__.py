@@ -21,7 +21,15 @@ from ._foci import Foci, Focus, Mimic
 from ._preictal import PreictalMonitor, WarningScore, score_warnings
 from ._rbf import RBFNetwork, RBFSpikeDetector
 from ._saved import read_estimator
-from ._seizures import SHORTEST_SEIZURE, SeizureDetector
+from ._seizures import (
+    SHORTEST_SEIZURE,
+    SeizureDetector,
+    SeizureSummary,
+    follow_seizure,
+    plot_seizure,
+    summarize_seizures,
+    write_szcore,
+)
 
 __all__ = [
     "EXPORTED_COLUMNS",
@@ -38,18 +46,23 @@ __all__ = [
     "RBFSpikeDetector",
     "Scan",
     "SeizureDetector",
+    "SeizureSummary",
     "Stream",
     "ThresholdCurves",
     "WarningScore",
     "check_detections",
     "concatenate_detections",
     "cut_snippets",
+    "follow_seizure",
     "make_event_scorer",
     "match_events",
+    "plot_seizure",
     "read_classifier",
     "read_detections",
     "read_estimator",
     "score_events",
     "score_warnings",
+    "summarize_seizures",
     "threshold_curves",
+    "write_szcore",
 ]

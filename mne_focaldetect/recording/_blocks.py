@@ -53,6 +53,8 @@ class Block:
         The good channels, and the space that the potentials lie in.
     phase : float
         The share of a sample by which all of them are later than ``start`` says.
+    skipped : int
+        For an anchored block, the samples from the acquisition's start to the recording's.
     """
 
     data: Array
@@ -62,6 +64,7 @@ class Block:
     runs: Array
     reference: Reference
     phase: float = 0.0
+    skipped: int = 0
 
     def times(self, samples: Array) -> Array:
         """Turn samples of ``data`` into seconds on ``raw.times``."""
@@ -76,13 +79,14 @@ class Block:
 
 
 class Span(NamedTuple):
-    """A block's first sample, its core's start and stop, its end, and its ``phase``."""
+    """A block's first sample, its core's start and stop, its end, and as in `Block`."""
 
     first: int
     start: int
     stop: int
     last: int
     phase: float = 0.0
+    skipped: int = 0
 
 
 class Recording:
@@ -183,7 +187,7 @@ class Recording:
         return self._read(start, stop), start
 
     def _make_block(self, band: Band, span: Span, data: Array, start: int) -> Block:
-        first, core_start, core_stop, last, phase = span
+        first, core_start, core_stop, last, phase, skipped = span
         rate = band.sfreq or self.sfreq
         runs, reference = self._clean(data, start)
         taps = replace(band, steep=band.steep or self._mains).taps(self.sfreq)
@@ -209,7 +213,7 @@ class Recording:
             kept.append((low - first, high - first))
         core = (core_start - first, core_stop - first)
         runs = np.array(kept, int).reshape(-1, 2)
-        return Block(out, rate, first, core, runs, reference, phase)
+        return Block(out, rate, first, core, runs, reference, phase, skipped)
 
     def _at_rate(self, samples: Any, rate: float, phase: float = 0.0) -> Array:
         return np.ceil(np.multiply(samples, rate / self.sfreq) - phase - 1e-6).astype(
@@ -226,7 +230,9 @@ class Recording:
             # At the recording's ends the context moves inward and keeps its length.
             first = max(min(start - extra, n_times - core - 2 * extra), 0)
             last = min(first + core + 2 * extra, n_times)
-            yield Span(first, max(start, 0), min(start + core, n_times), last, phase)
+            yield Span(
+                first, max(start, 0), min(start + core, n_times), last, phase, skipped
+            )
 
     def map(
         self,
@@ -236,13 +242,20 @@ class Recording:
         context: float,
         n_jobs: int | None = None,
         anchored: bool = False,
+        between: tuple[float, float] = (-np.inf, np.inf),
     ) -> Iterator[R]:
         """Yield ``func(block)`` for each block that has usable EEG, in order.
 
         ``context`` is the overlap on each side (s). If ``anchored``, the blocks and their
         samples count from the start of the acquisition, so that cropping moves neither.
+        Blocks that do not reach ``between`` two times (s) are skipped.
         """
-        spans = list(self._spans(band.sfreq or self.sfreq, context, anchored))
+        rate = band.sfreq or self.sfreq
+        spans = [
+            span
+            for span in self._spans(rate, context, anchored)
+            if span.stop / rate > between[0] and span.start / rate < between[1]
+        ]
         return self._map(func, band, spans, n_jobs)
 
     def excerpts(

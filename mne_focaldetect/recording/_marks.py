@@ -36,6 +36,7 @@ def place_marks(
     first_time: float,
     duration: float,
     own: mne.Annotations | None,
+    keep_outside: bool = False,
 ) -> Array:
     """Do the work of `marked_spans`, from what is known of the recording."""
     if not isinstance(marks, mne.Annotations):
@@ -52,13 +53,19 @@ def place_marks(
     elif own is not None and np.isin(onsets, own.onset).all():
         onsets = onsets - first_time  # a Raw's own always include it
     spans = np.column_stack([onsets, onsets + durations])
-    return spans[(spans[:, 1] >= 0) & (spans[:, 0] <= duration)]
+    return (
+        spans if keep_outside else spans[(spans[:, 1] >= 0) & (spans[:, 0] <= duration)]
+    )
 
 
-def marked_spans(marks: Any, raw: mne.io.BaseRaw) -> Array:
+def marked_spans(
+    marks: Any, raw: mne.io.BaseRaw, *, keep_outside: bool = False
+) -> Array:
     """Return the (start, end) of marked events, in s on ``raw.times``."""
     date = raw.info["meas_date"]
-    return place_marks(marks, date, raw.first_time, raw.duration, raw.annotations)
+    return place_marks(
+        marks, date, raw.first_time, raw.duration, raw.annotations, keep_outside
+    )
 
 
 def join_spans(spans: Array, gap: float = 0.0) -> Array:

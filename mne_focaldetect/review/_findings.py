@@ -5,7 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._utils import Array
-from ..detect import SHORTEST_SEIZURE, Detections, Focus, Mimic
+from ..detect import (
+    SHORTEST_SEIZURE,
+    Detections,
+    Focus,
+    Mimic,
+    SeizureSummary,
+    summarize_seizures,
+)
 
 _PLAUSIBLE = (1e-6, 3e-3)  # V, a discharge's largest potential
 _SHORTEST_GAP = 0.5  # s that are worth listing as left out
@@ -27,6 +34,7 @@ class Findings:
     foci: list[Focus]
     mimics: list[Mimic]
     seizures: Detections
+    summary: SeizureSummary
     n_ictal: int
     gaps: Array
     too_short_for_seizures: bool
@@ -51,6 +59,7 @@ def gather_findings(
         foci,
         mimics,
         seizures,
+        summarize_seizures(seizures, foci),
         n_ictal=len(found) - len(found.outside(seizures)),
         gaps=gaps[gaps[:, 1] - gaps[:, 0] > _SHORTEST_GAP],
         too_short_for_seizures=seizures.usable_duration < SHORTEST_SEIZURE,

@@ -50,7 +50,7 @@ def _columns(found: Detections, times: Array) -> dict[str, Array]:
         "time": times.round(3),
         "onset": found.onsets.round(3),
         "duration": found.durations.round(3),
-        "score": found.score.round(3),
+        "score": np.nan_to_num(found.score).round(3),  # a marked seizure has none
         "place": np.round(100 * place).astype(int),
     }
 

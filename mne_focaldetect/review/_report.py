@@ -9,13 +9,24 @@ from mne.utils import use_log_level
 from .. import __version__
 from .._drawing import focus_color
 from .._utils import Verbose
-from ..detect import Detections, Foci, Focus, SeizureDetector, check_detections
+from ..detect import (
+    Detections,
+    Foci,
+    Focus,
+    SeizureDetector,
+    check_detections,
+    plot_seizure,
+)
 from ..detect._foci._plots import plot_brain, plot_focus, plot_mimic
 from ._findings import gather_findings
 from ._page_data import page_data
 from ._pages import TEMPLATE_FOLDER, image_source, render
 
 _MAX_FOCI, _MAX_BRAINS, _MAX_ROWS = 8, 3, 200
+_MAX_SEIZURES, _MAX_CLASSIC = (
+    20,
+    1,
+)  # figures; the classic rule's are mostly healthy rhythms
 
 
 def make_report(
@@ -97,7 +108,16 @@ def make_report(
         if findings.mimics:
             figures = [plot_mimic(mimic, None, None) for mimic in findings.mimics]
             add("Not foci", "mimics.html", figures=list(map(image_source, figures)))
-        add("Seizures", "seizures.html")
+        n_drawn = (
+            _MAX_CLASSIC
+            if seizures.parameters.get("method") == "classic"
+            else _MAX_SEIZURES
+        )
+        drawn = (
+            plot_seizure(raw, one, mri=mri, trans=trans, show=None)
+            for one in seizures[:n_drawn]
+        )
+        add("Seizures", "seizures.html", figures=list(map(image_source, drawn)))
         add("Left out", "left_out.html")
         add(
             "Parameters",

@@ -26,11 +26,12 @@ def judge_foci(data, truth, head_model):
         for r in people
         if r.duration > 111
     ]
-    course = recordings.spike_train(quiet[0].times, 3 + 3.5 * np.arange(30))
     detector = fd.FocalDetector(head_model).fit(quiet[0].copy().set_montage(montage))
     rows = []
     for i, (field, centre, mni, region) in enumerate(zip(*truth[1:], strict=True)):
-        raw = recordings.add_source(quiet[i % len(quiet)], names, field, course, 5)
+        raw = quiet[i % len(quiet)]
+        course = recordings.spike_train(raw.times, 3 + 3.5 * np.arange(30))
+        raw = recordings.add_source(raw, names, field, course, 5)
         foci = detector.detect(raw.set_montage(montage)).cluster(raw)
         if not foci or not (focus := foci[0]).focal:
             continue

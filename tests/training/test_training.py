@@ -1,8 +1,10 @@
 from joblib import parallel_config
 
 import mne_focaldetect as fd
+from mne_focaldetect.detect._seizures import _scoring
 from tests.helpers import assert_finds, detect
 from training.__main__ import main as train
+from training.seizures.__main__ import main as train_seizures
 
 
 def test_training_gives_a_classifier_that_finds_discharges(data, raw, truth, tmp_path):
@@ -20,3 +22,18 @@ def test_training_gives_a_classifier_that_finds_discharges(data, raw, truth, tmp
     for fold in folds:
         assert sorted(fold["people"] + fold["held_out"]) == everyone
     assert not [name for name in everyone if name.startswith("v")]  # the children
+
+
+def test_training_gives_a_network_that_finds_seizures(data, tmp_path, monkeypatch):
+    path = tmp_path / "network.h5"
+    with parallel_config("sequential"):
+        train_seizures(
+            [str(data), "--out", str(path), "--episodes", "150", "--epochs", "15"]
+        )
+    shipped = _scoring.read_network(_scoring.SHIPPED_NETWORK)
+    assert _scoring.read_network(path).feature_names == shipped.feature_names
+    monkeypatch.setattr(_scoring, "SHIPPED_NETWORK", path)
+    raw, truth = fd.simulate_recording(
+        duration=150, seizures=[(90, 30)], random_state=0
+    )
+    assert fd.SeizureDetector().fit(raw).score(raw, truth.seizures) == 1

@@ -5,6 +5,7 @@ from ._columns import (
     EVENT_COLUMNS,
     EXPORTED_COLUMNS,
     MEASURED_COLUMNS,
+    ONSET_COLUMNS,
     RHYTHM_COLUMNS,
     SHAPE_COLUMNS,
 )
@@ -17,6 +18,7 @@ from ._detections import (
     lookalikes,
     make_detections,
     read_detections,
+    rhythm_maps,
     whole_maps,
 )
 from ._detector import BaseDetector
@@ -59,6 +61,7 @@ __all__ = [
     "LOOKAHEAD",
     "MAX_LAG",
     "MEASURED_COLUMNS",
+    "ONSET_COLUMNS",
     "RHYTHM_COLUMNS",
     "SFREQ",
     "SHAPE_COLUMNS",
@@ -92,6 +95,7 @@ __all__ = [
     "match_events",
     "project_windows",
     "read_detections",
+    "rhythm_maps",
     "score_events",
     "stack",
     "suppress_non_maxima",

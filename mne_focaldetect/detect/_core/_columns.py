@@ -5,6 +5,7 @@ A method declares its own working columns beside its code.
 
 import numpy as np
 
+from ...localize import REGIONS
 from ._table import Column, Columns
 
 MEASURED_COLUMNS: Columns = {
@@ -35,6 +36,21 @@ SHAPE_COLUMNS: Columns = {  # the IFCN's criteria for a discharge
 }
 RHYTHM_COLUMNS: Columns = {
     "frequency": Column("Dominant frequency of a seizure.", "Hz")
+}
+INTERVAL_COLUMNS: Columns = {  # of the rhythm that places a seizure
+    "rhythm_start": Column("Start of the rhythm that places a seizure.", "s"),
+    "rhythm_end": Column("Its end.", "s"),
+    "rhythm_low": Column("Lowest frequency of that rhythm.", "Hz"),
+    "rhythm_high": Column("Its highest.", "Hz"),
+}
+ONSET_COLUMNS: Columns = INTERVAL_COLUMNS | {
+    "second_map": Column(
+        "The rhythm's field a quarter cycle on.", "V", ("electrodes",), np.float32
+    ),
+    "focal": Column("Whether it has one source.", dtype=bool),
+    "region": Column("Its side and lobe, or why it has none.", dtype=str),
+    "gyrus": Column("Its likeliest gyrus, or empty text.", dtype=str),
+    "lobes": Column("The probability of each of REGIONS.", None, (len(REGIONS),)),
 }
 CHANCE_COLUMNS: Columns = {  # of the adaptive method's discharges, for their foci
     "lookalikes": Column("Near misses with the same field that resemble an artefact.")
@@ -75,4 +91,6 @@ EXPORTED_COLUMNS: Columns = {
     "mni_y": Column("The same, forward.", "m"),
     "mni_z": Column("The same, upward.", "m"),
     "gyrus": Column("Likeliest Desikan-Killiany gyrus in that region.", dtype=str),
+    "region_probability": Column("Probability of the likeliest side and lobe."),
+    **INTERVAL_COLUMNS,
 }

@@ -10,10 +10,10 @@ import numpy as np
 from ..._numeric import unit
 from ..._utils import Array, PathLike, Verbose, count, read_state, write_state
 from ...head import Scalp
-from ...localize import Fits, make_dipole
-from ...recording import Band, Recording, make_annotations, within
+from ...localize import REGIONS, Fits, make_dipole, rank_lobes
+from ...recording import Band, Recording, Reference, make_annotations, within
 from ._analysis import AnalysisInfo
-from ._columns import CHANCE_COLUMNS, OPTIONAL_COLUMNS
+from ._columns import CHANCE_COLUMNS, INTERVAL_COLUMNS, OPTIONAL_COLUMNS
 from ._table import Table, in_time_order, stack, take
 from ._windows import cut_snippets
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
     from .._foci import Foci
 
-_FORMAT = 1
+_FORMAT = 2
 _DISPLAY_H_FREQ = 45.0  # Hz
 _DISPLAY_OVERSAMPLING = 2.6  # samples a cycle, which leaves the filter room to fall
 
@@ -109,21 +109,33 @@ class Detections:
     @property
     def regions(self) -> list[str]:
         """The side and lobe of each event, such as ``"left temporal"``."""
-        return self._names[0].tolist()
+        return self._names["region"].tolist()
 
     @property
     def gyri(self) -> list[str | None]:
         """Each event's likeliest gyrus within its region; None if it is not focal."""
-        return self._names[1].tolist()
+        return [gyrus or None for gyrus in self._names["gyrus"].tolist()]
+
+    @property
+    def lobes(self) -> list[dict[str, float]]:
+        """Each event's probability of each lobe, highest first; empty if it is not focal."""
+        return [
+            rank_lobes(chances) if focal else {}
+            for chances, focal in zip(self._names["lobes"], self.focal, strict=True)
+        ]
 
     @cached_property
-    def _names(self) -> Array:
-        cap = self._analysis.cap
-        names = np.full((2, len(self)), None)
+    def _names(self) -> Table:
+        """A seizure's own columns, or else what each event's map says."""
+        if "region" in self._table:
+            return self._table
+        cap, lobes = self._analysis.cap, np.zeros((len(self), len(REGIONS)))
+        regions, gyri = np.full((2, len(self)), "", object)
         for rows, reference in cap.layout.group(self._table["good"]):
-            _, *names[:, rows] = cap.cortex.name(self.maps[rows], reference.basis)
-        names[:, ~self.focal] = [["bilateral or generalised"], [None]]
-        return names
+            names = cap.cortex.name(self.maps[rows], reference.basis)
+            lobes[rows], regions[rows], gyri[rows] = names
+        regions[~self.focal], gyri[~self.focal] = "bilateral or generalised", ""
+        return {"region": regions, "gyrus": gyri, "lobes": lobes}
 
     @property
     def kind(self) -> str:
@@ -342,6 +354,10 @@ class Detections:
                 **{name: self._table[name] for name in extras},
                 **dict(zip(("mni_x", "mni_y", "mni_z"), self.pos_mni.T, strict=True)),
                 "gyrus": pd.array(self.gyri, dtype="str"),
+                "region_probability": np.where(
+                    self.focal, self._names["lobes"].max(1), np.nan
+                ),
+                **{n: self._table[n] for n in INTERVAL_COLUMNS if n in self._table},
             }
         )
 
@@ -457,6 +473,13 @@ def lookalikes(found: Detections) -> Array:
     return found._table.get(name, np.zeros(len(found)))
 
 
+def rhythm_maps(seizure: Detections) -> tuple[Array, Reference]:
+    """Return the fields (n_maps, n_electrodes) that place one seizure, and their channels."""
+    table = seizure._table
+    maps = np.vstack([table[name] for name in ("maps", "second_map") if name in table])
+    return maps, seizure._analysis.cap.layout.reference(table["good"][0])
+
+
 def whole_maps(found: Detections) -> Array:
     """Return the events' maps, with the dipole's field where an electrode was missing."""
     cap, table = found._analysis.cap, found._table
@@ -527,6 +550,8 @@ def concatenate_detections(parts: Iterable[Detections]) -> Detections:
 
 def make_detections(events: Table, analysis: AnalysisInfo) -> Detections:
     """Return events as Detections, with the verdict on whether each is focal."""
+    if "focal" in events:
+        return Detections(events, analysis)
     cap = analysis.cap
     focal = np.zeros(len(events["times"]), bool)
     for rows, reference in cap.layout.group(events["good"]):

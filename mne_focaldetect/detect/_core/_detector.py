@@ -133,16 +133,16 @@ class BaseDetector(TransformerMixin, SavedEstimator):
     def _learn(self, X: Any, y: Any) -> None:
         """Do what else `fit` must."""
 
-    def _cap(self, info: mne.Info) -> CapModel:
-        def make() -> CapModel:
-            if self.localizer is None:
-                layout = make_layout(info, self.picks, self.head_model)
-                return CapModel(layout, make_lead_field(self.head_model, layout))
-            return CapModel(
-                *adapt_localizer(self.localizer, info, self.head_model, self.picks)
-            )
+    def _make_cap(self, info: mne.Info) -> CapModel:
+        if self.localizer is None:
+            layout = make_layout(info, self.picks, self.head_model)
+            return CapModel(layout, make_lead_field(self.head_model, layout))
+        return CapModel(
+            *adapt_localizer(self.localizer, info, self.head_model, self.picks)
+        )
 
-        return self._caps.get(channels_key(info), make)
+    def _cap(self, info: mne.Info) -> CapModel:
+        return self._caps.get(channels_key(info), lambda: self._make_cap(info))
 
     def _for_each_raw(self, X: Any, func: Callable[[mne.io.BaseRaw], Any]) -> Any:
         check_is_fitted(self)

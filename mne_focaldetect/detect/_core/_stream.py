@@ -40,6 +40,16 @@ class Stream:
     def __repr__(self) -> str:
         return f"<Stream | {self._analysis.kind}s, {self._recording.duration:.1f} s so far>"
 
+    @property
+    def alarm(self) -> float | None:
+        """The onset (s) of a seizure that is under way, or else None.
+
+        Only the adaptive `SeizureDetector` raises it. It falls when that seizure is
+        returned. It cannot wait for the end, so it is also raised by a run that proves
+        too brief, or that ``min_dominance`` or ``max_residual`` then refuses.
+        """
+        return getattr(self._state, "alarm", None)
+
     def _step(self, last: bool) -> Table:
         recording = self._recording
         with mne.use_log_level("warning"):

@@ -261,8 +261,9 @@ class FocalDetector(BaseDetector):
         Detections
             The candidates. Each one's ``reason`` is what it most resembles:
             ``"background"``, ``"eyes"``, ``"muscle"``, ``"electrode"``, ``"heart"``,
-            ``"rhythm"``, ``"sleep transient"`` or ``"part of a discharge"``; or the
-            limit that it failed: ``"not dominant"`` or ``"not dipolar"``.
+            ``"rhythm"``, ``"sleep transient"``, ``"normal variant"`` or
+            ``"part of a discharge"``; or the limit that it failed: ``"not dominant"``
+            or ``"not dipolar"``.
         """
 
         def list_one(one: mne.io.BaseRaw) -> Detections:

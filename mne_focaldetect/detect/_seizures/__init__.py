@@ -1,6 +1,18 @@
-"""Seizures: rhythms, their runs, and the source at onset."""
+"""Seizures: spectra, features, a fitted score, its runs, and the source at onset."""
 
 from ._detector import SeizureDetector
+from ._figure import plot_seizure
 from ._runs import SHORTEST_SEIZURE
+from ._spread import follow_seizure
+from ._summary import SeizureSummary, summarize_seizures
+from ._szcore import write_szcore
 
-__all__ = ["SHORTEST_SEIZURE", "SeizureDetector"]
+__all__ = [
+    "SHORTEST_SEIZURE",
+    "SeizureDetector",
+    "SeizureSummary",
+    "follow_seizure",
+    "plot_seizure",
+    "summarize_seizures",
+    "write_szcore",
+]

@@ -3,14 +3,27 @@
 from typing import Any, ClassVar
 
 import mne
+import numpy as np
 
-from ..._utils import Verbose
+from ..._utils import Verbose, check_parameters
 from ...localize import BaseLocalizer
-from ...recording import Band
+from ...recording import Band, Recording
 from .._classic import CLASSIC_CONSTRAINTS, Limits
-from .._core import BaseDetector, Stream, adaptive_band
+from .._core import (
+    BaseDetector,
+    Detections,
+    Stream,
+    adaptive_band,
+    empty_table,
+    make_detections,
+    stack,
+)
 from ._classic import ClassicSeizureMethod
+from ._describing import SEIZURE_COLUMNS
+from ._marks import seizure_spans
 from ._method import AdaptiveSeizureMethod
+from ._runs import Run
+from ._spectra import WINDOW
 
 _CLASSIC_LIMITS, _CLASSIC_WINDOW, _CLASSIC_STEP = (
     Limits(0.5, 0.1),
@@ -22,11 +35,10 @@ _CLASSIC_LIMITS, _CLASSIC_WINDOW, _CLASSIC_STEP = (
 class SeizureDetector(BaseDetector):
     """Find seizures in scalp EEG, each with its frequency and its source at onset.
 
-    The adaptive method finds the strongest rhythm of 2–25 Hz in each 2 s window that is
-    new against the quiet parts of the five minutes before. A seizure is about 10 s or
-    more in which that rhythm stays new, dipolar and in one place. A rhythm that drifts
-    in frequency scores higher, and a steady one like alpha much lower. The classic
-    method is that of `FocalDetector`, in 2 s windows.
+    The adaptive method compares each second's spectrum, from each part of the brain,
+    with the five minutes before. A fitted network scores how new, rhythmic and evolving it
+    is, and a seizure is a run of high scores. Its source is that of its cleanest early
+    rhythm. The classic method is that of `FocalDetector`, in 2 s windows.
 
     Parameters
     ----------
@@ -36,7 +48,7 @@ class SeizureDetector(BaseDetector):
     method : "adaptive" | "classic"
         How seizures are found.
     threshold : float
-        The adaptive score to exceed. One unit is a doubling of the rhythm's power.
+        The adaptive score to exceed. It is a log-odds plus a constant.
     window : float | None
         The length of the classic method's windows (s). None is 2 s.
     step : float | None
@@ -65,9 +77,8 @@ class SeizureDetector(BaseDetector):
 
     Notes
     -----
-    A seizure needs EEG without one beside it. The adaptive method misses a rhythm that
-    fills a whole recording or epoch, and ends a seizure that stays the same for over
-    three minutes.
+    A seizure needs EEG without one beside it: the adaptive method may miss one that fills
+    a whole recording or epoch.
     """
 
     _kind = "seizure"
@@ -122,6 +133,60 @@ class SeizureDetector(BaseDetector):
         band = adaptive_band(self.l_freq, self.h_freq)
         return AdaptiveSeizureMethod(band, self.threshold, *Limits().overridden(*given))
 
+    def localize(self, raw: mne.io.BaseRaw, marks: Any) -> Detections:
+        """Place seizures that are already marked. Nothing is searched for.
+
+        The adaptive method's localisation is used, whatever ``method`` is, and the
+        detector need not be fitted.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            The recording.
+        marks : mne.Annotations | path-like | array, shape (n, 2)
+            The seizures: annotations, a file for `read_events`, or starts and ends in s.
+            A mark under 2 s is an onset, from which 30 s are taken. If some descriptions
+            name a seizure (``seizure``, or SzCORE's ``sz...``), only those count.
+
+        Returns
+        -------
+        Detections
+            One for each mark, in order of time, with a ``score`` of NaN.
+
+        Raises
+        ------
+        ValueError
+            If a mark lies outside the recording, or has no usable EEG.
+        """
+        if not isinstance(raw, mne.io.BaseRaw):
+            raise TypeError(f"raw must be one Raw, not {type(raw).__name__}.")
+        check_parameters(self)
+        spans = seizure_spans(marks, raw)
+        method = AdaptiveSeizureMethod(adaptive_band(self.l_freq, self.h_freq), 0, 0, 1)
+        with mne.use_log_level(self.verbose):
+            cap = (
+                self._cap(raw.info)
+                if hasattr(self, "ch_names_")
+                else self._make_cap(raw.info)
+            )
+            recording, rows = Recording(raw, cap.layout), []
+            for _ in recording.map(id, method.band, context=WINDOW, n_jobs=self.n_jobs):
+                pass  # which finds the usable EEG
+            recording.warn_of_faults()
+            for start, end in spans.tolist():
+                if not (
+                    row := method.describe(
+                        Run(start, end, np.nan), recording, cap, lead=0
+                    )
+                ):
+                    raise ValueError(
+                        f"The seizure marked at {start:.1f} s has no usable EEG: it is "
+                        "flat, NaN or annotated as bad. Remove that mark or annotation."
+                    )
+                rows.append(row)
+        table = stack(rows, empty_table(SEIZURE_COLUMNS, cap.layout))
+        return make_detections(table, self._analysis(recording, cap, method.band))
+
     def stream(self, info: mne.Info) -> Stream:
         """Start detecting in EEG as it arrives.
 
@@ -133,6 +198,7 @@ class SeizureDetector(BaseDetector):
         Returns
         -------
         Stream
-            It returns each seizure within 21 s of its end.
+            Its ``alarm`` is raised during a seizure, which it returns within 21 s of
+            its end.
         """
         return self._stream(info)

@@ -1,34 +1,42 @@
-"""The adaptive method: from each window's leading rhythm to seizures with a source."""
+"""The adaptive method: a fitted score for each second, its runs, and their sources."""
 
+from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
+from itertools import chain, pairwise
 
-import numpy as np
-
-from ..._numeric import mean_map, unit
 from ..._utils import Array
-from ...recording import Band, Recording
-from .._core import (
-    EVENT_COLUMNS,
-    RHYTHM_COLUMNS,
-    CapModel,
-    Table,
-    empty_table,
-    gated_margin,
-    stack,
-    take,
-)
-from ._rhythms import (
-    STEP,
-    WINDOW,
-    WINDOW_COLUMNS,
-    leading_rhythms,
-    short_spectra,
-    with_baseline,
-)
-from ._runs import find_rhythmic_runs
+from ...recording import Band, Block, Recording
+from .._core import CapModel, Table, empty_table, gated_margin, stack, take
+from ._describing import LEAD, SEIZURE_COLUMNS, describe, read_spectra
+from ._onset import EARLY
+from ._runs import Run, find_seizures
+from ._scoring import SECOND_COLUMNS, Scorer
+from ._spectra import WINDOW, Powers, measure_powers, short_spectra
 from ._stream import SeizureStream
 
-_ONSET = 4.0  # s at a seizure's start that give its source
+
+def score_seconds(
+    recording: Recording, cap: CapModel, band: Band, n_jobs: int | None
+) -> Table:
+    """Return `SECOND_COLUMNS` for a whole recording."""
+
+    def measure(block: Block) -> Powers:
+        return measure_powers(short_spectra(block), cap.topographies(block.reference))
+
+    def scored(blocks: Iterable[Powers]) -> Iterable[Table]:
+        scorer = Scorer()
+        # The baseline is a block ahead, for a seizure at a recording's very start.
+        for block, ahead in pairwise(chain([None], blocks, [None])):
+            if ahead is not None:
+                scorer.baseline.add(ahead)
+            if block is not None:
+                yield scorer.score(block)
+        yield scorer.score(None)
+
+    blocks = recording.map(measure, band, context=WINDOW, n_jobs=n_jobs, anchored=True)
+    usable = (block for block in blocks if len(block.times))
+    return stack(scored(usable), empty_table(SECOND_COLUMNS, cap.layout))
 
 
 @dataclass(frozen=True)
@@ -44,17 +52,23 @@ class AdaptiveSeizureMethod:
         self, recording: Recording, cap: CapModel, n_jobs: int | None, keep_all: bool
     ) -> Table:
         """Return a row for each run that could pass; with ``keep_all``, at least one."""
-        blocks = recording.map(short_spectra, self.band, context=WINDOW, n_jobs=n_jobs)
-        tables = (leading_rhythms(*pair, cap) for pair in with_baseline(blocks))
-        return self.runs(
-            stack(tables, empty_table(WINDOW_COLUMNS, cap.layout)), cap, keep_all
+        seconds = score_seconds(recording, cap, self.band, n_jobs)
+        runs = find_seizures(seconds, self.threshold, at_least_one=keep_all)
+        rows = (
+            self.describe(run, recording, cap)
+            for run in runs
+            if keep_all or not run.is_brief
         )
+        return stack(filter(None, rows), empty_table(SEIZURE_COLUMNS, cap.layout))
 
-    def runs(self, windows: Table, cap: CapModel, keep_all: bool) -> Table:
-        """Return a row for each run among the windows."""
-        runs = find_rhythmic_runs(windows, self.threshold, at_least_one=keep_all)
-        rows = (_describe(take(windows, run.rows), run.score, cap) for run in runs)
-        return stack(rows, empty_table(EVENT_COLUMNS | RHYTHM_COLUMNS, cap.layout))
+    def describe(
+        self, run: Run, recording: Recording, cap: CapModel, lead: float = LEAD
+    ) -> Table | None:
+        """Return a seizure's row, from a second look at its EEG; None if it has none."""
+        stop = min(run.end, run.onset + 2 * EARLY)  # its first seconds may be bad EEG
+        # A copy, since a recording remembers what was usable in its last pass.
+        blocks = read_spectra(copy(recording), self.band, run.onset - lead, stop)
+        return describe(run, blocks, cap, lead)
 
     def margin(self, table: Table) -> Array:
         """Return each run's score less the threshold; below 0 if it fails another limit."""
@@ -69,22 +83,3 @@ class AdaptiveSeizureMethod:
     def start_stream(self, cap: CapModel) -> SeizureStream:
         """Return the state of a new stream."""
         return SeizureStream(self, cap)
-
-
-def _describe(run: Table, score: float, cap: CapModel) -> Table:
-    """Return the one row that stands for a run's windows."""
-    middles = run["onsets"] + WINDOW / 2
-    same_channels = (run["good"] == run["good"][0]).all(1)
-    early = (middles < middles[0] + _ONSET) & same_channels
-    sizes = np.linalg.norm(run["maps"], axis=1)
-    field = mean_map(unit(run["maps"][early]), sizes[early] ** 2) * sizes[early].mean()
-    figures = {
-        "onsets": middles[0] - STEP / 2,
-        "durations": middles[-1] - middles[0] + STEP,
-        "times": middles[sizes.argmax()],
-        "frequency": np.median(run["frequency"]),
-        "dominance": np.median(run["dominance"]),
-        "score": score,
-    }
-    source = cap.source_columns(field[None], cap.layout.reference(run["good"][0]))
-    return source | {name: np.array([value]) for name, value in figures.items()}

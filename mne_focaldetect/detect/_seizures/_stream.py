@@ -1,49 +1,99 @@
 """The adaptive seizure method on EEG as it arrives."""
 
-from collections import deque
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ...recording import LiveRecording
-from .._core import LOOKAHEAD, CapModel, Table, empty_table, stack, take
-from ._rhythms import WINDOW, WINDOW_COLUMNS, Spectra, leading_rhythms, short_spectra
+from .._core import CapModel, Table, empty_table, stack, take
+from ._describing import SEIZURE_COLUMNS, describe
+from ._features import AHEAD
+from ._onset import BEFORE, EARLY, FINE_STEP
+from ._runs import APART, find_seizures
+from ._scoring import SECOND_COLUMNS, Scorer
+from ._spectra import STEP, WINDOW, Spectra, measure_powers, short_spectra
 
 if TYPE_CHECKING:
     from ._method import AdaptiveSeizureMethod
 
-_BASELINE = 280.0  # s, about as much as a batch has
-_SETTLED = 14.0  # s after a run's end, from which no other can join it
-_RECENT = 60.0  # s; without an open seizure, no older window can still become one
-_LONGEST = 1200.0  # s of windows that are kept with one
+_SETTLING = 1.0  # s of EEG after a window, for the filter
+_WARM_UP = 20.0  # s, in which there is no baseline to judge against
+_RECENT = 60.0  # s; without an open seizure, no older second can still become one
+_LONGEST = 600.0  # s, after which a seizure is returned in parts
 
 
 class SeizureStream:
-    """Judges each window against the minutes before it."""
+    """Judges each second against the minutes before it.
 
-    hop = 4.0
-    delay = hop + _SETTLED + WINDOW + LOOKAHEAD
+    Attributes
+    ----------
+    alarm : float | None
+        The onset (s) of the seizure that has convinced, and has not yet been returned.
+    """
+
+    hop = STEP
+    delay = hop + APART + AHEAD + WINDOW + _SETTLING
 
     def __init__(self, method: "AdaptiveSeizureMethod", cap: CapModel) -> None:
         self._method, self._cap, self._done = method, cap, 0.0
-        self._baseline: deque[Spectra] = deque(maxlen=round(_BASELINE / self.hop))
-        self._windows = self._empty = empty_table(WINDOW_COLUMNS, cap.layout)
+        self._scorer, self._spectra = Scorer(), list[Spectra]()
+        self._seconds = self._no_seconds = empty_table(SECOND_COLUMNS, cap.layout)
+        self._first = np.inf  # the first usable second
+        self.alarm: float | None = None
+
+    def _read(self, recording: LiveRecording, last: bool) -> None:
+        """Score the windows that have become whole."""
+        until = (
+            recording.duration
+            if last
+            else round(recording.duration) - WINDOW - _SETTLING + STEP
+        )
+        recording.select(self._done, until, background=False)
+        self._done, tables = max(until, 0), [self._seconds]
+        transform = partial(short_spectra, step=FINE_STEP)
+        for block in recording.map(transform, self._method.band, context=WINDOW):
+            self._spectra.append(block)
+            whole = np.isclose(block.times % STEP, 0)
+            if whole.any():
+                coarse = replace(
+                    block,
+                    times=block.times[whole],
+                    coefficients=block.coefficients[whole],
+                )
+                powers = measure_powers(coarse, self._cap.topographies(block.reference))
+                self._first = min(self._first, powers.times[0])
+                self._scorer.baseline.add(powers)
+                tables.append(self._scorer.score(powers))
+        if last:
+            tables.append(self._scorer.score(None))
+        seconds = stack(tables, self._no_seconds)
+        self._seconds = take(seconds, seconds["times"] > self._first + _WARM_UP)
 
     def step(self, recording: LiveRecording, last: bool) -> Table:
         """Return the seizures that have ended."""
-        method = self._method
-        until = recording.duration if last else round(recording.duration) - WINDOW - 1
-        recording.select(self._done, until, background=False)
-        self._done = until
-        for block in recording.map(short_spectra, method.band, context=WINDOW):
-            if len(block.onsets):
-                self._baseline.append(block)
-                new = leading_rhythms(block, list(self._baseline), self._cap)
-                self._windows = stack([self._windows, new], self._empty)
-        events = method.events(method.runs(self._windows, self._cap, keep_all=False))
-        if last:
-            return events
-        ends = events["onsets"] + events["durations"]
-        final = (ends < until - _SETTLED) | (events["durations"] > _LONGEST / 2)
-        oldest = until - (_RECENT if final.all() else _LONGEST)
-        needed = self._windows["onsets"] > ends[final].max(initial=oldest)
-        self._windows = take(self._windows, needed)
-        return take(events, final)
+        self._read(recording, last)
+        runs = find_seizures(self._seconds, self._method.threshold, at_least_one=False)
+        now = self._done - AHEAD
+        ended = [
+            r for r in runs if last or now - r.end > APART or r.end - r.onset > _LONGEST
+        ]
+        rows = (describe(r, self._spectra, self._cap) for r in ended if not r.is_brief)
+        events = stack(
+            filter(None, rows), empty_table(SEIZURE_COLUMNS, self._cap.layout)
+        )
+        self.alarm = runs[-1].onset if len(ended) < len(runs) else None
+
+        oldest = (now if self.alarm is None else self.alarm) - _RECENT
+        oldest = max(oldest, ended[-1].end) if ended else oldest
+        self._seconds = take(self._seconds, self._seconds["times"] > oldest)
+        newest = np.inf if self.alarm is None else self.alarm + 2 * EARLY
+        self._spectra = [
+            block
+            for block in self._spectra
+            if len(block.times)
+            and block.times[-1] > oldest - BEFORE
+            and not newest < block.times[0] < now - BEFORE
+        ]
+        return self._method.events(events)

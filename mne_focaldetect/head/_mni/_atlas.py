@@ -68,7 +68,10 @@ CEREBRAL, CEREBELLAR, DEEP = range(3)
 
 _STEP = 2  # mm: the side of the atlas's voxels
 _SPACING = 2  # of those, between the points of the cortex
-_GRAY = 0.4  # the probability from which a point is gray matter
+_GRAY, _BRAIN = (
+    0.4,
+    0.2,
+)  # probabilities from which a point is gray matter, or may be brain
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +132,7 @@ def _build() -> Arrays:
         "lobes": _spread(lobes, lobes >= 0),
         "parts": parts,
         "cortex": ((gray > _GRAY) & (parts == CEREBRAL))[lattice],
-        "cerebrum": ((gray + white > _GRAY) & (parts == CEREBRAL))[lattice],
+        "cerebrum": ((gray + white > _BRAIN) & (parts == CEREBRAL))[lattice],
     }
 
 

@@ -39,9 +39,7 @@ VIEWPOINTS = {
     ),
     "above": Viewpoint("From above", _BOTH, (1, 0, 0), _FORWARD, ("L", "R")),
     # With the front down, so that left stays on the left
-    "below": Viewpoint(
-        "From below, front down", _BOTH, (1, 0, 0), _BACKWARD, ("L", "R")
-    ),
+    "below": Viewpoint("Below, front down", _BOTH, (1, 0, 0), _BACKWARD, ("L", "R")),
 }
 _MIDDLE = np.array([0, -0.017, 0.015])  # m
 _PIXEL, _N_PIXELS = 0.0008, 240  # m

@@ -13,6 +13,7 @@ from ._naming import Names, name_sources, rank_lobes
 
 LEVEL = 0.95
 _MISFIT = 0.004  # m along each axis: how far a real brain lies from the fitted one
+_IN_MNI = 0.0057  # m: that, and as much again for the map into MNI space
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,7 @@ def make_location(points: Array, weights: Array, to_mni: Array) -> Location:
     offsets = points - pos
     covariance = (offsets.T * weights) @ offsets + _MISFIT**2 * np.eye(3)
     inside, affine = read_atlas().cerebrum
-    density = spread_over_lattice(apply_trans(to_mni, points), weights, _MISFIT)
+    density = spread_over_lattice(apply_trans(to_mni, points), weights, _IN_MNI)
     density = (density + 1e-30) * inside  # a Forward's sources may all lie elsewhere
     probability = (density / density.sum()).astype(np.float32)
     return Location(pos, covariance, Volume(probability, affine))

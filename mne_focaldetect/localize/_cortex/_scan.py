@@ -58,10 +58,11 @@ def _explained(maps: Array, spans: Array) -> Array:
     return np.sum((maps @ spans.transpose(1, 2, 0)) ** 2, axis=0)
 
 
-def _probabilities(chi_square: Array, dof: int) -> Array:
+def _probabilities(chi_square: Array, dof: int, n_maps: int = 1) -> Array:
     """Turn misfits into probabilities, along the last axis."""
     least = chi_square.min(-1, keepdims=True)
     excess = (chi_square - least) / (dof + np.maximum(least, 0))
+    excess *= np.sqrt(n_maps)  # their errors are partly the same
     weights = (1 + _SHARPNESS / _TAIL * excess) ** -_TAIL
     return weights / weights.sum(-1, keepdims=True)
 
@@ -107,7 +108,13 @@ class CortexScan:
         covariance = basis @ mixed @ basis.T
         return covariance * len(basis) / np.trace(covariance)
 
-    def locate(self, maps: Array, basis: Array, noise: Array | None = None) -> Location:
+    def locate(
+        self,
+        maps: Array,
+        basis: Array,
+        noise: Array | None = None,
+        even_lobes: bool = False,
+    ) -> Location:
         """Return where one source of some maps lies.
 
         Parameters
@@ -118,6 +125,8 @@ class CortexScan:
             Orthonormal rows that span what the channels determine.
         noise : array, shape (n_electrodes, n_electrodes) | None
             The covariance of the background in them, summed over the maps (V²).
+        even_lobes : bool
+            Whether each lobe is as likely as another beforehand, in place of each point.
         """
         data, error = maps @ basis.T, self._error_shape(basis)
         dof = max(len(basis) - _DIPOLE_UNKNOWNS, 1)
@@ -130,8 +139,11 @@ class CortexScan:
         whitener = np.linalg.inv(np.linalg.cholesky(covariance))
         white = data @ whitener.T
         explained = _explained(white, _spans(self._gain, whitener @ basis)).sum(0)
-        weights = _probabilities((white**2).sum() - explained, dof)
-        return make_location(self._points, weights, self.to_mni)
+        weights = _probabilities((white**2).sum() - explained, dof, len(maps))
+        if even_lobes:
+            lobes = read_atlas().lobes.nearest(apply_trans(self.to_mni, self._points))
+            weights /= np.bincount(lobes)[lobes]
+        return make_location(self._points, weights / weights.sum(), self.to_mni)
 
     def name(self, maps: Array, basis: Array) -> Names:
         """Name the source of each of many maps (n, n_electrodes), on fewer points."""

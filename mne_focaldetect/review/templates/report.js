@@ -211,7 +211,6 @@
       drawEeg(box.appendChild(Object.assign(document.createElement("canvas"), { width: 400, height: 480 })), i, 2);
     }
   }
-  for (const canvas of document.querySelectorAll(".fd-onset")) drawEeg(canvas, Number(canvas.dataset.event));
   part("review").hidden = current === undefined;
   slider.disabled = !scores.length;
   update();

@@ -1,0 +1,113 @@
+"""The row that stands for a seizure, whether it was detected or marked."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..._utils import Array
+from ...head import SIDES
+from ...localize import Scanner
+from ...recording import Band, Recording
+from .._core import (
+    EVENT_COLUMNS,
+    ONSET_COLUMNS,
+    RHYTHM_COLUMNS,
+    CapModel,
+    Table,
+    map_columns,
+)
+from ._onset import (
+    BEFORE,
+    EARLY,
+    FINE_STEP,
+    Rhythm,
+    find_rhythm,
+    locate_rhythm,
+    without_blinks,
+)
+from ._runs import Run
+from ._spectra import WINDOW, Spectra, short_spectra
+
+SEIZURE_COLUMNS = EVENT_COLUMNS | RHYTHM_COLUMNS | ONSET_COLUMNS
+NO_SIDE, BOTH_SIDES = "no clear side", "bilateral or generalised"
+# Mean merits between which the bins go from the background's chance to a seizure's rhythm
+_CHANCE, _CLEAR = 0.4, 1.2
+_SURE_OF_SIDE = 0.7
+LEAD = 10.0  # s by which a rhythm usually precedes its detection
+_MOST = (10, 90)  # percentiles of the bins, which give the interval and the band
+
+
+def read_spectra(
+    recording: Recording, band: Band, start: float, stop: float
+) -> list[Spectra]:
+    """Return the spectra between two times (s), and those that show what was usual."""
+    transform = partial(short_spectra, step=FINE_STEP)
+    between = (start - BEFORE, stop)
+    return list(
+        recording.map(transform, band, context=WINDOW, anchored=True, between=between)
+    )
+
+
+def name_onset(rhythm: Rhythm, cap: CapModel) -> dict[str, Any]:
+    """Return the columns that say where a rhythm comes from, or that it does not show."""
+    location, reference = (
+        locate_rhythm(rhythm.maps, cap, rhythm.reference),
+        rhythm.reference,
+    )
+    (chances,), (region,), (gyrus,) = location.names
+    start = (
+        location.pos[None]
+        if cap.localizer is None
+        else cap.locate(rhythm.maps[:1], reference).pos
+    )
+    fit = Scanner(cap.lead_field, without_blinks(cap, reference)).fit(
+        rhythm.maps[:1], start, n_steps=0
+    )
+    trust = np.interp(rhythm.merits.mean(), [_CHANCE, _CLEAR], [0, 1])
+    side = chances.reshape(len(SIDES), -1).sum(1).max()
+    if trust * side + (1 - trust) / 2 < _SURE_OF_SIDE:
+        if cap.topographies(reference).symmetry.classify(rhythm.maps[0]) != "focal":
+            region = BOTH_SIDES
+        elif trust < 1 or region.endswith("temporal"):  # which is never on the midline
+            region = NO_SIDE
+    focal = region not in (NO_SIDE, BOTH_SIDES)
+    return {
+        **{name: column[0] for name, column in fit._asdict().items()},
+        "focal": focal,
+        "region": region,
+        "gyrus": gyrus if focal else "",
+        "lobes": chances,
+    }
+
+
+def describe(
+    run: Run, blocks: list[Spectra], cap: CapModel, lead: float = LEAD
+) -> Table | None:
+    """Return one row of `SEIZURE_COLUMNS`; None if none of its EEG is usable.
+
+    The rhythm is sought from ``lead`` s before the onset.
+    """
+    start = max(run.onset - lead, 0)
+    usable = [b.times[b.times > start] for b in blocks]
+    first = min((times[0] for times in usable if len(times)), default=start)
+    stop = min(run.end, first + EARLY)
+    if (rhythm := find_rhythm(blocks, cap, start, stop, start)) is None:
+        return None
+    times: Array = np.percentile(rhythm.times, _MOST) + [-WINDOW / 2, WINDOW / 2]
+    freqs: Array = np.percentile(rhythm.freqs, _MOST) + [-0.5 / WINDOW, 0.5 / WINDOW]
+    row = name_onset(rhythm, cap) | {
+        "onsets": run.onset,
+        "durations": run.end - run.onset,
+        "times": np.clip(np.median(rhythm.times), run.onset, run.end),
+        "score": run.score,
+        "frequency": np.median(rhythm.freqs),
+        "dominance": rhythm.dominance,
+        "rhythm_start": max(times[0], start),
+        "rhythm_end": min(times[1], run.end),
+        "rhythm_low": freqs[0],
+        "rhythm_high": freqs[1],
+        "second_map": rhythm.maps[1].astype(np.float32),
+    }
+    table = {name: np.array([value]) for name, value in row.items()}
+    return table | map_columns(rhythm.maps[:1], rhythm.reference)

@@ -1,0 +1,198 @@
+"""What each second shows against the minutes before it.
+
+No feature changes with the EEG's scale or sign. Powers are compared as natural logarithms.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._utils import Array
+from ._spectra import (
+    EYES,
+    FREQS,
+    NO_POWERS,
+    OPPOSITE_PROBE,
+    PROBE_PLACES,
+    SMOOTH,
+    STRONGEST_ELECTRODE,
+    TOTAL,
+    Powers,
+)
+
+_AVERAGED = 3  # windows in a spectrum, the latest last
+_FLANKS = (3, 4, 5)  # bins to each side, over which a rhythm's peak must stand
+_BASELINE, _OLDEST = 280, 1200.0  # windows; s
+_QUIET, _LOUD = 0.3, 0.8  # quantiles of the baseline
+_FLOOR = 1e-30  # µV²
+
+_RIDGES = {
+    "slow": (2, 8),
+    "fast": (6, 26),
+}  # Hz, in each of which one rhythm is followed
+_HABIT_WEIGHT, _NOVELTY_WEIGHT = 0.7, 0.5  # beside the peak's height, in choosing it
+_LAGS = ((3, 1), (6, 2), (10, 3))  # windows back, and the bins that it may have moved
+_BANDS = ((1, 2), (2, 4), (4, 8), (8, 14), (14, 22), (22, 30))  # Hz
+FLATTENING = [f"{band} Hz: mean novelty" for band in ("2-4", "4-8", "8-14")]
+_PAST = _LAGS[-1][0] + _AVERAGED  # windows that a new one's features need
+
+# The windows, counted from each, over which its features are averaged for the network
+CONTEXT = ((1, 3), (0, 0), (-3, -1), (-10, -4), (-26, -11))
+AHEAD: int = CONTEXT[0][1]
+BEHIND: int = -CONTEXT[-1][0]
+
+
+class Levels(NamedTuple):
+    """The baseline's log power (n_freqs, n_probes) when quiet and loud, and its peaks."""
+
+    quiet: Array
+    loud: Array
+    peaks: Array
+
+
+@cache
+def _flank_means() -> Array:
+    bins, matrix = np.arange(len(FREQS)), np.zeros((len(FREQS),) * 2, np.float32)
+    for offset in (*_FLANKS, *np.negative(_FLANKS)):
+        matrix[bins, np.clip(bins + offset, 0, bins[-1])] += 0.5 / len(_FLANKS)
+    return matrix
+
+
+def _peaks(log_power: Array) -> Array:
+    """Return how far each bin of (..., n_freqs, n_probes) stands above its flanks."""
+    return log_power - _flank_means() @ log_power
+
+
+def _averaged(power: Array) -> Array:
+    """Average each window with those before it; the first stands in for earlier ones."""
+    rows = np.arange(len(power))
+    return np.mean([power[np.maximum(rows - i, 0)] for i in range(_AVERAGED)], axis=0)
+
+
+class Baseline:
+    """The recent EEG that is no seizure, so that a long one does not become its own."""
+
+    def __init__(self) -> None:
+        self._times, self._spectra = np.empty(0), NO_POWERS.probes
+
+    def add(self, powers: Powers) -> None:
+        """Remember a block, as the spectra of windows that share none."""
+        rows = slice(min(_AVERAGED, len(powers.times)) - 1, None, _AVERAGED)
+        spectra = np.log(_averaged(powers.probes)[rows] + _FLOOR)
+        times = np.append(self._times, powers.times[rows])
+        kept = times > times.max(initial=0) - _OLDEST
+        self._times = times[kept]
+        self._spectra = np.concatenate([self._spectra, spectra])[kept]
+
+    def forget(self, times: Array) -> None:
+        """Drop the spectra that hold these windows, unless too few would be left."""
+        kept = np.abs(self._times[:, None] - times).min(1, initial=np.inf) >= _AVERAGED
+        if _AVERAGED * kept.sum() >= _PAST:
+            self._times, self._spectra = self._times[kept], self._spectra[kept]
+
+    def levels(self) -> Levels:
+        """Return what is usual now."""
+        recent = self._spectra[-_BASELINE // _AVERAGED :]
+        ranked = np.sort(np.moveaxis(recent, 0, -1))
+        quiet, loud = (
+            ranked[..., round(q * (len(recent) - 1))] for q in (_QUIET, _LOUD)
+        )
+        return Levels(quiet, loud, np.maximum(_peaks(loud), 0))
+
+
+def _ridge_features(
+    log_power: Array, parts: Array, levels: Levels, band: tuple[float, float]
+) -> dict[str, Array]:
+    """Describe each window's leading rhythm within a band."""
+    rows, last = np.arange(len(log_power)), len(FREQS) - 1
+    peaks, novelty = _peaks(log_power), log_power - levels.quiet
+    merit = peaks - _HABIT_WEIGHT * levels.peaks + _NOVELTY_WEIGHT * novelty
+    low, high = np.searchsorted(FREQS, band)
+    choices = merit[:, low : high + 1]
+    bins, probes = np.divmod(choices.reshape(len(rows), -1).argmax(1), merit.shape[2])
+    bins += low
+    here, opposite = (rows, bins, probes), (rows, bins, OPPOSITE_PROBE[probes])
+    double = rows, np.minimum(np.searchsorted(FREQS, 2 * FREQS[bins]), last), probes
+    half = rows, np.searchsorted(FREQS, FREQS[bins] / 2), probes
+    total = parts[rows, bins, TOTAL] + _FLOOR
+    log_frequency = np.log(FREQS[bins])
+    features = {
+        "frequency": log_frequency,
+        "peak": peaks[here],
+        "usual peak": levels.peaks[bins, probes],
+        "novelty": novelty[here],
+        "over the loud": log_power[here] - levels.loud[bins, probes],
+        "harmonic's peak": peaks[double],
+        "harmonic's novelty": novelty[double],
+        "peak at half": peaks[half],
+        "novelty at half": novelty[half],
+        "over the other side": log_power[here] - log_power[opposite],
+        "newer than the other side": novelty[here] - novelty[opposite],
+        "of all power": log_power[here] - np.log(parts[..., SMOOTH].sum(1) + _FLOOR),
+        "along its probe": np.exp(log_power[here]) / total,
+        "on one electrode": parts[rows, bins, STRONGEST_ELECTRODE] / total,
+        "ocular": parts[rows, bins, EYES] / total,
+        "smooth": parts[rows, bins, SMOOTH] / total,
+        "from the midline": np.abs(PROBE_PLACES[probes, 0]),
+        "toward the back": np.maximum(-PROBE_PLACES[probes, 1], 0),
+    }
+    for lag, reach in _LAGS:
+        then = np.maximum(rows - lag, 0)[:, None]
+        near = np.clip(bins[:, None] + np.arange(-reach, reach + 1), 0, last)
+        earlier = merit[then, near, probes[:, None]]
+        moved = log_frequency - np.log(FREQS[near[rows, earlier.argmax(1)]])
+        jump = np.abs(log_frequency - log_frequency[then[:, 0]])
+        features |= {
+            f"merit {lag} s before": earlier.max(1),
+            f"drift in {lag} s": moved,
+            f"jump in {lag} s": np.minimum(jump, 0.4),
+        }
+    return features
+
+
+def _band_features(log_power: Array, parts: Array, levels: Levels) -> dict[str, Array]:
+    """Describe broad bands, in which flattening, slowing, muscle and movement show."""
+    features: dict[str, Array] = {}
+    for low, high in _BANDS:
+        bins = slice(*np.searchsorted(FREQS, [low, high]))
+        level, shares = log_power[:, bins].mean(1), parts[:, bins].sum(1) + _FLOOR
+        novelty = level - levels.quiet[bins].mean(0)
+        named = {
+            "least novelty": novelty.min(1),
+            "mean novelty": novelty.mean(1),
+            "most novelty": novelty.max(1),
+            "most over the loud": (level - levels.loud[bins].mean(0)).max(1),
+            "asymmetry": (novelty - novelty[:, OPPOSITE_PROBE]).max(1),
+            "smooth": shares[:, SMOOTH] / shares[:, TOTAL],
+            "ocular": shares[:, EYES] / shares[:, TOTAL],
+        }
+        features |= {f"{low}-{high} Hz: {name}": x for name, x in named.items()}
+    return features
+
+
+class FeatureReader:
+    """Turns block after block into features, keeping what the next one needs."""
+
+    def __init__(self) -> None:
+        self.baseline, self._past = Baseline(), NO_POWERS
+
+    def read(self, new: Powers) -> dict[str, Array]:
+        """Return the features of a block that the baseline has been given."""
+        powers, levels = self._past + new, self.baseline.levels()
+        self._past = powers[-_PAST:]
+        log_power = np.log(_averaged(powers.probes) + _FLOOR)
+        parts = _averaged(powers.parts)
+        features = _band_features(log_power, parts, levels)
+        for ridge, band in _RIDGES.items():
+            named = _ridge_features(log_power, parts, levels, band)
+            features |= {f"{ridge} rhythm: {name}": x for name, x in named.items()}
+        return {name: x[-len(new.times) :] for name, x in features.items()}
+
+
+def with_context(features: Array, rows: Array) -> Array:
+    """Return the network's inputs for some rows of (n, n_features); the ends repeat."""
+    padded = np.pad(features, [(BEHIND + 1, AHEAD), (0, 0)], "edge")
+    sums, at = np.cumsum(padded, 0, dtype=float), rows + BEHIND + 1
+    means = [(sums[at + b] - sums[at + a - 1]) / (b - a + 1) for a, b in CONTEXT]
+    return np.hstack(means, dtype=np.float32)

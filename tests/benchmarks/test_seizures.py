@@ -1,0 +1,173 @@
+"""Each person is judged by the network that left them out. Run `make seizures` first."""
+
+from itertools import permutations
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.stats import chi2
+
+import mne_focaldetect as fd
+from mne_focaldetect.detect._seizures import _scoring
+from mne_focaldetect.head import LOBES
+from tests import patches, recordings
+from tests.helpers import detect_seizures
+
+FOLDS = sorted((Path(__file__).parents[2] / "training" / "folds").glob("seizures_*.h5"))
+SHIPPED = _scoring.SHIPPED_NETWORK
+SIDES = {
+    "PN00": "right",
+    "PN01": "left",
+    "PN05": "left",
+    "PN06": "left",
+    "PN16": "left",
+}
+WITHOUT_EPILEPSY = (
+    "sleep/*/*/eeg/*.edf",
+    "healthy/*.edf",
+    "healthy/*.set",
+    "uncleaned/*",
+)
+
+
+@pytest.fixture
+def leave_out(monkeypatch):
+    """Return what makes every detector use a network that has not seen a file's person."""
+    if not FOLDS:
+        pytest.skip("make seizures has not been run")
+
+    def choose(name):
+        people = {
+            p: tuple(_scoring.read_network(p).provenance["held_out"]) for p in FOLDS
+        }
+        path = next((p for p in FOLDS if name.startswith(people[p])), SHIPPED)
+        monkeypatch.setattr(_scoring, "SHIPPED_NETWORK", path)
+
+    return choose
+
+
+def siena(data):
+    return sorted(path.name[:6] for path in data.glob("siena/*_seizure.edf"))
+
+
+def alarm_delay(raw, span):
+    """Return the time from a stream's detected onset to its alarm, or NaN."""
+    stream, sfreq = (
+        fd.SeizureDetector().fit(raw).stream(raw.info),
+        int(raw.info["sfreq"]),
+    )
+    for second in range(1, int(span[1]) + 10):
+        stream.push(raw.get_data(start=(second - 1) * sfreq, stop=second * sfreq))
+        if second > span[0] and stream.alarm is not None:
+            return second - stream.alarm
+    return np.nan
+
+
+def count_sides(regions):
+    """Return how many have the side, the side and the lobe, and the wrong side."""
+    pairs = [(SIDES[n[:4]], r.split()) for n, r in regions.items() if n[:4] in SIDES]
+    return (
+        sum(words[0] == side for side, words in pairs),
+        sum(words == [side, "temporal"] for side, words in pairs),
+        sum({words[0], side} == {"left", "right"} for side, words in pairs),
+    )
+
+
+def test_real_seizures(data, report, leave_out):
+    detected, marked, late, delays = {}, {}, [], []
+    for name in siena(data):
+        leave_out(name)
+        raw, span = recordings.staged_seizure(data, name)
+        marked[name] = fd.SeizureDetector().localize(raw, [span]).regions[0]
+        found = detect_seizures(raw)
+        hits = found[
+            (found.onsets < span[1]) & (found.onsets + found.durations > span[0] + 2)
+        ]
+        if len(hits):
+            detected[name] = hits.regions[0]
+            late.append(hits.onsets[0] - span[0])
+        delays.append(alarm_delay(raw, span))
+    report(f"of {len(marked)} seizures, found", len(detected))
+    report("missed", sorted(set(marked) - set(detected)))
+    report("median onset after the mark", f"{np.median(late):.0f} s")
+    report("of 16, side; and lobe; wrong side: as detected", count_sides(detected))
+    report("from the marks", count_sides(marked))
+    report(
+        "alarms; median delay after the detected onset",
+        f"{np.isfinite(delays).sum()}; {np.nanmedian(delays):.1f} s",
+    )
+    assert len(detected) >= 17
+    assert count_sides(detected)[2] == count_sides(marked)[2] == 0
+    assert np.nanmedian(delays) <= 12
+
+
+def test_false_seizures(data, report, leave_out):
+    hours = n_false = 0
+    for pattern in WITHOUT_EPILEPSY:
+        for path, raw in zip(
+            sorted(data.glob(pattern)), recordings.healthy(data, pattern), strict=True
+        ):
+            leave_out(path.name)
+            found = detect_seizures(raw)
+            hours, n_false = hours + found.usable_duration / 3600, n_false + len(found)
+    bound = chi2.ppf(0.95, 2 * n_false + 2) / 2 / hours * 24
+    report(
+        f"false in {hours:.1f} h without epilepsy; 95 % bound a day",
+        f"{n_false}; {bound:.0f}",
+    )
+
+    counts = []
+    for a, b in permutations(siena(data), 2):
+        if a[:4] == b[:4]:
+            leave_out(a)
+            calm, other = (
+                recordings.healthy(data, f"siena/{n}_background.edf")[0] for n in (a, b)
+            )
+            counts.append(
+                len(detect_seizures(recordings.end_to_end([calm, calm, other, calm])))
+            )
+    report(
+        f"false in {len(counts)} joins of a patient's different minutes", sum(counts)
+    )
+    assert not n_false
+    assert np.mean(counts) < 0.2
+
+
+def test_marks_without_a_seizure(data, report):
+    raws = [
+        raw
+        for pattern in WITHOUT_EPILEPSY[:2]
+        for raw in recordings.healthy(data, pattern)
+    ]
+    regions = [
+        fd.SeizureDetector().localize(raw, [[110, 160]]).regions[0] for raw in raws
+    ]
+    n_sided = sum(region.startswith(("left", "right")) for region in regions)
+    report(f"of {len(raws)} marks on normal EEG, given a side", n_sided)
+    assert n_sided < len(raws) / 4
+
+
+@pytest.mark.parametrize("head", [patches.in_ernie, patches.in_colin])
+def test_simulated_seizures_keep_their_lobes(data, report, head):
+    names, truth, rng = (
+        recordings.patches(data)[0],
+        head(data),
+        np.random.default_rng(0),
+    )
+    children = [
+        r for r in recordings.healthy(data, "uncleaned/*.mat") if r.duration > 111
+    ]
+    kept = {lobe: [] for lobe in LOBES}
+    for i, (field, region) in enumerate(zip(truth.fields, truth.regions, strict=True)):
+        raw = children[i % len(children)]
+        course = recordings.seizure_course(raw.times, 70, 30, rng.uniform(3, 9))
+        found = detect_seizures(recordings.add_source(raw, names, field, course, 2))
+        named = (found[np.abs(found.onsets - 70) < 15].regions or [""])[0]
+        lobe = region.split()[1]
+        kept[lobe].append([bool(named), named.endswith(lobe), named == region])
+    for lobe, rows in kept.items():
+        report(
+            f"{head.__name__}, {len(rows)} {lobe}: found; lobe; side too",
+            np.mean(rows, 0).round(2),
+        )
+    assert min(np.mean(rows, 0)[1] for rows in kept.values()) > 0.6

@@ -1,0 +1,1 @@
+"""Rebuilds the seizure detector's network."""
