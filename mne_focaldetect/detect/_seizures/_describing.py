@@ -34,7 +34,6 @@ NO_SIDE, BOTH_SIDES = "no clear side", "bilateral or generalised"
 # Mean merits between which the bins go from the background's chance to a seizure's rhythm
 _CHANCE, _CLEAR = 0.4, 1.2
 _SURE_OF_SIDE = 0.7
-LEAD = 10.0  # s by which a rhythm usually precedes its detection
 _MOST = (10, 90)  # percentiles of the bins, which give the interval and the band
 
 
@@ -81,14 +80,9 @@ def name_onset(rhythm: Rhythm, cap: CapModel) -> dict[str, Any]:
     }
 
 
-def describe(
-    run: Run, blocks: list[Spectra], cap: CapModel, lead: float = LEAD
-) -> Table | None:
-    """Return one row of `SEIZURE_COLUMNS`; None if none of its EEG is usable.
-
-    The rhythm is sought from ``lead`` s before the onset.
-    """
-    start = max(run.onset - lead, 0)
+def describe(run: Run, blocks: list[Spectra], cap: CapModel) -> Table | None:
+    """Return one row of `SEIZURE_COLUMNS`; None if none of its EEG is usable."""
+    start = run.earliest
     usable = [b.times[b.times > start] for b in blocks]
     first = min((times[0] for times in usable if len(times)), default=start)
     stop = min(run.end, first + EARLY)

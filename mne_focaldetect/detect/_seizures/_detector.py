@@ -176,7 +176,7 @@ class SeizureDetector(BaseDetector):
             for start, end in spans.tolist():
                 if not (
                     row := method.describe(
-                        Run(start, end, np.nan), recording, cap, lead=0
+                        Run(start, end, np.nan, start), recording, cap
                     )
                 ):
                     raise ValueError(

@@ -8,7 +8,7 @@ from itertools import chain, pairwise
 from ..._utils import Array
 from ...recording import Band, Block, Recording
 from .._core import CapModel, Table, empty_table, gated_margin, stack, take
-from ._describing import LEAD, SEIZURE_COLUMNS, describe, read_spectra
+from ._describing import SEIZURE_COLUMNS, describe, read_spectra
 from ._onset import EARLY
 from ._runs import Run, find_seizures
 from ._scoring import SECOND_COLUMNS, Scorer
@@ -61,14 +61,12 @@ class AdaptiveSeizureMethod:
         )
         return stack(filter(None, rows), empty_table(SEIZURE_COLUMNS, cap.layout))
 
-    def describe(
-        self, run: Run, recording: Recording, cap: CapModel, lead: float = LEAD
-    ) -> Table | None:
+    def describe(self, run: Run, recording: Recording, cap: CapModel) -> Table | None:
         """Return a seizure's row, from a second look at its EEG; None if it has none."""
         stop = min(run.end, run.onset + 2 * EARLY)  # its first seconds may be bad EEG
         # A copy, since a recording remembers what was usable in its last pass.
-        blocks = read_spectra(copy(recording), self.band, run.onset - lead, stop)
-        return describe(run, blocks, cap, lead)
+        blocks = read_spectra(copy(recording), self.band, run.earliest, stop)
+        return describe(run, blocks, cap)
 
     def margin(self, table: Table) -> Array:
         """Return each run's score less the threshold; below 0 if it fails another limit."""

@@ -14,16 +14,18 @@ APART = 12.0  # s; nearer runs are one seizure, through a burst of muscle or a d
 _SUSTAINED = 6  # seconds, whose mean score is a run's
 EDGE = 1.0  # the score down to which a run is followed
 _PAUSE = 3.5  # s below that, which part the onset from earlier flickers
+_LEAD, _LONGEST_LEAD = 6.0, 25.0  # s before the first flicker, and before the onset
 _SHORTEST_FLAT = 3  # seconds
 _FLAT, _LONGEST_FLAT = -0.5, 10  # a log of the power; seconds
 
 
 class Run(NamedTuple):
-    """A seizure's start and end (s), and its score."""
+    """A seizure's start and end (s), its score, and from when its rhythm is sought (s)."""
 
     onset: float
     end: float
     score: float
+    earliest: float
 
     @property
     def is_brief(self) -> bool:
@@ -69,5 +71,7 @@ def find_seizures(seconds: Table, threshold: float, at_least_one: bool) -> list[
         pauses = np.flatnonzero(np.diff(times[before]) > _PAUSE)
         first = before[pauses[-1] + 1 if len(pauses) else 0]
         end, score = times[rows[-1]] + STEP / 2, sustained[rows].max()
-        runs.append(Run(_onset(seconds, first), float(end), float(score)))
+        onset = _onset(seconds, first)
+        earliest = max(min(onset, times[rows[0]]) - _LEAD, onset - _LONGEST_LEAD, 0)
+        runs.append(Run(onset, float(end), float(score), float(earliest)))
     return runs

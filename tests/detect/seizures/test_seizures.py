@@ -112,7 +112,7 @@ def test_an_onset_with_flattening(in_real_eeg):
 @pytest.mark.parametrize("start", [3.37, 47.5, 70.11])
 def test_cropping_changes_nothing(in_real_eeg, start):
     raw = in_real_eeg(rhythm(400, 40))
-    cropped = raw.copy().crop(start, 500)
+    cropped = raw.copy().crop(start)
     whole, part = detect_seizures(raw), detect_seizures(cropped)
     assert part.onsets + cropped.first_time == pytest.approx(whole.onsets, abs=0.01)
     assert part.durations == pytest.approx(whole.durations, abs=0.01)
