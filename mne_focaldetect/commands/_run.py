@@ -18,7 +18,10 @@ def _demo(args: Namespace) -> str:
     if not args.overwrite:
         refuse_existing(paths.values())
     print("Simulating a right temporal focus, and a seizure at 200 s.")
-    print("The first run compiles the kernels, which takes about a minute.", flush=True)
+    print(
+        "The first run compiles and builds a head, which takes a minute or two.",
+        flush=True,
+    )
     raw, truth = simulate_recording(duration=300, seizures=[(200, 30)], random_state=0)
     settings = Settings(args.method, args.threshold)
     results = analyse(raw, settings, args.n_jobs)
