@@ -165,7 +165,9 @@ def test_preloaded_or_not(route, tmp_path):
 @pytest.mark.parametrize("date", [None, 1e9])
 def test_a_first_sample_that_is_not_zero(route, date):
     raw = patient()
-    later = mne.io.RawArray(raw.get_data(), raw.info, 1250).set_meas_date(date)
+    later = mne.io.RawArray(raw.get_data(), raw.info, 8000).set_meas_date(
+        date
+    )  # a block
     assert_same(ROUTES[route](later), clean_answer(route))
 
 
@@ -177,6 +179,9 @@ def test_a_first_sample_between_those_of_the_analysis():
     sure = expected[expected.score > 4]
     assert len(sure) > 8
     assert_allclose(found.times[found.score > 4], sure.times, atol=0.002)
+    found, expected = (fd.SeizureDetector().fit(x).detect(x) for x in (later, raw))
+    assert_allclose(found.onsets, expected.onsets, atol=2)
+    assert found.regions == expected.regions == ["right temporal"]
 
 
 def broken():

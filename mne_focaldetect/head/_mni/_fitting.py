@@ -16,7 +16,7 @@ from ._packaged import electrodes, fiducials, fsaverage_surface
 _MIRROR = np.array([-1, 1, 1])
 # How far each kind of evidence is trusted, as standard deviations
 _OFF_SCALP, _OFF_NAME = 0.004, 0.008  # m
-_TURN, _SHIFT = 0.15, 0.015  # radians and m, from where the fiducials put the head
+_TURN, _SHIFT = 0.15, 0.04  # radians and m, from where the fiducials put the head
 _STRETCH = 0.05  # of one axis against the others
 _PASSES = 4
 
