@@ -13,7 +13,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.utils import estimator_checks
 
 import mne_focaldetect as fd
-from mne_focaldetect.detect._core._detector import BaseDetector
+from mne_focaldetect.detect._base import BaseDetector
 from tests import exact
 from tests.helpers import detect
 

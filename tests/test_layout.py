@@ -8,7 +8,7 @@ import mne_focaldetect as fd
 
 PACKAGE = Path(fd.__file__).parent
 TREES = {path: ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py")}
-CORE = PACKAGE / "detect" / "_core"
+BASE = PACKAGE / "detect" / "_base"
 
 
 def imported_files(path):
@@ -29,19 +29,18 @@ def imported_files(path):
                 yield next((p for p in options if p in TREES), target / "__init__.py")
 
 
-def test_no_import_circle_but_the_declared_one():
+def test_no_import_circle():
     graph = {path: set(imported_files(path)) for path in TREES}
-    graph[CORE / "_detections.py"].remove(PACKAGE / "detect" / "_foci" / "__init__.py")
     order = list(graphlib.TopologicalSorter(graph).static_order())
     assert set(order) == set(TREES)
 
 
-def test_only_the_core_knows_the_private_state_of_results():
+def test_only_the_base_knows_the_private_state_of_results():
     private = {"_table", "_analysis"}
     reaching = {
         f"{path.relative_to(PACKAGE)}:{node.lineno}"
         for path, tree in TREES.items()
-        if path.parent != CORE or path.name == "_plots.py"
+        if path.parent != BASE or path.name == "_plots.py"
         for node in ast.walk(tree)
         if isinstance(node, ast.Attribute)
         and node.attr in private

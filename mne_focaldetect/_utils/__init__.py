@@ -2,6 +2,7 @@
 
 from ._cache import Cache
 from ._disk_cache import Arrays, cached_arrays, digest, is_cached
+from ._docs import fill_doc
 from ._files import (
     atomic_write,
     check_readable,
@@ -26,7 +27,14 @@ from ._internals import (
 )
 from ._memory import release_memory
 from ._parallel import count_threads, one_blas_thread, thread_map
-from ._parameters import COUNT, NUMBER, POSITIVE, SHARE, check_parameters
+from ._parameters import (
+    COUNT,
+    NUMBER,
+    POSITIVE,
+    SHARE,
+    check_parameters,
+    warn_of_ignored,
+)
 from ._progress import progress, progress_on_terminal
 from ._saving import SavedEstimator, read_saved
 from ._tables import replace_table, with_exact_times, write_table
@@ -56,6 +64,7 @@ __all__ = [
     "count",
     "count_threads",
     "digest",
+    "fill_doc",
     "fill_samples",
     "is_cached",
     "keep_sources",
@@ -76,6 +85,7 @@ __all__ = [
     "set_gain",
     "set_trans_note",
     "thread_map",
+    "warn_of_ignored",
     "with_exact_times",
     "write_state",
     "write_table",

@@ -1,9 +1,11 @@
 """The values that estimators' parameters may take."""
 
+import inspect
 from numbers import Integral, Real
 from typing import Any
 
 import mne
+from mne.utils import warn
 
 from ._internals import Interval, validate_parameter_constraints
 
@@ -32,3 +34,12 @@ def check_parameters(estimator: Any) -> None:
     low, high = values.get("l_freq"), values.get("h_freq")
     if low and high and low >= high:
         raise ValueError(f"l_freq ({low} Hz) must be below h_freq ({high} Hz).")
+
+
+def warn_of_ignored(estimator: Any, names: tuple[str, ...], choice: str) -> None:
+    """Warn of those parameters that were given, although a ``choice`` has no use for them."""
+    defaults = inspect.signature(type(estimator)).parameters
+    for name in names:
+        value, default = getattr(estimator, name), defaults[name].default
+        if value is not default and (default is None or value != default):
+            warn(f"{name} has no effect with {choice}. Leave one of them out.")

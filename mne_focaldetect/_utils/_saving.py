@@ -8,6 +8,7 @@ from sklearn.base import BaseEstimator
 from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import check_is_fitted
 
+from ._docs import fill_doc
 from ._files import read_state, write_state
 from ._mne_objects import decode_object, encode_object
 from ._typing import PathLike
@@ -42,6 +43,7 @@ class SavedEstimator(BaseEstimator):
     def _saved_parameters(self) -> dict[str, Any]:
         return self.get_params(deep=False) | dict.fromkeys(self._not_saved)
 
+    @fill_doc
     def save(self, fname: PathLike, overwrite: bool = False) -> None:
         """Write the fitted estimator to an HDF5 file, for `read_estimator`.
 
@@ -49,8 +51,7 @@ class SavedEstimator(BaseEstimator):
         ----------
         fname : path-like
             The file, by convention ending in ``.h5``.
-        overwrite : bool
-            Whether an existing file may be replaced.
+        %(overwrite)s
         """
         check_is_fitted(self)
         write_state(fname, self._saved_as, ESTIMATOR_FORMAT, self._encode(), overwrite)

@@ -1,28 +1,25 @@
 """From blocks to detections and foci, and their scoring."""
 
-from ._core import (
-    EXPORTED_COLUMNS,
+from ._base import (
     Detections,
     EventScore,
     Scan,
     Stream,
     ThresholdCurves,
-    analysis_of,
     check_detections,
     concatenate_detections,
     count_discharges,
     count_seizures,
-    cut_snippets,
     make_event_scorer,
     match_events,
     pair_seizures,
     read_detections,
     score_events,
-    spans_of,
     threshold_curves,
     with_marks,
     with_more,
 )
+from ._core import EXPORTED_COLUMNS, cut_snippets
 from ._discharges import (
     MIN_SCORE,
     DischargeClassifier,
@@ -34,6 +31,7 @@ from ._discharges import (
 from ._foci import Foci, Focus, Mimic
 from ._preictal import PreictalMonitor, WarningScore, score_warnings
 from ._rbf import RBFNetwork, RBFSpikeDetector
+from ._released import analysis_of, spans_of
 from ._saved import read_estimator, read_scan
 from ._seizures import (
     SHORTEST_SEIZURE,

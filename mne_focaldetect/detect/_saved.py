@@ -3,8 +3,9 @@
 from typing import Any
 
 from .._utils import PathLike, read_saved, read_state
+from ._base import SCAN_FORMAT, Scan
 from ._classic import ClassicMethod
-from ._core import SCAN_FORMAT, AnalysisInfo, Scan
+from ._core import AnalysisInfo
 from ._discharges import AdaptiveMethod
 from ._rbf import RBFMethod
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from mne.utils import logger, use_log_level, warn
 
-from .._utils import PathLike, Verbose, count
+from .._utils import PathLike, Verbose, count, fill_doc
 from ..batch import Batch, Job, Outcome, Settings, attempt
 from ..recording import read_events
 from ._marks import (
@@ -107,6 +107,7 @@ def _log(outcome: Outcome) -> None:
         logger.info(outcome.text)
 
 
+@fill_doc
 def evaluate(
     paths: PathLike | Iterable[PathLike],
     out: PathLike,
@@ -165,8 +166,7 @@ def evaluate(
         Whether to replace results whose input or options have changed.
     overwrite : bool
         Whether to do everything again.
-    verbose : bool | str | int | None
-        The level of MNE's logger during the call.
+    %(verbose)s
 
     Returns
     -------

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, count
+from .._utils import Array, count, fill_doc
 from ._plots import plot_evaluation, rate_unit
 from ._statistics import (
     FIGURES,
@@ -85,6 +85,7 @@ class Evaluation:
     def __repr__(self) -> str:
         return f"<Evaluation | {' | '.join(str(self).splitlines())}>"
 
+    @fill_doc
     def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot each patient's sensitivity, and the curves over the threshold.
 
@@ -92,8 +93,7 @@ class Evaluation:
         ----------
         axes : list of matplotlib.axes.Axes | None
             Three axes for each kind of event. None makes a figure.
-        show : bool
-            Whether to show the figure.
+        %(show)s
 
         Returns
         -------

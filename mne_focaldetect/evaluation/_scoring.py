@@ -27,7 +27,6 @@ from ..detect import (
     pair_seizures,
     read_detections,
     seizures_by_threshold,
-    spans_of,
 )
 from ..recording import check_marks_inside, marked_spans, sort_marks
 from ..review import Excerpts
@@ -45,7 +44,7 @@ def _errors(
 ) -> tuple[int, Array, Array]:
     """Return the number of hits, and the (start, end) of the misses and the false events."""
     if found.kind == "seizure":
-        detected, marked, overlap = pair_seizures(spans_of(found), marks)
+        detected, marked, overlap = pair_seizures(found.spans, marks)
         return (
             int(overlap.any(0).sum()),
             marked[~overlap.any(0)],
@@ -55,7 +54,7 @@ def _errors(
     return (
         len(pairs),
         np.delete(marks, pairs[:, 1], 0),
-        np.delete(spans_of(found), pairs[:, 0], 0),
+        np.delete(found.spans, pairs[:, 0], 0),
     )
 
 

@@ -103,6 +103,14 @@ class Layout:
         unmix = (basis[keep].T / values[keep]) @ left[:, keep].T
         return Reference(good.copy(), unmix * good, np.ascontiguousarray(basis[keep]))
 
+    def equals(self, other: "Layout") -> bool:
+        """Tell whether another has the same channels, on electrodes in the same places."""
+        same = (self.channels, self.electrodes) == (other.channels, other.electrodes)
+        return same and all(
+            np.array_equal(getattr(self, name), getattr(other, name))
+            for name in ("pos", "incidence", "unknown")
+        )
+
     def connected_groups(self) -> Array:
         """Return a number for each electrode, shared by those whose difference is measured."""
         # A projector mixes the channels a little, but joins and parts none.

@@ -5,11 +5,12 @@ from pathlib import Path
 import mne
 from mne.utils import use_log_level
 
-from .._utils import PathLike, Verbose, read_samples
+from .._utils import PathLike, Verbose, fill_doc, read_samples
 from ._formats import format_of
 from ._standardize import set_montage
 
 
+@fill_doc
 def read_recording(
     fname: PathLike,
     *,
@@ -32,8 +33,7 @@ def read_recording(
         MNE's montages. Only channels without 10–20 names, such as numbered nets, need it.
     allow_truncated : bool
         Read what there is of a file that is shorter than its header says.
-    verbose : bool | str | int | None
-        The level of MNE's logger during the call.
+    %(verbose)s
 
     Returns
     -------

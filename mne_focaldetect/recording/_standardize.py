@@ -6,7 +6,7 @@ import mne
 import numpy as np
 from mne.utils import use_log_level
 
-from .._utils import Verbose, list_names
+from .._utils import Verbose, fill_doc, list_names
 from ._formats import as_montage
 from ._names import other_signal, parse_label
 from ._placing import given_positions, label_channels, make_layout
@@ -36,6 +36,7 @@ def set_montage(raw: mne.io.BaseRaw, montage: Any) -> None:
     raw.set_montage(renamed, on_missing="ignore")
 
 
+@fill_doc
 def standardize_recording(
     raw: mne.io.BaseRaw, *, verbose: Verbose = None
 ) -> mne.io.BaseRaw:
@@ -49,8 +50,7 @@ def standardize_recording(
     ----------
     raw : mne.io.Raw
         The recording, preloaded or not.
-    verbose : bool | str | int | None
-        The level of MNE's logger during the call.
+    %(verbose)s
 
     Returns
     -------

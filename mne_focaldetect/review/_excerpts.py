@@ -8,7 +8,7 @@ import numpy as np
 
 from .._drawing import AVERAGE, Derivation, reading_montages, round_size
 from .._utils import Array
-from ..detect import Detections, analysis_of
+from ..detect import Detections
 
 # The rate (Hz), and the seconds before and after a discharge's peak or a seizure's onset
 _EXTENTS = {"discharge": (128.0, 1.5, 1.5), "seizure": (100.0, 5.0, 15.0)}
@@ -23,7 +23,7 @@ class Excerpts:
     def __init__(self, found: Detections, raw: mne.io.BaseRaw) -> None:
         self._found, self._raw = found, raw
         self._sfreq, self._before, self._after = _EXTENTS[found.kind]
-        layout = analysis_of(found).cap.layout
+        layout = found.analysis.cap.layout
         montages = reading_montages(layout, found.scalp.directions, False)
         self._stored = [row.plus for row in montages["Average"]]
         self._first = next(iter(montages.values()))

@@ -12,7 +12,6 @@ from ..detect import (
     Focus,
     Mimic,
     SeizureSummary,
-    spans_of,
     summarize_seizures,
 )
 from ..recording import within
@@ -100,7 +99,7 @@ def gather_findings(
         mimics,
         seizures,
         summarize_seizures(seizures, foci),
-        n_ictal=int(within(found.times, spans_of(seizures)).sum()),
+        n_ictal=int(within(found.times, seizures.spans).sum()),
         gaps=gaps[gaps[:, 1] - gaps[:, 0] > _SHORTEST_GAP],
         coverage=describe_coverage(found),
         poorly_seen=is_poorly_seen(found),

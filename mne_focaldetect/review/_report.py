@@ -13,7 +13,7 @@ from mne.utils import use_log_level
 
 from .. import __version__
 from .._drawing import focus_color
-from .._utils import Verbose, release_memory
+from .._utils import Verbose, fill_doc, release_memory
 from ..detect import (
     Detections,
     Foci,
@@ -37,6 +37,7 @@ _LONG = 3600.0  # s; with more EEG, freeing each figure is worth its time
 _MAX_CLASSIC = 1  # the classic rule's are mostly healthy rhythms
 
 
+@fill_doc
 def make_report(
     raw: mne.io.BaseRaw,
     found: Detections,
@@ -71,8 +72,7 @@ def make_report(
         Between the head frame and that image. None is the one of the detector's Forward.
     title : str
         The page's heading.
-    verbose : bool | str | int | None
-        The level of MNE's logger during the call.
+    %(verbose)s
 
     Returns
     -------

@@ -8,7 +8,7 @@ import mne
 import numpy as np
 from mne.utils import use_log_level
 
-from .._utils import Array, Verbose
+from .._utils import Array, Verbose, fill_doc
 from ..head import make_lead_field
 from ..recording import TEN_TWENTY, Band, Layout, Recording, make_layout
 from ._artefacts import heartbeats
@@ -77,6 +77,7 @@ class Truth:
         ]
 
 
+@fill_doc
 def simulate_recording(
     raw: mne.io.BaseRaw | None = None,
     *,
@@ -129,8 +130,7 @@ def simulate_recording(
         positions and their gains are drawn at random.
     random_state : int | numpy.random.Generator | None
         The seed.
-    verbose : bool | str | int | None
-        The level of MNE's logger during the call.
+    %(verbose)s
 
     Returns
     -------

@@ -1,6 +1,6 @@
 """The figures and the report under one name; each lies beside the result that it shows."""
 
-from ..detect._core._plots import plot_curves, plot_detections, plot_event, plot_scan
+from ..detect._base._plots import plot_curves, plot_detections, plot_event, plot_scan
 from ..detect._foci._plots import plot_focus
 from ..detect._preictal._plots import plot_profile
 from ..detect._rbf._plots import plot_training

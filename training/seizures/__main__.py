@@ -15,7 +15,10 @@ from tqdm.auto import tqdm
 
 from mne_focaldetect._numeric import Network
 from mne_focaldetect._utils import Array, library_versions, one_blas_thread
-from mne_focaldetect.detect._seizures._scoring import SHIPPED_NETWORK, SeizureNetwork
+from mne_focaldetect.detect._seizures._finding._scoring import (
+    SHIPPED_NETWORK,
+    SeizureNetwork,
+)
 
 from .._examples import Examples, join
 from .._fitting import fit_perceptron

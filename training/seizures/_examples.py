@@ -5,8 +5,11 @@ from itertools import zip_longest
 import numpy as np
 
 from mne_focaldetect.detect._core import SFREQ, adaptive_band
-from mne_focaldetect.detect._seizures._features import FeatureReader, with_context
-from mne_focaldetect.detect._seizures._spectra import (
+from mne_focaldetect.detect._seizures._finding._features import (
+    FeatureReader,
+    with_context,
+)
+from mne_focaldetect.detect._seizures._finding._spectra import (
     WINDOW,
     measure_powers,
     short_spectra,

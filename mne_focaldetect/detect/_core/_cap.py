@@ -106,3 +106,16 @@ class CapModel:
             maps = table["maps"][rows].astype(float)
             fits.put(rows, self.locate(maps, reference, n_jobs))
         return table | fits._asdict()
+
+    def whole_maps(self, table: Table) -> Array:
+        """Return events' maps, with the dipole's field where an electrode was missing."""
+        maps, whole = np.array(table["maps"], np.float32), self.layout.reference()
+        for rows, reference in self.layout.group(table["good"]):
+            if not reference.good.all():
+                gain = self.lead_field.gain(table["pos"][rows])
+                field = (gain @ table["moment"][rows, :, None])[..., 0]
+                unseen = (
+                    whole.basis.T @ whole.basis - reference.basis.T @ reference.basis
+                )
+                maps[rows] += field @ unseen
+        return maps

@@ -52,9 +52,6 @@ ONSET_COLUMNS: Columns = INTERVAL_COLUMNS | {
     "gyrus": Column("Its likeliest gyrus, or empty text.", dtype=str),
     "lobes": Column("The probability of each of REGIONS.", None, (len(REGIONS),)),
 }
-CHANCE_COLUMNS: Columns = {  # of the adaptive method's discharges, for their foci
-    "lookalikes": Column("Near misses with the same field that resemble an artefact.")
-}
 # What only some methods' events have, and users get if they do
 OPTIONAL_COLUMNS: Columns = SHAPE_COLUMNS | RHYTHM_COLUMNS
 

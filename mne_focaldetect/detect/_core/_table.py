@@ -51,12 +51,32 @@ def in_time_order(table: Table) -> Table:
     return take(table, np.argsort(table["times"], kind="stable"))
 
 
+class TableStack:
+    """Gathers tables one by one, each of which has at least the columns of ``empty``."""
+
+    def __init__(self, empty: Table) -> None:
+        self._columns = {name: [column] for name, column in empty.items()}
+        self._count = 0
+
+    def append(self, table: Table) -> None:
+        """Add a table's rows."""
+        self._count += 1
+        for name, parts in self._columns.items():
+            parts.append(table[name])
+            if (
+                self._count % _GATHERED == 0
+            ):  # a day's small arrays would riddle the heap
+                parts[-_GATHERED:] = [np.concatenate(parts[-_GATHERED:])]
+
+    def join(self) -> Table:
+        """Return all the rows, and forget them."""
+        names = list(self._columns)
+        return {name: np.concatenate(self._columns.pop(name)) for name in names}
+
+
 def stack(tables: Iterable[Table], empty: Table) -> Table:
     """Join tables, each of which has at least the columns of ``empty``."""
-    columns = {name: [column] for name, column in empty.items()}
-    for i, table in enumerate(tables, 1):
-        for name, parts in columns.items():
-            parts.append(table[name])
-            if i % _GATHERED == 0:  # a day's small arrays would riddle the heap
-                parts[-_GATHERED:] = [np.concatenate(parts[-_GATHERED:])]
-    return {name: np.concatenate(columns.pop(name)) for name in empty}
+    gathered = TableStack(empty)
+    for table in tables:
+        gathered.append(table)
+    return gathered.join()

@@ -1,6 +1,7 @@
 """The adaptive method: whitening, candidates, features, classifier, events."""
 
-from ._candidates import CONTEXT, find_candidates
+from .._core import CONTEXT
+from ._candidates import find_candidates
 from ._classifier import (
     FLANK_CLASS,
     PEAK_CLASS,

@@ -15,7 +15,6 @@ from ._bands import BAND_SHAPES
 from ._candidate_kernels import filter_at, pick_peaks
 from ._whitening import TEMPLATES, Whitened, whiten
 
-CONTEXT = 3.0  # s of EEG that a block has on each side
 REACH = 80  # samples of waveform on each side of a peak
 _PEAK = slice(REACH - 8, REACH + 9)  # the samples whose range is its height
 _EDGE = 16  # samples beside a break, where the filters guess

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._numeric import Network
-from ..._utils import Array, PathLike, list_names, read_state, write_state
+from ..._utils import Array, PathLike, fill_doc, list_names, read_state, write_state
 from .._core import Table
 from ._candidates import Candidates
 from ._features import FEATURE_NAMES, compute_features
@@ -79,6 +79,7 @@ class DischargeClassifier:
         """The version of the files that `save` writes."""
         return _FORMAT
 
+    @fill_doc
     def save(self, fname: PathLike, overwrite: bool = False) -> None:
         """Write the classifier to an HDF5 file, for `read_classifier`.
 
@@ -86,8 +87,7 @@ class DischargeClassifier:
         ----------
         fname : path-like
             The file, by convention ending in ``.h5``.
-        overwrite : bool
-            Whether an existing file may be replaced.
+        %(overwrite)s
         """
         write_state(fname, _KIND, _FORMAT, encode_classifier(self), overwrite)
 

@@ -9,7 +9,7 @@ import mne
 import numpy as np
 
 from ..._numeric import unit
-from ..._utils import SHARE, PathLike, StrOptions, Verbose
+from ..._utils import SHARE, PathLike, StrOptions, Verbose, fill_doc, warn_of_ignored
 from ...localize import BaseLocalizer
 from ...recording import (
     Band,
@@ -24,19 +24,9 @@ from ...recording import (
     pair_with_marks,
     rejected_spans,
 )
+from .._base import BaseDetector, Detections, Scan, Stream, make_detections
 from .._classic import CLASSIC_CONSTRAINTS, ClassicMethod, Limits
-from .._core import (
-    SHAPE_COLUMNS,
-    BaseDetector,
-    CapModel,
-    Detections,
-    Scan,
-    Stream,
-    Table,
-    adaptive_band,
-    make_detections,
-    windows,
-)
+from .._core import SHAPE_COLUMNS, CapModel, Table, adaptive_band, windows
 from ._classifier import (
     DischargeClassifier,
     decode_classifier,
@@ -46,7 +36,7 @@ from ._classifier import (
 from ._method import THRESHOLD, WINDOW, AdaptiveMethod
 from ._shape import SHAPE_REACH, measure_shape
 from ._teaching import (
-    Lesson,
+    MarkedEEG,
     Template,
     describe_marked,
     learn_from_marks,
@@ -58,6 +48,7 @@ _CLASSIC = {
     "spike": (0.25, 0.025, Limits(0.65, 0.0625)),
     "rhythm": (1.0, 0.1, Limits(0.7, 0.05)),
 }
+_IGNORED_BY = {"classic": ("threshold", "classifier"), "adaptive": ("step",)}
 _NOT_SCANNED = (
     "threshold",
     "min_dominance",
@@ -70,6 +61,7 @@ _NOT_SCANNED = (
 _REMEMBERED = 2_000_000  # values in the largest scan that is kept for a search
 
 
+@fill_doc
 class FocalDetector(BaseDetector):
     r"""Find epileptiform discharges in scalp EEG, and fit a dipole to each.
 
@@ -118,14 +110,11 @@ class FocalDetector(BaseDetector):
     l_freq, h_freq : float | None
         The band-pass (Hz); None leaves that side open. The adaptive method never looks
         outside 1–45 Hz.
-    picks : str | array-like | slice | None
-        The channels to choose from. Only scalp EEG that is not marked bad is used.
+    %(picks)s
     info : mne.Info | None
         The channels, for epochs that are given as an array.
-    n_jobs : int | None
-        The number of threads; -1 is one for each core.
-    verbose : bool | str | int | None
-        The level of MNE's logger while the detector works.
+    %(n_jobs)s
+    %(verbose)s
 
     Attributes
     ----------
@@ -221,16 +210,17 @@ class FocalDetector(BaseDetector):
             raise ValueError(
                 "The classic method cannot adapt. Leave method or adapt out."
             )
+        warn_of_ignored(self, _IGNORED_BY[self.method], f"method={self.method!r}")
         self.classifier_ = self._read_classifier()
         self.templates_: tuple[Template, ...] = ()
         self._make_method()  # which refuses another method's settings
         if self.adapt and y is not None:
             band = adaptive_band(self.l_freq, self.h_freq)
             self.templates_ = learn_from_marks(
-                self._lessons(X, y), band, self.classifier_, self.n_jobs
+                self._marked_eeg(X, y), band, self.classifier_, self.n_jobs
             )
 
-    def _lessons(self, X: Any, y: Any) -> Iterator[Lesson]:
+    def _marked_eeg(self, X: Any, y: Any) -> Iterator[MarkedEEG]:
         if holds_raws(X):
             marked = [
                 (raw, discharge_spans(marks, raw), rejected_spans(marks, raw))
@@ -243,7 +233,7 @@ class FocalDetector(BaseDetector):
             ]
         for raw, accepted, rejected in marked:
             cap = self._cap(raw.info)
-            yield Lesson(Recording(raw, cap.layout), cap, accepted, rejected)
+            yield MarkedEEG(Recording(raw, cap.layout), cap, accepted, rejected)
 
     def _make_method(self) -> AdaptiveMethod | ClassicMethod:
         given = self.min_dominance, self.max_residual

@@ -31,10 +31,11 @@ PHASE_COLUMNS = TRANSIENT_COLUMNS | RANKING_COLUMNS
 
 _RANK_BY_MISFIT, _RANK_BY_ENERGY = -6.0, 0.5  # beside peak_log_p, among the phases
 _BILATERAL = 0.15  # a residual beyond it says no more, since two sides may fire
-_LAST = -1e3  # added to the rank of a phase that must not stand for any other
 
-SURE = 2.0  # the score from which a discharge lends to others
-_MAX_LENT, _SHARE_LENT, _MAX_BONUS = 3.0, 0.6, 3.0  # of its score above that; in all
+SURE = 2.0  # the score from which a discharge supports others
+_MAX_EXCESS = 3.0  # of its score above that, beyond which it gives no more
+_SUPPORT_SHARE = 0.6  # of that excess, which a transient with its field gains
+_MAX_BONUS = 3.0  # from all the sure discharges together
 _UNLIKE, _ALIKE = 0.75, 0.9  # cosines between which a map counts as the same in part
 _OWN_COMPLEX, RECURRENCE = 0.5, 30.0  # s, between which another discharge counts
 
@@ -59,25 +60,28 @@ def join_phases(phases: Table) -> Table:
     score is that of the most convincing phase.
     """
     scores = phases["score"]
-    ranks = np.where(scores > MIN_SCORE, rank_phases(phases), scores + _LAST)
+    # A phase that has no say comes after all that have one.
+    has_say = scores > MIN_SCORE
+    merit = np.where(has_say, rank_phases(phases), scores)
+    ranks = np.argsort(np.lexsort((merit, has_say)))
     kept = suppress_non_maxima(phases["times"], ranks, DISCHARGE_SPAN)
     best = scores.copy()
     np.maximum.at(best, kept, scores)
     rows = np.unique(kept)
     transients, best = without(take(phases, rows), RANKING_COLUMNS), best[rows]
-    heard = best > MIN_SCORE
-    times, maps = transients["times"][heard], unit(transients["maps"][heard])
-    best[heard] += recurrence_bonus(times, maps, best[heard])
+    counted = best > MIN_SCORE
+    times, maps = transients["times"][counted], unit(transients["maps"][counted])
+    best[counted] += recurrence_bonus(times, maps, best[counted])
     return transients | {"score": best}
 
 
 def recurrence_bonus(times: Array, maps: Array, scores: Array) -> Array:
     """Return what each transient gains from sure ones nearby that have its unit map.
 
-    Discharges repeat their field. So do artefacts, which is why only sure ones lend.
+    Discharges repeat their field. So do artefacts, which is why only sure ones count.
     """
     sure = np.flatnonzero(scores > SURE)
-    loans = _SHARE_LENT * np.minimum(scores - SURE, _MAX_LENT)
+    support = _SUPPORT_SHARE * np.minimum(scores - SURE, _MAX_EXCESS)
     first, last = np.searchsorted(times[sure], [times - RECURRENCE, times + RECURRENCE])
     bonus = np.zeros(len(times))
     for step in range((last - first).max(initial=0)):
@@ -86,7 +90,7 @@ def recurrence_bonus(times: Array, maps: Array, scores: Array) -> Array:
         cosines = np.abs(np.vecdot(maps[rows], maps[others]))
         apart = np.abs(times[rows] - times[others]) > _OWN_COMPLEX
         bonus[rows] += (
-            apart * loans[others] * np.interp(cosines, [_UNLIKE, _ALIKE], [0, 1])
+            apart * support[others] * np.interp(cosines, [_UNLIKE, _ALIKE], [0, 1])
         )
     return np.minimum(bonus, _MAX_BONUS)
 

@@ -1,6 +1,5 @@
 """The adaptive method: what is new against the background, and looks like a discharge."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -11,15 +10,17 @@ from ...recording import Band, Block, Recording
 from .._core import (
     CapModel,
     Table,
+    TableStack,
     Trace,
     empty_table,
     gated_margin,
     in_time_order,
+    share_blocks,
     stack,
     take,
     without,
 )
-from ._candidates import CONTEXT, Candidates, find_candidates
+from ._candidates import Candidates, find_candidates
 from ._classifier import DischargeClassifier, passes_screen, rank_candidates
 from ._events import (
     CLASS_COLUMNS,
@@ -63,13 +64,15 @@ class AdaptiveMethod:
         self, recording: Recording, cap: CapModel, n_jobs: int | None, keep_all: bool
     ) -> Table:
         """Return a row for each transient or, to save time, each that may pass."""
-        phases, matches = self.search(recording, cap, n_jobs, keep_all)
-        table = self.transients(phases, matches, np.diff(recording.usable).sum() / 60)
-        suspect = ~np.isin(self.classifier.classes, _FAINT)[table["other_class"]]
-        table["lookalikes"] = count_lookalikes(table, suspect)
-        if not keep_all:
-            table = take(table, table["score"] > self.threshold)
-        return cap.with_dipoles(table, n_jobs)
+        scan = self.start_scan(recording, cap, keep_all)
+        share_blocks(recording, [scan], n_jobs)
+        return scan.finish(n_jobs)
+
+    def start_scan(
+        self, recording: Recording, cap: CapModel, keep_all: bool
+    ) -> "DischargeScan":
+        """Return the work of `scan`, for blocks that other analyses share."""
+        return DischargeScan(self, recording, cap, keep_all)
 
     def transients(self, phases: Table, matches: Table, minutes: float) -> Table:
         """Return a row for each transient, from what `search` found in so much EEG."""
@@ -82,60 +85,9 @@ class AdaptiveMethod:
         self, recording: Recording, cap: CapModel, n_jobs: int | None, keep_all: bool
     ) -> tuple[Table, Table]:
         """Return the transients' phases in order of time, and the templates' matches."""
-        no_matches = empty_table(MATCH_COLUMNS, cap.layout)
-        empty = empty_table(PHASE_COLUMNS, cap.layout)
-        floor = -np.inf if keep_all else min(MIN_SCORE, self.threshold)
-
-        def judge(found: Candidates, screened_out: bool) -> Table:
-            if len(found) == 0:
-                return empty
-            scored = self._score(found, screened_out)
-            rows = np.flatnonzero(scored["score"] > floor)
-            if len(rows) == 0:
-                return empty
-            return measure_candidates(found.only(rows), self.window) | take(
-                scored, rows
-            )
-
-        def phases_of(found: Candidates) -> Table:
-            if len(found) == 0:
-                return empty
-            passed = passes_screen(self.classifier, found)
-            table = judge(found.only(passed), screened_out=False)
-            if floor < MIN_SCORE:
-                return stack(
-                    [table, judge(found.only(~passed), screened_out=True)], empty
-                )
-            return table
-
-        def scan_block(block: Block) -> tuple[Table, Table]:
-            topographies = cap.topographies(block.reference)
-            found = find_candidates(block, topographies, at_least_one=keep_all)
-            if not self.templates:
-                return phases_of(found), no_matches
-            return phases_of(found), find_matches(
-                found, self.templates, cap.layout, self.window
-            )
-
-        matches = []
-
-        def all_phases() -> Iterator[Table]:
-            for phases, matched in recording.map(
-                scan_block, self.band, context=CONTEXT, n_jobs=n_jobs, anchored=True
-            ):
-                matches.append(matched)
-                yield phases
-
-        return in_time_order(stack(all_phases(), empty)), stack(matches, no_matches)
-
-    def _score(self, found: Candidates, screened_out: bool) -> Table:
-        """Classify candidates; those that the screen has stopped only roughly."""
-        if screened_out:
-            found = replace(found, dipole_steps=0)
-        scored = rank_candidates(self.classifier, found)
-        if screened_out:  # so that a scan of all finds what one that skips these does
-            scored["score"] = np.minimum(scored["score"], MIN_SCORE)
-        return scored
+        scan = self.start_scan(recording, cap, keep_all)
+        share_blocks(recording, [scan], n_jobs)
+        return scan.gathered()
 
     def margin(self, table: Table) -> Array:
         """Return by how much each row passes."""
@@ -177,3 +129,75 @@ class AdaptiveMethod:
     def start_stream(self, cap: CapModel) -> DischargeStream:
         """Return the state of a new stream."""
         return DischargeStream(self, cap)
+
+
+class DischargeScan:
+    """Scores each block's candidates, and gathers those that may pass."""
+
+    def __init__(
+        self,
+        method: AdaptiveMethod,
+        recording: Recording,
+        cap: CapModel,
+        keep_all: bool,
+    ) -> None:
+        self._method, self._recording, self._cap = method, recording, cap
+        self._keep_all, self.band = keep_all, method.band
+        self._floor = -np.inf if keep_all else min(MIN_SCORE, method.threshold)
+        self._no_phases = empty_table(PHASE_COLUMNS, cap.layout)
+        self._no_matches = empty_table(MATCH_COLUMNS, cap.layout)
+        self._phases = TableStack(self._no_phases)
+        self._matches = TableStack(self._no_matches)
+
+    def _judge(self, found: Candidates, screened_out: bool) -> Table:
+        """Classify candidates; those that the screen has stopped only roughly."""
+        if len(found) == 0:
+            return self._no_phases
+        rough = replace(found, dipole_steps=0) if screened_out else found
+        scored = rank_candidates(self._method.classifier, rough)
+        if screened_out:  # so that a scan of all finds what one that skips these does
+            scored["score"] = np.minimum(scored["score"], MIN_SCORE)
+        rows = np.flatnonzero(scored["score"] > self._floor)
+        if len(rows) == 0:
+            return self._no_phases
+        measured = measure_candidates(found.only(rows), self._method.window)
+        return measured | take(scored, rows)
+
+    def _phases_of(self, found: Candidates) -> Table:
+        if len(found) == 0:
+            return self._no_phases
+        passed = passes_screen(self._method.classifier, found)
+        table = self._judge(found.only(passed), screened_out=False)
+        if self._floor >= MIN_SCORE:
+            return table
+        others = self._judge(found.only(~passed), screened_out=True)
+        return stack([table, others], self._no_phases)
+
+    def measure(self, block: Block) -> tuple[Table, Table]:
+        """Return one block's phases, and the templates' matches in it."""
+        method, topographies = self._method, self._cap.topographies(block.reference)
+        found = find_candidates(block, topographies, at_least_one=self._keep_all)
+        phases, matches = self._phases_of(found), self._no_matches
+        if method.templates:
+            layout = self._cap.layout
+            matches = find_matches(found, method.templates, layout, method.window)
+        return phases, matches
+
+    def collect(self, measured: tuple[Table, Table]) -> None:
+        """Keep what `measure` returned."""
+        self._phases.append(measured[0])
+        self._matches.append(measured[1])
+
+    def gathered(self) -> tuple[Table, Table]:
+        """Return all the phases in order of time, and all the matches."""
+        return in_time_order(self._phases.join()), self._matches.join()
+
+    def finish(self, n_jobs: int | None) -> Table:
+        """Return a row for each transient, with its dipole."""
+        method, minutes = self._method, np.diff(self._recording.usable).sum() / 60
+        table = method.transients(*self.gathered(), minutes)
+        suspect = ~np.isin(method.classifier.classes, _FAINT)[table["other_class"]]
+        table["lookalikes"] = count_lookalikes(table, suspect)
+        if not self._keep_all:
+            table = take(table, table["score"] > method.threshold)
+        return self._cap.with_dipoles(table, n_jobs)

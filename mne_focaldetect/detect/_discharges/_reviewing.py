@@ -5,15 +5,16 @@ import numpy as np
 
 from ..._utils import Array
 from ...recording import Band, Recording
+from .._base import Detections, make_detections
 from .._classic import Limits
-from .._core import Detections, adaptive_band, analysis_of, make_detections, take
+from .._core import adaptive_band, take
 from ._classifier import read_classifier
 from ._method import THRESHOLD, WINDOW, AdaptiveMethod
-from ._teaching import IGNORED, Lesson, describe_marked, learn_from_marks
+from ._teaching import IGNORED, MarkedEEG, describe_marked, learn_from_marks
 
 
 def _band(found: Detections) -> Band:
-    band = analysis_of(found).band
+    band = found.analysis.band
     return adaptive_band(band.l_freq, band.h_freq)
 
 
@@ -21,7 +22,7 @@ def place_discharges(
     found: Detections, raw: mne.io.BaseRaw, times: Array, tolerance: float
 ) -> Detections:
     """Return a discharge at the best peak within ``tolerance`` of each of ``times`` (s)."""
-    analysis = analysis_of(found)
+    analysis = found.analysis
     table = describe_marked(
         np.column_stack([times, times]),
         Recording(raw, analysis.cap.layout),
@@ -42,12 +43,12 @@ def find_similar(
     n_jobs: int | None,
 ) -> tuple[Detections, Array]:
     """Adapt to some peaks (s); return what is then found, and the times that are ignored."""
-    analysis, band, classifier = analysis_of(found), _band(found), read_classifier()
+    analysis, band, classifier = found.analysis, _band(found), read_classifier()
     cap, recording = analysis.cap, Recording(raw, analysis.cap.layout)
-    lesson = Lesson(
+    marked = MarkedEEG(
         recording, cap, *(np.column_stack([t, t]) for t in (accepted, rejected))
     )
-    templates = learn_from_marks([lesson], band, classifier, n_jobs)
+    templates = learn_from_marks([marked], band, classifier, n_jobs)
     method = AdaptiveMethod(band, classifier, WINDOW, THRESHOLD, *Limits(), templates)
     table = method.transients(
         *method.search(recording, cap, n_jobs, False), analysis.minutes

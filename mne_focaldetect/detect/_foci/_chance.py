@@ -1,10 +1,14 @@
 """How many false detections would gather in one place, and how unlikely a group then is."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from scipy.special import gammainc
 
 from ..._utils import Array
-from .._core import Detections, lookalikes
+
+if TYPE_CHECKING:
+    from .._base import Detections
 
 # False detections a minute that share one field, in people without epilepsy. The adaptive
 # method's are those above a score of 0. The others' scores say little: theirs are the mean
@@ -17,29 +21,29 @@ _MARKED = 1e-4  # the share of false detections that a reader would mark
 _IN_ONE_FIELD = 0.15  # the share of scattered detections that one group would hold
 
 
-def _tail_of_score(found: Detections) -> Array:
+def _tail_of_score(found: "Detections") -> Array:
     """Return the share of the method's false rate that is as strong as each detection."""
     if found.parameters.get("method") != "adaptive":
         return np.ones(len(found))
     return np.exp(-_SLOPE * np.clip(found.score, *_SCORES))
 
 
-def _tail(found: Detections) -> Array:
+def _tail(found: "Detections") -> Array:
     return np.where(found.marked, _MARKED, _tail_of_score(found))
 
 
-def map_weights(found: Detections) -> Array:
+def map_weights(found: "Detections") -> Array:
     """Return how much each map counts in its group's. A mark does not make it less noisy."""
     return _tail_of_score(found) ** -0.25
 
 
-def expected_of_method(found: Detections) -> Array:
+def expected_of_method(found: "Detections") -> Array:
     """Return how many false detections like each the method makes in as much EEG."""
     rate = _FALSE_RATES[found.parameters.get("method", "rbf")]
     return rate * max(found.usable_duration / 60, 1) * _tail(found)
 
 
-def expected_of_recording(found: Detections, scattered: Array) -> Array:
+def expected_of_recording(found: "Detections", scattered: Array) -> Array:
     """Return how many more this recording's own noise would add.
 
     That shows in the detections that belong to no group, the rows ``scattered``, and in
@@ -47,7 +51,10 @@ def expected_of_recording(found: Detections, scattered: Array) -> Array:
     """
     others = np.sort(found.score[scattered])
     as_strong = len(others) - np.searchsorted(others, found.score)
-    crowd = _PER_LOOKALIKE * lookalikes(found) * _tail(found)
+    lookalikes = found.table.get(
+        "lookalikes", 0
+    )  # which only the adaptive method counts
+    crowd = _PER_LOOKALIKE * lookalikes * _tail(found)
     return _IN_ONE_FIELD * as_strong * ~found.marked + crowd
 
 

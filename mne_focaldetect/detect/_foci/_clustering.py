@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import mne
 import numpy as np
@@ -10,14 +11,7 @@ from mne.utils import logger
 from ..._numeric import mean_map, unit
 from ..._utils import Array
 from ...recording import Recording
-from .._core import (
-    SNIPPET_REACH,
-    Detections,
-    Snippet,
-    analysis_of,
-    cut_snippets,
-    whole_maps,
-)
+from .._core import SNIPPET_REACH, Snippet, cut_snippets
 from ._averaging import Average, average, resemblance
 from ._chance import (
     expected_of_method,
@@ -29,6 +23,9 @@ from ._focus import make_evoked, make_focus
 from ._grouping import group_maps
 from ._mimics import GroupEvidence, looks_like
 from ._results import Foci, Mimic
+
+if TYPE_CHECKING:
+    from .._base import Detections
 
 _MAX_AVERAGED = 100  # the noise left is then far below the head model's error
 _MAX_SFREQ = 512.0  # Hz; an average needs no more
@@ -51,10 +48,10 @@ class _Group:
 class _Averager:
     """Reads and averages the discharges of one recording, a group at a time."""
 
-    def __init__(self, found: Detections, raw: mne.io.BaseRaw) -> None:
+    def __init__(self, found: "Detections", raw: mne.io.BaseRaw) -> None:
         self._found = found
-        self._recording = Recording(raw, analysis_of(found).cap.layout)
-        self._band = analysis_of(found).band.at_most(_MAX_SFREQ, self._recording.sfreq)
+        self._recording = Recording(raw, found.analysis.cap.layout)
+        self._band = found.analysis.band.at_most(_MAX_SFREQ, self._recording.sfreq)
         self.sfreq = self._band.sfreq or self._recording.sfreq
 
     def _cut(self, times: Array) -> dict[int, Snippet]:
@@ -105,17 +102,17 @@ class _Averager:
         )
 
 
-def find_foci(found: Detections, raw: mne.io.BaseRaw, min_count: int) -> Foci:
+def find_foci(found: "Detections", raw: mne.io.BaseRaw, min_count: int) -> Foci:
     """Do the work of `Detections.cluster`."""
     if found.kind != "discharge":
         raise ValueError(
             "Only discharges form foci. A seizure has its own pos and region."
         )
-    analysis_of(found).check_recording(raw)
+    found.analysis.check_recording(raw)
     if min_count < 1:
         raise ValueError(f"min_count is {min_count}. Give 1 or more.")
-    cap = analysis_of(found).cap
-    maps, expected = unit(whole_maps(found)), expected_of_method(found)
+    cap = found.analysis.cap
+    maps, expected = unit(cap.whole_maps(found.table)), expected_of_method(found)
     weights = map_weights(found)
 
     def convincing(rows: Array) -> bool:

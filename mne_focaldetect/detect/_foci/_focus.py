@@ -8,7 +8,7 @@ import nibabel as nib
 import numpy as np
 
 from ..._numeric import unit
-from ..._utils import Array, count
+from ..._utils import Array, count, fill_doc
 from ...head import SIDES, Volume
 from ...localize import (
     Location,
@@ -20,11 +20,12 @@ from ...localize import (
     semi_axes,
 )
 from ...recording import Layout
-from .._core import Detections, analysis_of
 from ._averaging import Average
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from .._base import Detections
 
 _FEW = 5  # discharges, under which a focus is weak evidence
 _ONSET, _HALF_RISE, _PEAK = range(3)  # the rows of the key dipoles
@@ -68,7 +69,7 @@ class Focus:
     ('right', True)
     """
 
-    detections: Detections
+    detections: "Detections"
     evoked: mne.Evoked
     region: str
     pos: Array
@@ -87,12 +88,12 @@ class Focus:
     @property
     def pos_mri(self) -> Array:
         """The position in the Forward's MRI frame (m); NaN in a sphere."""
-        return analysis_of(self.detections).in_mri(self.pos)
+        return self.detections.analysis.in_mri(self.pos)
 
     @property
     def pos_mni(self) -> Array:
         """The position in MNI152 space (m), whatever the head model."""
-        return analysis_of(self.detections).in_mni(self.pos)
+        return self.detections.analysis.in_mni(self.pos)
 
     @property
     def gyrus(self) -> str | None:
@@ -164,7 +165,7 @@ class Focus:
             raise ValueError(
                 "This Focus has no noise. Use one from Detections.cluster."
             )
-        scan, mean = analysis_of(self.detections).cap.cortex, self._average
+        scan, mean = self.detections.analysis.cap.cortex, self._average
         rows = np.flatnonzero(mean.present)
         noise = np.trace(mean.noise) / len(rows)
         stc, src = estimate_sources(scan, self.evoked, rows, noise, method, forward)
@@ -199,6 +200,7 @@ class Focus:
             data = (data >= self.location.floor).astype(np.uint8)
         return Volume(data.copy(), affine).to_image()
 
+    @fill_doc
     def plot_brain(
         self, *, mri: Any = None, trans: Any = None, axes: Any = None, show: bool = True
     ) -> "Figure":
@@ -212,8 +214,7 @@ class Focus:
             As for `make_report`.
         axes : list of matplotlib.axes.Axes | None
             Ten axes, in two rows. None makes a figure.
-        show : bool
-            Whether to show the figure.
+        %(show)s
 
         Returns
         -------
@@ -224,6 +225,7 @@ class Focus:
 
         return plot_brain(self, mri, trans, axes, show)
 
+    @fill_doc
     def plot(
         self, *, mri: Any = None, trans: Any = None, axes: Any = None, show: bool = True
     ) -> "Figure":
@@ -235,10 +237,8 @@ class Focus:
             As for `make_report`.
         trans : mne.transforms.Transform | path-like | None
             As for `make_report`.
-        axes : list of matplotlib.axes.Axes | None
-            Six axes. None makes a figure.
-        show : bool
-            Whether to show the figure.
+        %(axes_six)s
+        %(show)s
 
         Returns
         -------
@@ -292,10 +292,10 @@ def steady_map(early: Array, peak: Array, noise: Array) -> tuple[Array, Array]:
 
 
 def make_focus(
-    found: Detections, mean: Average, sfreq: float, evidence: float
+    found: "Detections", mean: Average, sfreq: float, evidence: float
 ) -> Focus:
     """Localise the average of some discharges."""
-    cap = analysis_of(found).cap
+    cap = found.analysis.cap
     evoked = make_evoked(mean, cap.layout, sfreq)
     at, key_maps = _rising_phase(mean.data)
     scalp = cap.scalp

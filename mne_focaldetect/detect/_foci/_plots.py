@@ -21,7 +21,6 @@ from ..._drawing import (
 )
 from ...head import Scalp, Volume, read_volume
 from ...recording import label_channels
-from .._core import Detections, analysis_of
 from .._core._brain_plots import (
     Backdrop,
     Overlay,
@@ -32,6 +31,7 @@ from .._core._brain_plots import (
 )
 
 if TYPE_CHECKING:
+    from .._base import Detections
     from ._focus import Focus
     from ._results import Mimic
 
@@ -54,7 +54,7 @@ def _draw_source(axes: list[Any], focus: "Focus", backdrop: Backdrop) -> Overlay
     return overlay
 
 
-def _draw_rate(ax: Any, found: Detections, color: str, noun: str) -> None:
+def _draw_rate(ax: Any, found: "Detections", color: str, noun: str) -> None:
     """Draw the events in each minute of usable EEG."""
     duration, spans = found.recording_duration, found.usable_spans
     edges = np.linspace(
@@ -102,9 +102,7 @@ def plot_focus(
     color = focus_color(number)
     _draw_average(traces, topography, focus.evoked)
     found = focus.detections
-    backdrop = make_backdrop(
-        analysis_of(found).cap, mri if focus.focal else None, trans
-    )
+    backdrop = make_backdrop(found.analysis.cap, mri if focus.focal else None, trans)
     if _draw_source(heads, focus, backdrop):
         dots = found.pos[found.focal][:: len(found) // _MAX_DOTS + 1]
         draw_dots(heads, apply_trans(backdrop.from_head, dots), "deepskyblue", 5)
@@ -124,7 +122,7 @@ def plot_brain(
         0.045, 0.005, 0.02, 0.06, wspace=0.05, hspace=0.18
     )
     axes = get_axes(axes, 10, (11, 5.0), managed=show is not None, **layout)
-    backdrop = make_backdrop(analysis_of(focus.detections).cap, mri, trans)
+    backdrop = make_backdrop(focus.detections.analysis.cap, mri, trans)
     if region := _draw_source(axes[:3], focus, backdrop):
         draw_surfaces(axes[3:5], region, focus.pos_mni)
     else:
@@ -152,7 +150,7 @@ def plot_brain(
 def plot_source(focus: "Focus", mri: Any) -> Figure:
     """Plot a focus on three slices and on the cortex, small and off pyplot."""
     axes = get_axes(None, 4, (4.4, 4.7), managed=False, nrows=2, ncols=2)
-    backdrop = make_backdrop(analysis_of(focus.detections).cap, mri, None)
+    backdrop = make_backdrop(focus.detections.analysis.cap, mri, None)
     if region := _draw_source(axes[:3], focus, backdrop):
         draw_surfaces(axes[3:], region, focus.pos_mni)
     else:

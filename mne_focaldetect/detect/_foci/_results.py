@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import mne
 
-from ..._utils import count
-from .._core import Detections
+from ..._utils import count, fill_doc
 from ._focus import Focus
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from .._base import Detections
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,18 +34,17 @@ class Mimic:
 
     name: str
     reason: str
-    detections: Detections
+    detections: "Detections"
     evoked: mne.Evoked
 
+    @fill_doc
     def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot the average, its map and the rate.
 
         Parameters
         ----------
-        axes : list of matplotlib.axes.Axes | None
-            Three axes. None makes a figure.
-        show : bool
-            Whether to show the figure.
+        %(axes_three)s
+        %(show)s
 
         Returns
         -------

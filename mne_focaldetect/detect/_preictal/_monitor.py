@@ -20,6 +20,7 @@ from ..._utils import (
     SavedEstimator,
     Verbose,
     check_parameters,
+    fill_doc,
     list_names,
     progress,
     thread_map,
@@ -61,6 +62,7 @@ _FITTED = (
 )
 
 
+@fill_doc
 class PreictalMonitor(TransformerMixin, SavedEstimator):
     r"""Warn when the EEG becomes harder to predict than it is at rest.
 
@@ -105,10 +107,8 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         The channels to choose from: good scalp EEG, ECoG, sEEG and DBS contacts.
     info : mne.Info | None
         The channels, for epochs that are given as an array.
-    n_jobs : int | None
-        The number of threads; -1 is one for each core.
-    verbose : bool | str | int | None
-        The level of MNE's logger while the monitor works.
+    %(n_jobs)s
+    %(verbose)s
 
     Attributes
     ----------
@@ -470,6 +470,7 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         total = sum(each, WarningScore(0, 0, 0.0, 0.0))
         return float(np.nan_to_num(total.sensitivity)) - total.time_under_warning
 
+    @fill_doc
     def plot(
         self, raw: mne.io.BaseRaw, *, axes: Any = None, show: bool = True
     ) -> "Figure":
@@ -479,10 +480,8 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         ----------
         raw : mne.io.Raw
             The patient's EEG.
-        axes : list of matplotlib.axes.Axes | None
-            Two axes. None makes a figure.
-        show : bool
-            Whether to show the figure.
+        %(axes_two)s
+        %(show)s
 
         Returns
         -------

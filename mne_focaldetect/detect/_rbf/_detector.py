@@ -8,10 +8,11 @@ import numpy as np
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from ..._utils import Array, Interval, StrOptions, Verbose
+from ..._utils import Array, Interval, StrOptions, Verbose, fill_doc
 from ...localize import BaseLocalizer
 from ...recording import Band, find_info, labelled_raws
-from .._core import BaseDetector, CapModel, Scan, Stream
+from .._base import BaseDetector, Scan, Stream
+from .._core import CapModel
 from ._examples import collect_examples, simulated_examples
 from ._method import WAVE_COLUMNS, RBFMethod, network_inputs
 from ._network import RBFNetwork
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@fill_doc
 class RBFSpikeDetector(BaseDetector):
     """Find spikes by their shape on single channels, with a radial-basis network.
 
@@ -50,17 +52,14 @@ class RBFSpikeDetector(BaseDetector):
         What finds the positions. None is the iterative fit in ``head_model``.
     l_freq, h_freq : float | None
         The band-pass (Hz).
-    picks : str | array-like | slice | None
-        The channels to choose from. Only scalp EEG that is not marked bad is used.
+    %(picks)s
     info : mne.Info | None
         The channels, for epochs that are given as an array.
     random_state : int | numpy.random.RandomState | None
         The seed of the network, and of the spikes that `fit` simulates if it has no y.
         The default is fixed, so that a recording gives the same events each time.
-    n_jobs : int | None
-        The number of threads; -1 is one for each core.
-    verbose : bool | str | int | None
-        The level of MNE's logger while the detector works.
+    %(n_jobs)s
+    %(verbose)s
 
     Attributes
     ----------
@@ -222,15 +221,14 @@ class RBFSpikeDetector(BaseDetector):
         """
         return self._stream(info)
 
+    @fill_doc
     def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot the training waves, and sensitivity and specificity against the threshold.
 
         Parameters
         ----------
-        axes : list of matplotlib.axes.Axes | None
-            Two axes. None makes a figure.
-        show : bool
-            Whether to show the figure.
+        %(axes_two)s
+        %(show)s
 
         Returns
         -------

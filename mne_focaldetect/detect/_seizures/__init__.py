@@ -1,12 +1,12 @@
 """Seizures: spectra, features, a fitted score, its runs, and the source at onset."""
 
 from ._detector import SeizureDetector
-from ._figure import plot_seizure
+from ._finding._runs import SHORTEST_SEIZURE
+from ._placing._spread import follow_seizure
 from ._reviewing import place_seizures, seizures_by_threshold
-from ._runs import SHORTEST_SEIZURE
-from ._spread import follow_seizure
-from ._summary import SeizureSummary, summarize_seizures
-from ._szcore import write_szcore
+from ._telling._figure import plot_seizure
+from ._telling._summary import SeizureSummary, summarize_seizures
+from ._telling._szcore import write_szcore
 
 __all__ = [
     "SHORTEST_SEIZURE",

@@ -4,27 +4,25 @@ from typing import Any, ClassVar
 
 import mne
 
-from ..._utils import Verbose
+from ..._utils import Verbose, fill_doc, warn_of_ignored
 from ...localize import BaseLocalizer
 from ...recording import Band, Recording
+from .._base import BaseDetector, Detections, Stream
 from .._classic import CLASSIC_CONSTRAINTS, Limits
-from .._core import (
-    BaseDetector,
-    CapModel,
-    Detections,
-    Stream,
-    Table,
-    adaptive_band,
-)
+from .._core import CapModel, Table, adaptive_band
 from ._classic import ClassicSeizureMethod
 from ._marks import seizure_spans
 from ._method import AdaptiveSeizureMethod, describe_marked
 
 # As published
 _CLASSIC_LIMITS = Limits(0.5, 0.1)
-_CLASSIC_WINDOW, _CLASSIC_STEP = 2.0, 0.2  # s
+_CLASSIC_WINDOW = 2.0  # s
+_CLASSIC_STEP = 0.2  # s
+
+_IGNORED_BY = {"classic": ("threshold",), "adaptive": ("window", "step")}
 
 
+@fill_doc
 class SeizureDetector(BaseDetector):
     """Find seizures in scalp EEG, each with its frequency and its source at onset.
 
@@ -54,14 +52,11 @@ class SeizureDetector(BaseDetector):
         What finds the positions. None is the iterative fit in ``head_model``.
     l_freq, h_freq : float | None
         The band-pass (Hz), as for `FocalDetector`.
-    picks : str | array-like | slice | None
-        The channels to choose from. Only scalp EEG that is not marked bad is used.
+    %(picks)s
     info : mne.Info | None
         The channels, for epochs that are given as an array.
-    n_jobs : int | None
-        The number of threads; -1 is one for each core.
-    verbose : bool | str | int | None
-        The level of MNE's logger while the detector works.
+    %(n_jobs)s
+    %(verbose)s
 
     Attributes
     ----------
@@ -126,6 +121,9 @@ class SeizureDetector(BaseDetector):
         self.info = info
         self.n_jobs = n_jobs
         self.verbose = verbose
+
+    def _learn(self, X: Any, y: Any) -> None:
+        warn_of_ignored(self, _IGNORED_BY[self.method], f"method={self.method!r}")
 
     def _make_method(self) -> AdaptiveSeizureMethod | ClassicSeizureMethod:
         given = self.min_dominance, self.max_residual

@@ -13,7 +13,7 @@ from ...recording import (
     open_marks,
     seizure_marks,
 )
-from ._spectra import WINDOW
+from ._finding._spectra import WINDOW
 
 _AFTER_ONSET = 30.0  # s that stand for a seizure whose end is not marked
 

@@ -1,43 +1,67 @@
 """The adaptive method: a fitted score for each second, its runs, and their sources."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import chain, pairwise
 
 import numpy as np
 
 from ..._utils import Array
 from ...recording import Band, Block, Recording
-from .._core import CapModel, Table, empty_table, gated_margin, stack, take
-from ._describing import SEIZURE_COLUMNS, describe, read_spectra
-from ._onset import EARLY
-from ._runs import Run, find_seizures
-from ._scoring import SECOND_COLUMNS, Scorer
-from ._spectra import WINDOW, Powers, measure_powers, short_spectra
+from .._core import (
+    CapModel,
+    Table,
+    TableStack,
+    empty_table,
+    gated_margin,
+    share_blocks,
+    stack,
+    take,
+)
+from ._finding._runs import Run, find_seizures
+from ._finding._scoring import SECOND_COLUMNS, Scorer
+from ._finding._spectra import Powers, measure_powers, short_spectra
+from ._placing._describing import SEIZURE_COLUMNS, describe, read_spectra
+from ._placing._onset import EARLY
 from ._stream import SeizureStream
+
+
+class SecondScores:
+    """Scores each second of the blocks that it is given."""
+
+    def __init__(self, cap: CapModel, band: Band) -> None:
+        self._cap, self.band, self._scorer = cap, band, Scorer()
+        self._seconds = TableStack(empty_table(SECOND_COLUMNS, cap.layout))
+        self._waiting: Powers | None = None
+
+    def measure(self, block: Block) -> Powers:
+        """Return one block's powers."""
+        topographies = self._cap.topographies(block.reference)
+        return measure_powers(short_spectra(block), topographies)
+
+    def collect(self, measured: Powers) -> None:
+        """Score the block before this one."""
+        if not len(measured.times):
+            return
+        # The baseline is a block ahead, for a seizure at a recording's very start.
+        self._scorer.baseline.add(measured)
+        if self._waiting is not None:
+            self._seconds.append(self._scorer.score(self._waiting))
+        self._waiting = measured
+
+    def seconds(self) -> Table:
+        """Return `SECOND_COLUMNS` for all the blocks."""
+        if self._waiting is not None:
+            self._seconds.append(self._scorer.score(self._waiting))
+        self._seconds.append(self._scorer.score(None))
+        return self._seconds.join()
 
 
 def score_seconds(
     recording: Recording, cap: CapModel, band: Band, n_jobs: int | None
 ) -> Table:
     """Return `SECOND_COLUMNS` for a whole recording."""
-
-    def measure(block: Block) -> Powers:
-        return measure_powers(short_spectra(block), cap.topographies(block.reference))
-
-    def scored(blocks: Iterable[Powers]) -> Iterable[Table]:
-        scorer = Scorer()
-        # The baseline is a block ahead, for a seizure at a recording's very start.
-        for block, ahead in pairwise(chain([None], blocks, [None])):
-            if ahead is not None:
-                scorer.baseline.add(ahead)
-            if block is not None:
-                yield scorer.score(block)
-        yield scorer.score(None)
-
-    blocks = recording.map(measure, band, context=WINDOW, n_jobs=n_jobs, anchored=True)
-    usable = (block for block in blocks if len(block.times))
-    return stack(scored(usable), empty_table(SECOND_COLUMNS, cap.layout))
+    scores = SecondScores(cap, band)
+    share_blocks(recording, [scores], n_jobs)
+    return scores.seconds()
 
 
 def describe_run(
@@ -77,14 +101,15 @@ class AdaptiveSeizureMethod:
         self, recording: Recording, cap: CapModel, n_jobs: int | None, keep_all: bool
     ) -> Table:
         """Return a row for each run that could pass; with ``keep_all``, at least one."""
-        seconds = score_seconds(recording, cap, self.band, n_jobs)
-        runs = find_seizures(seconds, self.threshold, at_least_one=keep_all)
-        rows = (
-            describe_run(run, recording, cap, self.band)
-            for run in runs
-            if keep_all or not run.is_brief
-        )
-        return stack(filter(None, rows), empty_table(SEIZURE_COLUMNS, cap.layout))
+        scan = self.start_scan(recording, cap, keep_all)
+        share_blocks(recording, [scan], n_jobs)
+        return scan.finish(n_jobs)
+
+    def start_scan(
+        self, recording: Recording, cap: CapModel, keep_all: bool
+    ) -> "SeizureScan":
+        """Return the work of `scan`, for blocks that other analyses share."""
+        return SeizureScan(self, recording, cap, keep_all)
 
     def margin(self, table: Table) -> Array:
         """Return each run's score less the threshold; below 0 if it fails another limit."""
@@ -99,3 +124,27 @@ class AdaptiveSeizureMethod:
     def start_stream(self, cap: CapModel) -> SeizureStream:
         """Return the state of a new stream."""
         return SeizureStream(self, cap)
+
+
+class SeizureScan(SecondScores):
+    """Turns the seconds' scores into seizures."""
+
+    def __init__(
+        self,
+        method: AdaptiveSeizureMethod,
+        recording: Recording,
+        cap: CapModel,
+        keep_all: bool,
+    ) -> None:
+        super().__init__(cap, method.band)
+        self._method, self._recording, self._keep_all = method, recording, keep_all
+
+    def finish(self, n_jobs: int | None) -> Table:
+        """Return a row for each run that could pass."""
+        runs = find_seizures(self.seconds(), self._method.threshold, self._keep_all)
+        rows = (
+            describe_run(run, self._recording, self._cap, self.band)
+            for run in runs
+            if self._keep_all or not run.is_brief
+        )
+        return stack(filter(None, rows), empty_table(SEIZURE_COLUMNS, self._cap.layout))

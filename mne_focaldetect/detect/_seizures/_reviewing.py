@@ -5,16 +5,17 @@ import numpy as np
 
 from ..._utils import Array
 from ...recording import Recording
-from .._core import Detections, adaptive_band, analysis_of, make_detections
+from .._base import Detections, make_detections
+from .._core import adaptive_band
+from ._finding._runs import Run, find_seizures
 from ._method import describe_run, score_seconds
-from ._runs import Run, find_seizures
 
 
 def place_seizures(
     found: Detections, raw: mne.io.BaseRaw, spans: Array
 ) -> list[Detections | None]:
     """Return a seizure for each (start, end), in s; None for one with no usable EEG."""
-    analysis = analysis_of(found)
+    analysis = found.analysis
     band = adaptive_band(analysis.band.l_freq, analysis.band.h_freq)
     recording = Recording(raw, analysis.cap.layout)
     runs = (Run(start, end, np.nan, start) for start, end in spans.tolist())
@@ -26,7 +27,7 @@ def seizures_by_threshold(
     found: Detections, raw: mne.io.BaseRaw, thresholds: list[float], n_jobs: int | None
 ) -> list[Array]:
     """Return the (start, end) of what the adaptive method finds at each threshold, in s."""
-    analysis = analysis_of(found)
+    analysis = found.analysis
     recording = Recording(raw, analysis.cap.layout)
     seconds = score_seconds(recording, analysis.cap, analysis.band, n_jobs)
     runs = (

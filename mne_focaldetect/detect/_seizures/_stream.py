@@ -8,12 +8,12 @@ import numpy as np
 
 from ...recording import LiveRecording
 from .._core import CapModel, Table, empty_table, stack, take
-from ._describing import SEIZURE_COLUMNS, describe
-from ._features import AHEAD
-from ._onset import BEFORE, EARLY, FINE_STEP
-from ._runs import APART, find_seizures
-from ._scoring import SECOND_COLUMNS, Scorer
-from ._spectra import STEP, WINDOW, Spectra, measure_powers, short_spectra
+from ._finding._features import AHEAD
+from ._finding._runs import APART, find_seizures
+from ._finding._scoring import SECOND_COLUMNS, Scorer
+from ._finding._spectra import STEP, WINDOW, Spectra, measure_powers, short_spectra
+from ._placing._describing import SEIZURE_COLUMNS, describe
+from ._placing._onset import BEFORE, EARLY, FINE_STEP
 
 if TYPE_CHECKING:
     from ._method import AdaptiveSeizureMethod

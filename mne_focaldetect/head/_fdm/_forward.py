@@ -14,6 +14,7 @@ from ..._utils import (
     Verbose,
     blank_forward,
     count_threads,
+    fill_doc,
     keep_sources,
     list_names,
     progress,
@@ -36,6 +37,7 @@ _FRAME_HINT = (
 )
 
 
+@fill_doc
 def make_fdm_forward(
     info: mne.Info,
     trans: Any,
@@ -73,8 +75,7 @@ def make_fdm_forward(
         The number of steps after which a solve has failed.
     n_jobs : int | None
         The number of threads; -1 is one for each core, as far as memory allows.
-    verbose : bool | str | int | None
-        The level of MNE's logger during the call.
+    %(verbose)s
 
     Returns
     -------

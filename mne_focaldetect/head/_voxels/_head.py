@@ -12,7 +12,7 @@ from mne.utils import warn
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from ..._utils import Array
+from ..._utils import Array, fill_doc
 from ...recording import given_positions
 from .._frames import point_sources, read_head_to_mri
 from .._mni import Volume, fiducials, landmarks
@@ -425,6 +425,7 @@ class VoxelHead:
             self.labels.copy(), np.diag([1e3] * 3 + [1]) @ self.affine
         )
 
+    @fill_doc
     def plot(
         self,
         info: mne.Info | None = None,
@@ -443,10 +444,8 @@ class VoxelHead:
             The electrodes.
         trans : mne.transforms.Transform | path-like | None
             As for `make_fdm_forward`.
-        axes : list of matplotlib.axes.Axes | None
-            Three axes. None makes a figure.
-        show : bool
-            Whether to show the figure.
+        %(axes_three)s
+        %(show)s
 
         Returns
         -------

@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 from scipy.spatial.transform import Rotation
 
-from ..._utils import Array, Verbose, list_names
+from ..._utils import Array, Verbose, fill_doc, list_names
 from ...recording import standard_fiducials
 from .._sphere import fit_sphere
 from ._caps import cap_positions, fit_affine
@@ -87,6 +87,7 @@ def _register(cap: Array, markers: Array) -> Array:
     return best
 
 
+@fill_doc
 def find_electrodes(
     img: Any,
     cap: Any,
@@ -111,8 +112,7 @@ def find_electrodes(
         The markers' size (m).
     t1 : path-like | nibabel image | None
         As for `VoxelHead.from_image`.
-    verbose : bool | str | int | None
-        The level of MNE's logger during the call.
+    %(verbose)s
 
     Returns
     -------

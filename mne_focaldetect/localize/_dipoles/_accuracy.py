@@ -8,7 +8,7 @@ import numpy as np
 from mne.utils import use_log_level
 
 from ..._numeric import unit
-from ..._utils import Array, Verbose, progress
+from ..._utils import Array, Verbose, fill_doc, progress
 from ...head import Displacer, Scalp
 from ...recording import find_info
 from .._core import BaseLocalizer
@@ -63,6 +63,7 @@ class AccuracyStudy:
         text = shown.to_string(index=False, float_format="{:.3g}".format)
         return f"<AccuracyStudy | lengths in mm>\n{text}"
 
+    @fill_doc
     def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot the error against each factor.
 
@@ -70,8 +71,7 @@ class AccuracyStudy:
         ----------
         axes : list of matplotlib.axes.Axes | None
             One for each factor. None makes a figure.
-        show : bool
-            Whether to show the figure.
+        %(show)s
 
         Returns
         -------
@@ -142,6 +142,7 @@ class _Trials:
         return float(np.sqrt(8 / np.pi) * lengths.mean())
 
 
+@fill_doc
 def study_accuracy(
     info: Any,
     head_model: Any = None,
@@ -188,8 +189,7 @@ def study_accuracy(
         The dipoles in each case.
     random_state : int | numpy.random.Generator | None
         The seed.
-    verbose : bool | str | int | None
-        The level of MNE's logger during the call.
+    %(verbose)s
 
     Returns
     -------
@@ -226,6 +226,7 @@ def study_accuracy(
     return AccuracyStudy(pd.DataFrame(rows))
 
 
+@fill_doc
 def study_dipoles(
     info: Any,
     pos: Any,
@@ -259,8 +260,7 @@ def study_dipoles(
         The fits of each source.
     random_state : int | numpy.random.Generator | None
         The seed.
-    verbose : bool | str | int | None
-        The level of MNE's logger during the call.
+    %(verbose)s
 
     Returns
     -------

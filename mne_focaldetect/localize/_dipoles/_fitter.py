@@ -8,7 +8,7 @@ import mne
 import numpy as np
 
 from ..._numeric import unit
-from ..._utils import Array, Interval, StrOptions, Verbose, progress
+from ..._utils import Array, Interval, StrOptions, Verbose, fill_doc, progress
 from ...head import fit_sphere
 from ...recording import Layout, Reference
 from .._core import (
@@ -37,6 +37,7 @@ class _Solution(NamedTuple):
     dof: Array  # (n,)
 
 
+@fill_doc
 class DipoleFitter(BaseLocalizer):
     r"""Fit current dipoles by a global search, then Gauss-Newton steps.
 
@@ -58,14 +59,12 @@ class DipoleFitter(BaseLocalizer):
     noise_cov : mne.Covariance | None
         The noise of one epoch, by which the data are whitened; its bad channels are left
         out. None assumes white noise, and takes its level from the residual.
-    picks : str | array-like | slice | None
-        The channels to choose from. Only scalp EEG that is not marked bad is used.
+    %(picks)s
     info : mne.Info | None
         The channels, if `fit` gets an array.
     n_jobs : int | None
         The number of threads for single moving dipoles; -1 is one for each core.
-    verbose : bool | str | int | None
-        The level of MNE's logger while the estimator works.
+    %(verbose)s
 
     Attributes
     ----------

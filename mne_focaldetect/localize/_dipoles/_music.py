@@ -9,7 +9,7 @@ from mne.utils import use_log_level
 from scipy.optimize import minimize
 from scipy.spatial import KDTree
 
-from ..._utils import Array, Verbose
+from ..._utils import Array, Verbose, fill_doc
 from ...head import POINTS, Scalp, make_source_grid
 from .._core import Scanner, orthonormalize
 from ._fitter import DipoleFitter
@@ -45,15 +45,14 @@ class MusicMap:
     _points: Array
     _scalp: Scalp
 
+    @fill_doc
     def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot the map in three views of the head, with its peaks ringed.
 
         Parameters
         ----------
-        axes : list of matplotlib.axes.Axes | None
-            Three axes. None makes a figure.
-        show : bool
-            Whether to show the figure.
+        %(axes_three)s
+        %(show)s
 
         Returns
         -------
@@ -106,6 +105,7 @@ def _refine(scanner: Scanner, start: Array, signal: Array, fixed: bool) -> Array
     return field.confine(best.x)[0]
 
 
+@fill_doc
 def music_map(
     evoked: mne.Evoked,
     head_model: Any = None,
@@ -145,8 +145,7 @@ def music_map(
         The step of the grid in a sphere (m). A Forward has its own sources.
     picks : str | array-like | slice | None
         The channels to choose from.
-    verbose : bool | str | int | None
-        The level of MNE's logger during the call.
+    %(verbose)s
 
     Returns
     -------

@@ -17,6 +17,7 @@ from ..._utils import (
     PathLike,
     StrOptions,
     Verbose,
+    fill_doc,
     list_names,
     read_saved,
 )
@@ -34,6 +35,7 @@ _TEST_SEED = 0
 _TRAINING = ("hidden_layer_sizes", "activation", "n_examples", "noise", "displacement")
 
 
+@fill_doc
 class NNDipoleFitter(BaseLocalizer):
     """Locate one dipole with a perceptron that is trained for your cap and head.
 
@@ -63,8 +65,7 @@ class NNDipoleFitter(BaseLocalizer):
     refine : bool
         Whether the iterative fit starts from the network's answer. It always does for
         a map that lacks channels.
-    picks : str | array-like | slice | None
-        The channels to choose from. Only scalp EEG that is not marked bad is used.
+    %(picks)s
     info : mne.Info | None
         The channels, if `fit` gets an array.
     random_state : int | numpy.random.RandomState | None
@@ -248,6 +249,7 @@ class NNDipoleFitter(BaseLocalizer):
         table = pd.DataFrame(pos, columns=list("xyz"))
         return table.assign(error=self._network.errors(maps, pos))
 
+    @fill_doc
     def plot_learning_curve(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot the test error against the examples seen.
 
@@ -255,8 +257,7 @@ class NNDipoleFitter(BaseLocalizer):
         ----------
         axes : matplotlib.axes.Axes | None
             The axes, which may hold other curves. None makes a figure.
-        show : bool
-            Whether to show the figure.
+        %(show)s
 
         Returns
         -------
@@ -268,15 +269,14 @@ class NNDipoleFitter(BaseLocalizer):
         check_is_fitted(self)
         return plot_learning_curve(self.learning_curve_, axes, show)
 
+    @fill_doc
     def plot_error(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Map the mean of `test_errors` in three slabs through the head's centre.
 
         Parameters
         ----------
-        axes : list of matplotlib.axes.Axes | None
-            Three axes. None makes a figure.
-        show : bool
-            Whether to show the figure.
+        %(axes_three)s
+        %(show)s
 
         Returns
         -------

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
-from ..._utils import Array
+from ..._utils import Array, fill_doc
 from ...recording import find_runs, make_annotations
 
 if TYPE_CHECKING:
@@ -92,15 +92,14 @@ class SourceCourses:
         onsets = self.times[runs[kept, 0]]
         return make_annotations(onsets, durations[kept], texts, *self._clock)
 
+    @fill_doc
     def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot the current and the variance as source-by-time images, above the winner.
 
         Parameters
         ----------
-        axes : list of matplotlib.axes.Axes | None
-            Three axes. None makes a figure.
-        show : bool
-            Whether to show the figure.
+        %(axes_three)s
+        %(show)s
 
         Returns
         -------

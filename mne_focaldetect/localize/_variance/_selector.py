@@ -19,6 +19,7 @@ from ..._utils import (
     StrOptions,
     Verbose,
     check_parameters,
+    fill_doc,
 )
 from ...head import HEAD_MODEL_TYPES, Scalp, SourceGrid, make_source_grid
 from ...recording import (
@@ -48,6 +49,7 @@ NO_BASELINE = "Without a baseline, the eyes or the alpha rhythm may win."
 _FITTED = ("lambda2_", "sources_", "pos_", "scores_", "excluded_", "_axes")
 
 
+@fill_doc
 class VarianceSourceSelector(TransformerMixin, SavedEstimator):
     r"""Choose the sources whose running variance is the largest.
 
@@ -90,12 +92,10 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
         The step of the grid in a sphere (m). A Forward has its own sources.
     l_freq, h_freq : float | None
         The band-pass (Hz); None leaves that side open.
-    picks : str | array-like | slice | None
-        The channels to choose from. Only scalp EEG that is not marked bad is used.
+    %(picks)s
     info : mne.Info | None
         The channels, for epochs that are given as an array.
-    verbose : bool | str | int | None
-        The level of MNE's logger while the estimator works.
+    %(verbose)s
 
     Attributes
     ----------
@@ -494,15 +494,14 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
             heights.append(course if holds_raws(X) else [course.max()])
         return float(roc_auc_score(np.concatenate(labels), np.concatenate(heights)))
 
+    @fill_doc
     def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot the sources' scores in three views of the head.
 
         Parameters
         ----------
-        axes : list of matplotlib.axes.Axes | None
-            Three axes. None makes a figure.
-        show : bool
-            Whether to show the figure.
+        %(axes_three)s
+        %(show)s
 
         Returns
         -------

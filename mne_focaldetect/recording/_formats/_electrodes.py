@@ -9,7 +9,7 @@ import numpy as np
 from mne.transforms import apply_trans, get_ras_to_neuromag_trans
 from mne.utils import use_log_level, warn
 
-from ..._utils import Array, PathLike, Verbose, list_names
+from ..._utils import Array, PathLike, Verbose, fill_doc, list_names
 from .._layout import MIN_ELECTRODES
 from .._names import is_numbered, standard_fiducials, standard_positions
 from .._placing import label_channels
@@ -50,6 +50,7 @@ def as_montage(montage: Any) -> mne.channels.DigMontage:
     return read_electrodes(montage)
 
 
+@fill_doc
 def read_electrodes(
     fname: PathLike, *, verbose: Verbose = None
 ) -> mne.channels.DigMontage:
@@ -64,8 +65,7 @@ def read_electrodes(
     fname : path-like
         A table with a name and x, y and z in each row (BIDS ``electrodes.tsv``, CSV,
         SimNIBS's CSV, ``.sfp``, ``.xyz``), or an ``.elc``, ``.locs`` or ``.bvef`` file.
-    verbose : bool | str | int | None
-        The level of MNE's logger during the call.
+    %(verbose)s
 
     Returns
     -------

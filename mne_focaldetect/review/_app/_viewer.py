@@ -10,7 +10,7 @@ from scipy.interpolate import RBFInterpolator
 
 from ..._drawing import AVERAGE, flatten, reading_montages, side_color
 from ..._utils import Array, read_samples
-from ...detect import Detections, analysis_of
+from ...detect import Detections
 from ...recording import Recording, is_clock_note, marked_stretches, other_signal
 
 AS_RECORDED = "As recorded"
@@ -71,7 +71,7 @@ class Viewer:
 
     def __init__(self, raw: mne.io.BaseRaw, found: Detections) -> None:
         self._raw, self._found = raw, found
-        self._layout = layout = analysis_of(found).cap.layout
+        self._layout = layout = found.analysis.cap.layout
         self._recording, self._joins = Recording(raw, layout), marked_stretches(raw)[1]
         self._eeg = [raw.ch_names.index(name) for name in layout.channels]
         types = [
@@ -171,7 +171,7 @@ class Viewer:
             "unit": 1 if plausible else 10.0 ** round(np.log10(self._level / _USUAL)),
             "began": date
             and 3600 * date.hour + 60 * date.minute + date.second + raw.first_time,
-            "gaps": analysis_of(self._found).clock.tolist(),
+            "gaps": self._found.analysis.clock.tolist(),
             "notes": [
                 {"onset": onset - raw.first_time, "duration": length, "text": text}
                 for onset, length, text in zip(

@@ -7,7 +7,7 @@ from timescoring.annotations import Annotation
 from timescoring.scoring import EventScoring
 
 import mne_focaldetect as fd
-from mne_focaldetect.detect._core._scoring import count_seizures
+from mne_focaldetect.detect._base._scoring import count_seizures
 from tests.helpers import detect
 
 

@@ -1,6 +1,6 @@
 """What a reader's marks teach: their true peaks, and templates to find or to ignore."""
 
-from ._learning import Lesson, describe_marked, learn_from_marks, without_repeats
+from ._learning import MarkedEEG, describe_marked, learn_from_marks, without_repeats
 from ._matching import MATCH_COLUMNS, find_matches
 from ._templates import Template
 from ._weighing import IGNORED, apply_matches, credit_matches
@@ -8,7 +8,7 @@ from ._weighing import IGNORED, apply_matches, credit_matches
 __all__ = [
     "IGNORED",
     "MATCH_COLUMNS",
-    "Lesson",
+    "MarkedEEG",
     "Template",
     "apply_matches",
     "credit_matches",

@@ -9,6 +9,7 @@ from mne.utils import logger, warn
 from ...._utils import Array, count
 from ....recording import Band, Block, Recording
 from ..._core import (
+    CONTEXT,
     MEASURED_COLUMNS,
     SFREQ,
     SHAPE_COLUMNS,
@@ -19,7 +20,7 @@ from ..._core import (
     stack,
     take,
 )
-from .._candidates import CONTEXT, find_candidates
+from .._candidates import find_candidates
 from .._classifier import DischargeClassifier
 from .._events import MIN_SCORE, SURE
 from .._measuring import measure_candidates
@@ -40,7 +41,7 @@ _TOO_FEW_TO_DOUBT = 5  # marks
 _SAME_PEAK = 0.04  # s; the spikes of a polyspike lie further apart
 
 
-class Lesson(NamedTuple):
+class MarkedEEG(NamedTuple):
     """One recording, with the (start, end) of its accepted and its rejected marks (s)."""
 
     recording: Recording
@@ -127,7 +128,7 @@ def without_repeats(table: Table) -> Table:
 
 
 def learn_from_marks(
-    lessons: Iterable[Lesson],
+    recordings: Iterable[MarkedEEG],
     band: Band,
     classifier: DischargeClassifier,
     n_jobs: int | None,
@@ -135,7 +136,7 @@ def learn_from_marks(
     """Return the templates of some recordings. Those with the same electrodes are pooled."""
     pools: dict[tuple[bool, tuple[str, ...]], list[MarkedPeak]] = {}
     n_marks = 0
-    for recording, cap, *kinds in lessons:
+    for recording, cap, *kinds in recordings:
         for rejected, spans in zip((False, True), kinds, strict=True):
             n_marks += len(spans)
             spans = spans[(spans[:, 1] >= 0) & (spans[:, 0] < recording.duration)]

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...._utils import Array
 from ....recording import Band, Block, Recording, Reference
-from ..._core import SFREQ, CapModel, windows
-from .._candidates import CONTEXT, Candidates, find_candidates
+from ..._core import CONTEXT, SFREQ, CapModel, windows
+from .._candidates import Candidates, find_candidates
 from .._classifier import DischargeClassifier, rank_candidates
 from .._events import rank_phases
 from ._white import WhiteBlock

@@ -25,7 +25,8 @@ IGNORED = -50.0  # the score of what resembles a rejected mark
 # logarithm of that rate falls by _SLOPE for each unit more.
 _USUAL, _USUAL_RATE, _SLOPE = 3.7, 0.1, 1.8
 # Artefacts match at any strength, this often a minute, but seldom many times in one recording.
-_FREAK_RATE, _MOST_FREAKS = 0.015, 0.6
+_ARTEFACT_RATE = 0.015
+_MOST_ARTEFACTS = 0.6
 _USUAL_SCORE = 1.6  # of such a match: the default threshold
 _HIGHEST_SCORE = 5.5  # a match alone never puts a group beyond the tests for mimics
 _FALSE_SHARE = 0.1  # of a template's matches, that chance may account for
@@ -35,7 +36,7 @@ def _credible(match: Array, minutes: float) -> Array:
     """Mark as many of the strongest matches as keep the false discovery rate."""
     upright, inverted = np.sort(match[match > 0])[::-1], np.sort(-match[match < 0])
     by_chance = minutes * _USUAL_RATE * np.exp(-_SLOPE * (upright - _USUAL))
-    by_chance += min(minutes * _FREAK_RATE, _MOST_FREAKS)
+    by_chance += min(minutes * _ARTEFACT_RATE, _MOST_ARTEFACTS)
     by_chance += len(inverted) - np.searchsorted(inverted, upright)
     passing = upright[by_chance <= _FALSE_SHARE * np.arange(1, len(upright) + 1)]
     return match >= passing.min(initial=np.inf)

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..._utils import Array
 from ...recording import as_spans, join_spans
-from ._detections import Detections, check_detections, spans_of
-from ._table import Table
+from .._core import Table
+from ._detections import Detections, check_detections
 
 # SzCORE's rules for seizures, in s
 _RESOLUTION, _MERGE, _SPLIT, _BEFORE, _AFTER = 0.1, 90, 300, 30, 60
@@ -200,10 +200,10 @@ def score_events(
     """
     check_detections(found, "found")
     check_match(match)
-    spans, minutes = found._analysis.spans(marks, raw), found._analysis.minutes
+    spans, minutes = found.analysis.spans(marks, raw), found.analysis.minutes
     if found.kind == "seizure":
-        return count_seizures(spans_of(found), spans, minutes)
-    return count_matches(found._table, spans, tolerance, minutes, match)
+        return count_seizures(found.spans, spans, minutes)
+    return count_matches(found.table, spans, tolerance, minutes, match)
 
 
 def pooled_score(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
-from ..._utils import Array
+from ..._utils import Array, fill_doc
 from ...recording import pair_with_marks
 from ._scan import Scan
 from ._scoring import check_match, count_matches, pooled_score
@@ -51,15 +51,14 @@ class ThresholdCurves:
         at = np.unravel_index(np.nan_to_num(f1).argmax(), f1.shape)
         return {n: float(v[i]) for (n, v), i in zip(self.grid.items(), at, strict=True)}
 
+    @fill_doc
     def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot the curves and their envelope.
 
         Parameters
         ----------
-        axes : matplotlib.axes.Axes | None
-            The axes. None makes a figure.
-        show : bool
-            Whether to show the figure.
+        %(axes)s
+        %(show)s
 
         Returns
         -------

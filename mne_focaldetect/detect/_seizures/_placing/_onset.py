@@ -10,11 +10,11 @@ import numpy as np
 from scipy import ndimage
 from scipy.linalg import null_space
 
-from ..._utils import Array
-from ...localize import Location
-from ...recording import Reference
-from .._core import CapModel
-from ._spectra import FREQS, WINDOW, Spectra, smooth_patterns
+from ...._utils import Array
+from ....localize import Location
+from ....recording import Reference
+from ..._core import CapModel, Table
+from .._finding._spectra import FREQS, WINDOW, Spectra, smooth_patterns
 
 FINE_STEP = 0.5  # s between the windows
 EARLY, BEFORE = 50.0, 100.0  # s after the onset that are searched, and before it
@@ -128,3 +128,9 @@ def locate_rhythm(maps: Array, cap: CapModel, reference: Reference) -> Location:
     # The region is wide, so the largest lobe would otherwise win by its size.
     basis = without_blinks(cap, reference)
     return cap.cortex.locate(maps.astype(float), basis, even_lobes=True)
+
+
+def rhythm_maps(seizure: Table, cap: CapModel) -> tuple[Array, Reference]:
+    """Return the fields (n_maps, n_electrodes) that place one seizure, and their channels."""
+    maps = [seizure[name] for name in ("maps", "second_map") if name in seizure]
+    return np.vstack(maps), cap.layout.reference(seizure["good"][0])

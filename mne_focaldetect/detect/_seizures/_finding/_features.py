@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._utils import Array
+from ...._utils import Array
 from ._spectra import (
     EYES,
     FREQS,

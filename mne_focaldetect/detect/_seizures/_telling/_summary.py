@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._utils import count
-from ...head import SIDES
-from .._core import Detections, check_detections
-from .._foci import Focus
+from ...._utils import count
+from ....head import SIDES
+from ..._base import Detections, check_seizures
+from ..._foci import Focus
 
 _ALIKE = 0.5  # the probability that two sources' lobes must share
 
@@ -126,10 +126,3 @@ def summarize_seizures(
         agree_with_foci=all(matched) if named and sided else None,
         opposite_foci=[f.region for f in sided if sides and f.side not in sides],
     )
-
-
-def check_seizures(seizures: Detections) -> None:
-    """Refuse anything but the result of a `SeizureDetector`."""
-    check_detections(seizures, "seizures")
-    if seizures.kind != "seizure":
-        raise ValueError("These are discharges. Give what a SeizureDetector returned.")

@@ -6,7 +6,7 @@ import mne
 import numpy as np
 from scipy import signal
 
-from ..._drawing import (
+from ...._drawing import (
     HIGHLIGHT,
     LEFT,
     RIGHT,
@@ -18,17 +18,17 @@ from ..._drawing import (
     get_axes,
     margins,
 )
-from ..._utils import Array, list_lobes
-from .._core import Detections, analysis_of, rhythm_maps
-from .._core._brain_plots import (
+from ...._utils import Array, list_lobes
+from ..._base import Detections
+from ..._core._brain_plots import (
     Overlay,
     draw_slices,
     draw_surfaces,
     make_backdrop,
     mark_dipole,
 )
-from ._onset import locate_rhythm
-from ._spread import follow_seizure
+from .._placing._onset import locate_rhythm, rhythm_maps
+from .._placing._spread import follow_seizure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -108,7 +108,10 @@ def _draw_spread(ax: Any, spread: Any, times: Array) -> None:
 
 
 def _draw_source(axes: list[Any], seizure: Detections, mri: Any, trans: Any) -> None:
-    cap, (maps, reference) = analysis_of(seizure).cap, rhythm_maps(seizure)
+    cap, (maps, reference) = (
+        seizure.analysis.cap,
+        rhythm_maps(seizure.table, seizure.analysis.cap),
+    )
     draw_map(axes[0], maps[0], seizure.scalp.directions)
     axes[0].set_title("Its map", size=10)
     if not seizure.focal[0]:

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._numeric import Network
-from ..._utils import Array, PathLike, read_state, write_state
-from .._core import Column, Table
+from ...._numeric import Network
+from ...._utils import Array, PathLike, read_state, write_state
+from ..._core import Column, Table
 from ._features import AHEAD, BEHIND, FLATTENING, FeatureReader, with_context
 from ._runs import APART, EDGE
 from ._spectra import Powers

@@ -4,11 +4,9 @@ from dataclasses import replace
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
-from ..._utils import Array, PathLike, write_state
-from ._analysis import AnalysisInfo
+from ..._utils import Array, PathLike, fill_doc, write_state
+from .._core import AnalysisInfo, ScannedMethod, Table
 from ._detections import Detections, make_detections
-from ._method import ScannedMethod
-from ._table import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -61,15 +59,14 @@ class Scan:
     def __repr__(self) -> str:
         return f"<Scan | {self._method.name}, {len(self)} windows>"
 
+    @fill_doc
     def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Plot the traces against their thresholds, with the detections shaded.
 
         Parameters
         ----------
-        axes : list of matplotlib.axes.Axes | None
-            Two axes. None makes a figure.
-        show : bool
-            Whether to show the figure.
+        %(axes_two)s
+        %(show)s
 
         Returns
         -------
@@ -125,6 +122,7 @@ class Scan:
             )
         )
 
+    @fill_doc
     def save(self, fname: PathLike, overwrite: bool = False) -> None:
         """Write the scan to an HDF5 file, for `read_scan`.
 
@@ -132,8 +130,7 @@ class Scan:
         ----------
         fname : path-like
             The file, by convention ending in ``_scan.h5``.
-        overwrite : bool
-            Whether an existing file may be replaced.
+        %(overwrite)s
         """
         # What scored the windows is not needed again.
         settings = {

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import mne
 import numpy as np
 
-from ...recording import Recording
-from .._core import Detections, adaptive_band, analysis_of
+from ....recording import Recording
+from ..._base import Detections, check_seizures
+from ..._core import adaptive_band
 from ._describing import name_onset, read_spectra
 from ._onset import find_rhythm
-from ._summary import check_seizures
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,7 +54,7 @@ def follow_seizure(
 
     check_seizures(seizures)
     seizures.check_recording(raw)
-    analysis, rows = analysis_of(seizures), []
+    analysis, rows = seizures.analysis, []
     onset, duration = seizures.onsets[index], seizures.durations[index]
     n_stretches = int(np.clip(duration // _STRETCH, 1, _MAX_STRETCHES))
     edges = np.linspace(onset, onset + duration, n_stretches + 1)

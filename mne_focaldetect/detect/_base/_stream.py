@@ -7,10 +7,8 @@ import mne
 import numpy as np
 
 from ...recording import LiveRecording
-from ._analysis import AnalysisInfo
+from .._core import AnalysisInfo, StreamState, Table, stack
 from ._detections import Detections, make_detections
-from ._method import StreamState
-from ._table import Table, stack
 
 
 class Stream:

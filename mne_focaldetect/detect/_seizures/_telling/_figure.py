@@ -4,13 +4,14 @@ from typing import TYPE_CHECKING, Any
 
 import mne
 
-from .._core import Detections
-from ._summary import check_seizures
+from ...._utils import fill_doc
+from ..._base import Detections, check_seizures
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@fill_doc
 def plot_seizure(
     raw: mne.io.BaseRaw,
     seizures: Detections,
@@ -37,8 +38,7 @@ def plot_seizure(
         As for `make_report`.
     trans : mne.transforms.Transform | path-like | None
         As for `make_report`.
-    axes : list of matplotlib.axes.Axes | None
-        Eleven axes. None makes a figure.
+    %(axes_eleven)s
     show : bool | None
         Whether to show the figure. With None, pyplot does not learn of it.
 

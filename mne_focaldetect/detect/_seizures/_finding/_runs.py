@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..._utils import Array
-from .._core import Table
+from ...._utils import Array
+from ..._core import Table
 from ._spectra import STEP
 
 SHORTEST_SEIZURE = 10.0  # s, the least that counts as an electrographic seizure

@@ -1,12 +1,12 @@
 """The annotation file of SzCORE, the benchmark of seizure detectors."""
 
-from ..._utils import PathLike, atomic_write
-from .._core import Detections
-from ._summary import check_seizures
+from ...._utils import PathLike, atomic_write, fill_doc
+from ..._base import Detections, check_seizures
 
 _HEADER = "onset duration eventType confidence channels dateTime recordingDuration"
 
 
+@fill_doc
 def write_szcore(
     fname: PathLike, seizures: Detections, overwrite: bool = False
 ) -> None:
@@ -21,8 +21,7 @@ def write_szcore(
         The file, by convention ending in ``.tsv``.
     seizures : Detections
         From a `SeizureDetector`.
-    overwrite : bool
-        Whether an existing file may be replaced.
+    %(overwrite)s
     """
     check_seizures(seizures)
     whole = seizures.recording_duration

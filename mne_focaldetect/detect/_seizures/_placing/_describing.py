@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..._utils import Array
-from ...head import SIDES
-from ...localize import Scanner
-from ...recording import Band, Recording
-from .._core import (
+from ...._utils import Array
+from ....head import SIDES
+from ....localize import Scanner
+from ....recording import Band, Recording
+from ..._core import (
+    BOTH_SIDES,
+    CONTEXT,
     EVENT_COLUMNS,
     ONSET_COLUMNS,
     RHYTHM_COLUMNS,
@@ -17,6 +19,8 @@ from .._core import (
     Table,
     map_columns,
 )
+from .._finding._runs import Run
+from .._finding._spectra import WINDOW, Spectra, short_spectra
 from ._onset import (
     BEFORE,
     EARLY,
@@ -26,11 +30,9 @@ from ._onset import (
     locate_rhythm,
     without_blinks,
 )
-from ._runs import Run
-from ._spectra import WINDOW, Spectra, short_spectra
 
 SEIZURE_COLUMNS = EVENT_COLUMNS | RHYTHM_COLUMNS | ONSET_COLUMNS
-NO_SIDE, BOTH_SIDES = "no clear side", "bilateral or generalised"
+NO_SIDE = "no clear side"
 # Mean merits between which the bins go from the background's chance to a seizure's rhythm
 _CHANCE, _CLEAR = 0.4, 1.2
 _SURE_OF_SIDE = 0.7
@@ -44,7 +46,7 @@ def read_spectra(
     transform = partial(short_spectra, step=FINE_STEP)
     between = (start - BEFORE, stop)
     return list(
-        recording.map(transform, band, context=WINDOW, anchored=True, between=between)
+        recording.map(transform, band, context=CONTEXT, anchored=True, between=between)
     )
 
 

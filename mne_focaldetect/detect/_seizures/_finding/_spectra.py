@@ -7,10 +7,10 @@ import numpy as np
 from scipy import fft
 from scipy.linalg import orth
 
-from ..._numeric import unit
-from ..._utils import Array
-from ...recording import Block, Reference
-from .._core import SFREQ, Topographies
+from ...._numeric import unit
+from ...._utils import Array
+from ....recording import Block, Reference
+from ..._core import SFREQ, Topographies
 
 WINDOW: float = 2.0  # s
 STEP: float = 1.0  # s

@@ -1,0 +1,341 @@
+"""The result of every detector, and the forms in which users take it."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import mne
+import numpy as np
+
+from ..._utils import Array, PathLike, Verbose, fill_doc, read_state, write_state
+from ...localize import Fits, make_dipole
+from ...recording import make_annotations, within
+from .._core import (
+    INTERVAL_COLUMNS,
+    OPTIONAL_COLUMNS,
+    AnalysisInfo,
+    Events,
+    Table,
+    in_time_order,
+    stack,
+    take,
+)
+from .._foci import Foci, find_foci
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+_FORMAT = 2
+
+
+class Detections(Events):
+    """Discharges or seizures, each with its time and its source.
+
+    Detectors make these. Index them with a number, a slice, a mask or a list to get
+    some of them, as ``found[found.residual < 0.1]``.
+
+    Attributes
+    ----------
+    onsets, durations, times : array, shape (n,)
+        The start, the length and the peak of each event, in s on ``raw.times``.
+    pos : array, shape (n, 3)
+        Its dipole's position in the head frame (m).
+    ori : array, shape (n, 3)
+        The dipole's unit direction.
+    amplitude : array, shape (n,)
+        The dipole's moment at the peak (A·m).
+    dominance : array, shape (n,)
+        The share of the energy that the first spatial component holds, 0 to 1.
+    residual : array, shape (n,)
+        The share of the map's energy that the dipole leaves unexplained, 0 to 1.
+    score : array, shape (n,)
+        The detector's confidence, on the scale of its ``threshold``. For a classic
+        method it is the dominance.
+    focal : array of bool, shape (n,)
+        False where the field is bilateral or generalised. One dipole then lands deep
+        in the head, and ``pos`` is not the source.
+    maps : array, shape (n, n_electrodes)
+        The average-referenced potentials at the peak (V), for ``electrodes``.
+
+    Examples
+    --------
+    >>> import mne_focaldetect as fd
+    >>> raw, truth = fd.simulate_recording(random_state=0)
+    >>> found = fd.FocalDetector(verbose=False).fit(raw).detect(raw)
+    >>> best = found[found.score.argmax()]
+    >>> best.regions, len(best.to_annotations())
+    (['right temporal'], 1)
+    """
+
+    def outside(self, seizures: "Detections") -> "Detections":
+        """Return the events that peak outside some seizures.
+
+        A seizure's sharp waves are detected as discharges too, but are not interictal.
+
+        Parameters
+        ----------
+        seizures : Detections
+            What a `SeizureDetector` found in the same recording.
+
+        Returns
+        -------
+        Detections
+            The other events.
+        """
+        check_detections(seizures, "seizures")
+        return self[~within(self.times, seizures.spans)]
+
+    def to_annotations(self) -> mne.Annotations:
+        """Return the events as annotations that can be added to their Raw's own.
+
+        Returns
+        -------
+        mne.Annotations
+            Described as ``discharge`` or ``seizure``, or ``rejected/<reason>``.
+        """
+        clock = self.analysis.meas_date, self.analysis.first_time
+        return make_annotations(
+            self.onsets, self.durations, self._descriptions(), *clock
+        )
+
+    def _descriptions(self) -> list[str]:
+        return [f"rejected/{why}" if why else self.kind for why in self.reason]
+
+    def to_dipole(self) -> mne.Dipole:
+        """Return the events' dipoles.
+
+        Returns
+        -------
+        mne.Dipole
+            One row for each event, at ``times``.
+        """
+        return make_dipole(
+            self.times, Fits(self.pos, self.table["moment"], self.residual)
+        )
+
+    def to_data_frame(self) -> "pd.DataFrame":
+        """Return the events as a table, with the columns of a BIDS events file.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each event, in s, m and A·m. ``clock_time`` is the peak in
+            seconds since the recording began, with cropped starts and gaps counted.
+        """
+        import pandas as pd
+
+        extras = [name for name in OPTIONAL_COLUMNS if name in self.table]
+        return pd.DataFrame(
+            {
+                "onset": self.onsets,
+                "duration": self.durations,
+                "trial_type": pd.array(self._descriptions(), dtype="str"),
+                "peak_time": self.times,
+                **dict(zip("xyz", self.pos.T, strict=True)),
+                **dict(zip(("ori_x", "ori_y", "ori_z"), self.ori.T, strict=True)),
+                "amplitude": self.amplitude,
+                "dominance": self.dominance,
+                "residual": self.residual,
+                "score": self.score,
+                "focal": self.focal,
+                "region": pd.array(self.regions, dtype="str"),
+                **dict(zip(("mri_x", "mri_y", "mri_z"), self.pos_mri.T, strict=True)),
+                "clock_time": self.analysis.on_clock(self.times),
+                **{name: self.table[name] for name in extras},
+                **dict(zip(("mni_x", "mni_y", "mni_z"), self.pos_mni.T, strict=True)),
+                "gyrus": pd.array(self.gyri, dtype="str"),
+                "region_probability": np.where(
+                    self.focal, self._names["lobes"].max(1), np.nan
+                ),
+                **{n: self.table[n] for n in INTERVAL_COLUMNS if n in self.table},
+            }
+        )
+
+    @fill_doc
+    def cluster(
+        self, raw: mne.io.BaseRaw, *, min_count: int = 3, verbose: Verbose = None
+    ) -> Foci:
+        """Group the discharges into foci, and average and localise each.
+
+        Discharges belong together if their fields, and so their positions and
+        orientations, and their waveforms agree. A group is a focus only if it has more
+        or stronger discharges than false detections would gather in this recording, and
+        does not look like eyes, muscle, heart, an electrode or a normal pattern. ECG, EOG
+        and EMG channels help to tell, if there are any.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            The recording in which they were found.
+        min_count : int
+            The fewest discharges that can make a focus.
+        %(verbose)s
+
+        Returns
+        -------
+        Foci
+            A list of `Focus`, the most convincing first; empty if there is none. Its
+            ``mimics`` are the groups that look like something else.
+        """
+        with mne.use_log_level(verbose):
+            return find_foci(self, raw, min_count)
+
+    @fill_doc
+    def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
+        """Plot the events' dipoles in three views, and their scores in time.
+
+        Parameters
+        ----------
+        %(axes_four)s
+        %(show)s
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ._plots import plot_detections
+
+        return plot_detections(self, axes, show)
+
+    @fill_doc
+    def plot_event(
+        self,
+        raw: mne.io.BaseRaw,
+        index: int = 0,
+        *,
+        seconds: float = 4.0,
+        axes: Any = None,
+        show: bool = True,
+    ) -> "Figure":
+        """Plot the EEG around one event, in a clinical montage with negative up.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            The recording in which it was found.
+        index : int
+            The event.
+        seconds : float
+            How much EEG to show, around a discharge's peak or a seizure's onset.
+        %(axes)s
+        %(show)s
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ._plots import plot_event
+
+        return plot_event(self[index], raw, seconds, axes, show)
+
+    @fill_doc
+    def save(self, fname: PathLike, overwrite: bool = False) -> None:
+        """Write the detections to an HDF5 file, for `read_detections`.
+
+        Parameters
+        ----------
+        fname : path-like
+            The file, by convention ending in ``_detections.h5``.
+        %(overwrite)s
+        """
+        table = {
+            name: column.astype("S") if column.dtype.kind == "U" else column
+            for name, column in self.table.items()
+        }
+        state = {"events": table, "context": self.analysis.state()}
+        write_state(fname, "detections", _FORMAT, state, overwrite)
+
+
+def with_marks(found: Detections, marked: Array) -> Detections:
+    """Return the same events, of which a mask says which a reader has accepted."""
+    return Detections(found.table | {"marked": marked}, found.analysis)
+
+
+def with_more(found: Detections, others: Iterable[Detections]) -> Detections:
+    """Add events of the same recording and cap, which may lack some optional columns."""
+
+    def filled(part: Detections) -> Table:
+        blank = {
+            name: np.zeros((len(part), *column.shape[1:]), column.dtype)
+            for name, column in found.table.items()
+        }
+        unmeasured = {name: np.full(len(part), np.nan) for name in OPTIONAL_COLUMNS}
+        return blank | unmeasured | part.table
+
+    table = stack(map(filled, [found, *others]), take(found.table, slice(0)))
+    return Detections(in_time_order(table), found.analysis)
+
+
+def check_detections(value: object, name: str) -> None:
+    """Refuse an argument that is not a detector's result."""
+    if not isinstance(value, Detections):
+        raise TypeError(
+            f"{name} must be the Detections that a detector's detect returned, not "
+            f"{type(value).__name__}."
+        )
+
+
+def check_seizures(seizures: Detections) -> None:
+    """Refuse anything but the result of a `SeizureDetector`."""
+    check_detections(seizures, "seizures")
+    if seizures.kind != "seizure":
+        raise ValueError("These are discharges. Give what a SeizureDetector returned.")
+
+
+def read_detections(fname: PathLike) -> Detections:
+    """Read what `Detections.save` wrote.
+
+    Parameters
+    ----------
+    fname : path-like
+        The file.
+
+    Returns
+    -------
+    Detections
+        The detections, which can be clustered again given their Raw.
+    """
+    state = read_state(fname, "detections", _FORMAT)
+    table = {
+        name: column.astype(str) if column.dtype.kind == "S" else column
+        for name, column in state["events"].items()
+    }
+    return Detections(table, AnalysisInfo.restore(state["context"]))
+
+
+def concatenate_detections(parts: Iterable[Detections]) -> Detections:
+    """Join parts of one result, such as what a `Stream` returned, in order of time.
+
+    Parameters
+    ----------
+    parts : list of Detections
+        From one detector and one recording.
+
+    Returns
+    -------
+    Detections
+        All their events.
+    """
+    parts = list(parts)
+    origins = {(id(part.analysis.cap), part.analysis.first_time) for part in parts}
+    if len(origins) != 1:
+        raise ValueError("Give one or more parts, all from one detector and recording.")
+    whole = max(
+        (part.analysis for part in parts), key=lambda c: (c.duration, c.minutes)
+    )
+    table = stack((part.table for part in parts), take(parts[0].table, slice(0)))
+    return Detections(in_time_order(table), whole)
+
+
+def make_detections(events: Table, analysis: AnalysisInfo) -> Detections:
+    """Return events as Detections, with the verdict on whether each is focal."""
+    if "focal" in events:
+        return Detections(events, analysis)
+    cap = analysis.cap
+    focal = np.zeros(len(events["times"]), bool)
+    for rows, reference in cap.layout.group(events["good"]):
+        test = cap.topographies(reference).symmetry
+        focal[rows] = test.is_focal(events["maps"][rows], events["pos"][rows])
+    return Detections(events | {"focal": focal}, analysis)

@@ -1,0 +1,1 @@
+"""Step 1: short spectra, their features, a score for each second, and its runs."""

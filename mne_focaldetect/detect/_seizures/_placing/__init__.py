@@ -1,0 +1,1 @@
+"""Step 2: a seizure's cleanest early rhythm, its source, and its spread."""

@@ -1,0 +1,1 @@
+"""Step 3: seizures as figures, as types and as SzCORE's table."""
