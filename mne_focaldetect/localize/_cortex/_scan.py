@@ -24,17 +24,21 @@ from ._location import Location, make_location
 from ._naming import Names, name_sources
 
 # These are set so that the 95 % region holds 96–98 % of Colin27's patches.
-_SHARPNESS, _TAIL = 2.8, 12  # k and nu
-_HEAD_ERROR, _SPHERE_ERROR = 0.015, 0.025  # of a map's energy
-_SMOOTH_SHARE, _SMOOTH_WIDTH = 0.6, 0.07  # of that error; m, over which it is shared
-_SHRINKAGE = 0.5
-_DIPOLE_UNKNOWNS = 6
-_MAX_POINTS, _FEW_POINTS = 30_000, 1000  # for one source; for each of many
+_SHARPNESS = 2.8  # k above: how fast the probability falls as the misfit grows
+_TAIL = 12  # nu above: the smaller, the heavier the tails
+_HEAD_ERROR = 0.015  # the share of a map's energy that a realistic head gets wrong
+_SPHERE_ERROR = 0.025  # the same for a sphere
+_SMOOTH_SHARE = 0.6  # of that error, which neighbouring electrodes have in common
+_SMOOTH_WIDTH = 0.07  # m over which they share it
+_SHRINKAGE = 0.5  # how far the noise covariance is drawn toward that error's shape
+_DIPOLE_UNKNOWNS = 6  # a position and a moment
+_MAX_POINTS = 30_000  # that are scanned for one source
+_FEW_POINTS = 1000  # that are scanned for each of many sources
 _CELL = 0.012  # m, over which those few are spread evenly
 _BATCH = 512  # maps
 
 
-def _steadied(noise: Array, maps: Array, usual: Array) -> Array:
+def _shrunk_noise(noise: Array, maps: Array, usual: Array) -> Array:
     """Return a rough estimate of the noise, fit to whiten with.
 
     What has the maps' own field is the source's other activity, and would blind the scan
@@ -134,7 +138,7 @@ class CortexScan:
         covariance = self._error * energy / dof * error
         if noise is not None:  # at this weight, p is Gaussian where the noise rules
             covariance += (
-                _SHARPNESS / dof * _steadied(basis @ noise @ basis.T, data, error)
+                _SHARPNESS / dof * _shrunk_noise(basis @ noise @ basis.T, data, error)
             )
         whitener = np.linalg.inv(np.linalg.cholesky(covariance))
         white = data @ whitener.T
