@@ -8,6 +8,14 @@ from ._bids import (
     place_events,
 )
 from ._blocks import Block, Recording, marked_stretches
+from ._checks import (
+    AFTER_HYPERVENTILATION,
+    HYPERVENTILATION,
+    PHOTIC,
+    Period,
+    describe_periods,
+    find_periods,
+)
 from ._filter import Band, resample
 from ._formats import (
     as_montage,
@@ -85,13 +93,17 @@ from ._read import read_recording
 from ._standardize import set_montage, standardize_recording
 
 __all__ = [
+    "AFTER_HYPERVENTILATION",
+    "HYPERVENTILATION",
     "MIN_ELECTRODES",
+    "PHOTIC",
     "SCALP_LOST",
     "TEN_TWENTY",
     "Band",
     "Block",
     "Layout",
     "LiveRecording",
+    "Period",
     "Recording",
     "Reference",
     "accuracy",
@@ -102,6 +114,7 @@ __all__ = [
     "check_labels",
     "check_marks_inside",
     "clock_offsets",
+    "describe_periods",
     "discharge_spans",
     "epochs_as_raws",
     "fill_slopes",
@@ -110,6 +123,7 @@ __all__ = [
     "find_info",
     "find_noisy",
     "find_out_of_scale",
+    "find_periods",
     "find_runs",
     "find_sidecar",
     "fingerprint",

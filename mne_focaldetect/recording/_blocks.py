@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
@@ -12,6 +13,7 @@ import numpy as np
 from mne.utils import logger, warn
 
 from .._utils import Array, list_names, progress, read_samples, thread_map
+from ._checks import Period, find_periods
 from ._filter import Band, apply_fir, resample
 from ._layout import MIN_ELECTRODES, Layout, Reference
 from ._marks import JOINS, join_spans
@@ -127,6 +129,11 @@ class Recording:
     def duration(self) -> float:
         """The recording's length (s)."""
         return self.n_times / self.sfreq
+
+    @cached_property
+    def periods(self) -> list[Period]:
+        """The periods of photic stimulation and of hyperventilation, in order."""
+        return find_periods(self.raw)
 
     def _read(self, start: int, stop: int) -> Array:
         return read_samples(self.raw, self._picks, start, stop)
