@@ -28,7 +28,7 @@ classifier: .venv/dev
 	$(BIN)/python -m training "$(MNE_FOCALDETECT_TEST_DATA)" --folds training/folds
 
 seizures: .venv/dev
-	$(BIN)/python -m training.seizures "$(MNE_FOCALDETECT_TEST_DATA)" --folds training/folds
+	$(BIN)/python -m training "$(MNE_FOCALDETECT_TEST_DATA)" --kind seizure --folds training/folds
 
 .venv/package: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,23 +1,27 @@
-"""Train the classifier on labelled candidates."""
+"""The shipped discharge classifier's recipe: its examples, layers and weights."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from pathlib import Path
+from typing import Any
 
+import mne
 import numpy as np
-from scipy.special import expit, softmax
+from joblib import Parallel, delayed
+from tqdm.auto import tqdm
 
+from mne_focaldetect import learn
 from mne_focaldetect._numeric import Network
-from mne_focaldetect._utils import Array
-from mne_focaldetect.detect._discharges import (
-    FEATURE_NAMES,
-    FLANK_CLASS,
-    MIN_SCORE,
-    PEAK_CLASS,
-    log_odds,
-)
+from mne_focaldetect._utils import Array, one_blas_thread
+from mne_focaldetect.detect import DischargeClassifier
+from mne_focaldetect.detect._discharges import FEATURE_NAMES, FLANK_CLASS, PEAK_CLASS
 
-from ._examples import Examples
+from ._examples import Examples, draw_examples, join
 from ._labels import CLASSES, UNKNOWN
+from ._provenance import describe_training
+from ._recordings import Clip
+
+BLOCKS = 24_000  # of examples, by default
+EPOCHS = 8  # by default
+_BLOCKS_PER_JOB = 500
 
 # Those that cost little for every candidate, by the start of their names
 _CHEAP = (
@@ -27,96 +31,88 @@ _CHEAP = (
 )
 SCREEN_FEATURES = tuple(name for name in FEATURE_NAMES if name.startswith(_CHEAP))
 
-_LAYERS, _SCREEN_LAYERS, _SCOUT_LAYERS = (384, 192, 96), (96, 48), (96,)
-_BATCH, _RATE, _DECAY = 512, 2e-3, 0.1
-# SDs of each feature. Real EEG is never quite like the examples, so none may be trusted.
-_JITTER = 0.15
+_LAYERS = (384, 192, 96)
+_SCREEN_LAYERS = (96, 48)  # small, since it sees every candidate
 _REAL_WEIGHT = 2.0  # of a real transient that is no discharge, against a simulated one
-_EASY = 0.1  # how much less often an example is drawn that a small network gets right
-_MISSED = 0.003  # the share of positive phases that the screen may stop
 _SHARP = [CLASSES.index(PEAK_CLASS), CLASSES.index(FLANK_CLASS)]
 
-Loss = Callable[[Array, Array], Array]  # from rows and their logits, to its gradient
+
+def _draw(clips: list[Clip], seeds: range) -> Examples:
+    with mne.use_log_level("error"):
+        return join([part for seed in seeds for part in draw_examples(clips, seed)])
 
 
-def _cross_entropy(classes: Array, weights: Array, rows: Array, logits: Array) -> Array:
-    """Return the gradient of minus the log of the probability of the allowed classes."""
-    each = np.arange(len(CLASSES))
-    allowed = each == classes[rows, None]
-    allowed[classes[rows] == UNKNOWN] = each >= CLASSES.index("background")
-    wanted = softmax(np.where(allowed, logits, -np.inf), axis=1)
-    return (softmax(logits, axis=1) - wanted) * weights[rows, None] / len(rows)
-
-
-def _disagreement(scores: Array, rows: Array, logits: Array) -> Array:
-    """Return the gradient of the cross-entropy with the classifier's softened verdict."""
-    return (expit(logits) - expit(scores[rows, None] - MIN_SCORE)) / len(rows)
-
-
-def fit_perceptron(
-    features: Array, loss: Loss, sizes: tuple[int, ...], order: Array, seed: int
-) -> Network:
-    """Learn from the rows in ``order``; return a network that takes unscaled features."""
-    rng = np.random.default_rng(seed)
-    sample = features[order[:100_000]].astype(np.float32)
-    mean, spread = sample.mean(0), sample.std(0) + np.float32(1e-3)
-    network = Network.random([features.shape[1], *sizes], rng)
-    n_steps = len(order) // _BATCH
-    jitter = _JITTER * rng.standard_normal((64 * _BATCH, len(mean)), np.float32)
-
-    def batches() -> Iterator[tuple[Array, Callable[[Array], Array]]]:
-        for rows in order[: n_steps * _BATCH].reshape(n_steps, _BATCH):
-            inputs = (features[rows] - mean) / spread
-            inputs += jitter[rng.integers(63 * _BATCH) :][:_BATCH]
-            yield inputs, partial(loss, rows)
-
-    network.train(batches(), n_steps, _RATE, _DECAY)
-    network.weights[0] /= spread[:, None]
-    network.biases[0] -= mean @ network.weights[0]
-    return network
-
-
-def _scores(network: Network, features: Array) -> Array:
-    parts = np.array_split(features, len(features) // 5000 + 1)
-    return np.concatenate([log_odds(network(part), CLASSES)["score"] for part in parts])
+def make_examples(clips: list[Clip], n_blocks: int) -> Examples:
+    """Return the candidates of ``n_blocks`` seeded blocks."""
+    starts = range(0, n_blocks, _BLOCKS_PER_JOB)
+    jobs = Parallel(-1, return_as="generator")(
+        delayed(_draw)(clips, range(i, min(i + _BLOCKS_PER_JOB, n_blocks)))
+        for i in starts
+    )
+    return join(list(tqdm(jobs, "Making examples", len(starts))))
 
 
 def fit_network(examples: Examples, n_epochs: int, seed: int = 0) -> Network:
-    """Return the network that gives the classes' logits.
-
-    Most candidates are plainly no discharge. A small network finds the others, which are
-    then drawn more often, and weighted less to make up for it.
-    """
-    rng = np.random.default_rng(seed)
-    features, classes, weights, real, _ = examples
-    sharp = np.isin(classes, _SHARP)
-    weights = weights * np.where(real & ~sharp, _REAL_WEIGHT, 1)
-
-    loss = partial(_cross_entropy, classes, weights)
-    order = rng.permutation(len(classes))
-    scout = fit_perceptron(features, loss, (*_SCOUT_LAYERS, len(CLASSES)), order, seed)
-    error = expit(np.where(sharp, -1, 1) * _scores(scout, features))
-    chances = np.clip(2 * np.sqrt(error), np.where(sharp, 3 * _EASY, _EASY), 1)
-
-    order = rng.choice(
-        len(classes), int(n_epochs * chances.sum()), p=chances / chances.sum()
+    """Return the network that gives the classes' logits."""
+    allowed = np.eye(UNKNOWN + 1, len(CLASSES), dtype=bool)
+    allowed[UNKNOWN, CLASSES.index("background") :] = True
+    real_mimic = examples.real & ~np.isin(examples.classes, _SHARP)
+    return learn.fit_network(
+        examples.features,
+        examples.classes,
+        examples.weights * np.where(real_mimic, _REAL_WEIGHT, 1),
+        classes=CLASSES,
+        allowed=allowed,
+        layers=_LAYERS,
+        n_epochs=n_epochs,
+        seed=seed,
     )
-    loss = partial(_cross_entropy, classes, weights * chances.mean() / chances)
-    return fit_perceptron(features, loss, (*_LAYERS, len(CLASSES)), order, seed)
 
 
 def fit_screen(
     network: Network, features: Array, n_epochs: int, seed: int = 0
 ) -> Network:
     """Return a small network that is positive wherever ``network``'s score may be."""
-    scores = _scores(network, features)
-    inputs = features[:, [FEATURE_NAMES.index(name) for name in SCREEN_FEATURES]]
-    order = np.random.default_rng(seed).integers(
-        len(inputs), size=n_epochs * len(inputs)
+    return learn.fit_screen(
+        network,
+        features,
+        [FEATURE_NAMES.index(name) for name in SCREEN_FEATURES],
+        classes=CLASSES,
+        layers=_SCREEN_LAYERS,
+        n_epochs=n_epochs,
+        seed=seed,
     )
-    screen = fit_perceptron(
-        inputs, partial(_disagreement, scores), (*_SCREEN_LAYERS, 1), order, seed
+
+
+def train(
+    clips: list[Clip],
+    examples: Examples,
+    left_out: int | None,
+    settings: dict[str, Any],
+) -> DischargeClassifier:
+    """Return a classifier that has seen everyone but the fold ``left_out``."""
+    if left_out is not None:
+        examples = examples.only(examples.folds != left_out)
+    with one_blas_thread():
+        network = fit_network(examples, settings["epochs"])
+        screen = fit_screen(network, examples.features, settings["epochs"] // 4 + 1)
+    provenance = settings | describe_training(clips, left_out)
+    provenance["candidates"] = len(examples.classes)
+    return DischargeClassifier(
+        network, FEATURE_NAMES, CLASSES, screen, SCREEN_FEATURES, provenance
     )
-    if np.any(scores > 0):
-        screen.biases[-1] -= np.quantile(screen(inputs[scores > 0]), _MISSED)
-    return screen
+
+
+def rebuild(
+    clips: list[Clip], paths: dict[int | None, Path], n_blocks: int, n_epochs: int
+) -> None:
+    """Write a classifier to each path, without the people of its fold."""
+    examples = make_examples(clips, n_blocks)
+    settings = {"blocks": n_blocks, "epochs": n_epochs}
+    jobs = Parallel(-1, return_as="generator")(
+        delayed(train)(clips, examples, fold, settings) for fold in paths
+    )
+    for path, classifier in zip(
+        paths.values(), tqdm(jobs, "Training", len(paths)), strict=True
+    ):
+        classifier.save(path, overwrite=True)

@@ -1,10 +1,9 @@
 from joblib import parallel_config
 
 import mne_focaldetect as fd
-from mne_focaldetect.detect._seizures import _scoring
+from mne_focaldetect.detect._seizures._finding import _scoring
 from tests.helpers import assert_finds, detect
 from training.__main__ import main as train
-from training.seizures.__main__ import main as train_seizures
 
 
 def test_training_gives_a_classifier_that_finds_discharges(data, raw, truth, tmp_path):
@@ -26,10 +25,9 @@ def test_training_gives_a_classifier_that_finds_discharges(data, raw, truth, tmp
 
 def test_training_gives_a_network_that_finds_seizures(data, tmp_path, monkeypatch):
     path = tmp_path / "network.h5"
+    options = ["--kind", "seizure", "--episodes", "150", "--epochs", "15"]
     with parallel_config("sequential"):
-        train_seizures(
-            [str(data), "--out", str(path), "--episodes", "150", "--epochs", "15"]
-        )
+        train([str(data), "--out", str(path), *options])
     shipped = _scoring.read_network(_scoring.SHIPPED_NETWORK)
     assert _scoring.read_network(path).feature_names == shipped.feature_names
     monkeypatch.setattr(_scoring, "SHIPPED_NETWORK", path)
