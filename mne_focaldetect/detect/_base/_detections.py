@@ -19,7 +19,7 @@ from .._core import (
     stack,
     take,
 )
-from .._foci import Foci, find_foci
+from .._foci import Foci, RawEEG, find_foci
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -175,10 +175,18 @@ class Detections(Events):
         -------
         Foci
             A list of `Focus`, the most convincing first; empty if there is none. Its
-            ``mimics`` are the groups that look like something else.
+            ``mimics`` are the groups that look like something else, and its ``possible``
+            are those on one side that chance could explain.
         """
+        if self.kind != "discharge":
+            raise ValueError(
+                "Only discharges form foci. A seizure has its own pos and region."
+            )
+        self.check_recording(raw)
+        if min_count < 1:
+            raise ValueError(f"min_count is {min_count}. Give 1 or more.")
         with mne.use_log_level(verbose):
-            return find_foci(self, raw, min_count)
+            return find_foci(self, RawEEG(self, raw), min_count)
 
     @fill_doc
     def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":

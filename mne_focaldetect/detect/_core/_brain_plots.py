@@ -20,7 +20,8 @@ from ._cap import CapModel
 
 _SLICE = np.linspace(-0.105, 0.105, 211)  # m from the brain's middle, in steps of 1 mm
 _MIDDLE = np.array([0, -0.017, 0.008])  # of the brain, in MNI space (m)
-_MESIAL, _BASAL = 0.022, 0.0  # m: the x and the z of cortex that the side view hides
+_MESIAL = 0.022  # m from the midline, within which the outer view hides the cortex
+_BASAL = 0.0  # m in z, under which it is best seen from below
 _DIPOLE_LENGTH = 0.018  # m
 _HALF = 0.5  # of a distributed image's greatest power, under which it is not drawn
 _MARK = "#00e5ff"  # unlike any colour of an overlay

@@ -8,7 +8,8 @@ from ..._utils import Array
 from .._core import MAX_LAG, SNIPPET_REACH, Snippet
 
 _COMPARED = (-0.15, 0.25)  # s around the peak
-_MATCHED, _MAX_SHIFT = (-0.08, 0.16), 0.2  # the same, to compare with an average (s)
+_MATCHED = (-0.08, 0.16)  # the same, to compare with an average
+_MAX_SHIFT = 0.2  # s by which that comparison may move it
 _ALIGNING_PASSES = 3
 _SHIFT_COST = 0.15  # correlation that the longest shift must gain
 _ENOUGH = 0.3  # the share of the discharges that must see a spatial pattern

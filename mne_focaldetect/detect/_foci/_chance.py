@@ -10,6 +10,9 @@ from ..._utils import Array
 if TYPE_CHECKING:
     from .._base import Detections
 
+MIN_EVIDENCE = 1.3  # one chance in twenty, which a focus must beat
+STRONG_EVIDENCE = 3.0  # one in a thousand
+
 # False detections a minute that share one field, in people without epilepsy. The adaptive
 # method's are those above a score of 0. The others' scores say little: theirs are the mean
 # rates of the largest group in 24 people awake.

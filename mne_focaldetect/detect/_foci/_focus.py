@@ -21,6 +21,7 @@ from ...localize import (
 )
 from ...recording import Layout
 from ._averaging import Average
+from ._chance import MIN_EVIDENCE, STRONG_EVIDENCE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,8 +29,9 @@ if TYPE_CHECKING:
     from .._base import Detections
 
 _FEW = 5  # discharges, under which a focus is weak evidence
-_ONSET, _HALF_RISE, _PEAK = range(3)  # the rows of the key dipoles
-_KEY_HEIGHTS = np.array([0.15, 0.5, 1])  # and their shares of the rise
+_KEY_HEIGHTS = np.array([0.15, 0.5, 1])  # shares of the rise, for the key dipoles
+_HALF_RISE = 1  # the row of the one that gives the position
+_PEAK = 2  # and of the one with the least noise
 _SUMMIT = 0.7  # of the peak's height, above which a notch does not end the flank
 
 
@@ -129,6 +131,13 @@ class Focus:
     def is_sparse(self) -> bool:
         """Whether it has so few discharges that a reader should be told."""
         return len(self.detections) < _FEW
+
+    @property
+    def strength(self) -> str:
+        """Its ``evidence`` in a word: ``"strong"``, ``"moderate"`` or ``"weak"``."""
+        if self.is_sparse or self.evidence < MIN_EVIDENCE:
+            return "weak"
+        return "strong" if self.evidence >= STRONG_EVIDENCE else "moderate"
 
     @property
     def confidence(self) -> Array:

@@ -7,7 +7,6 @@ Each test returns its reason in words, or None.
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import mne
 import numpy as np
 from scipy import ndimage, signal, stats
 from scipy.linalg import orth
@@ -15,8 +14,8 @@ from scipy.linalg import orth
 from ..._numeric import unit
 from ..._utils import Array
 from ...head import Scalp
-from ...recording import read_polygraphy
 from ._averaging import Average
+from ._eeg import GroupEEG
 
 _MAX_ASKED = 30  # members at which other channels are read
 _MOST = 0.7  # of the members
@@ -61,21 +60,18 @@ class GroupEvidence:
         All its members' peaks (s).
     members, controls : array, shape (n_some, n_electrodes, n_times)
         The EEG around some members, and around times all over the recording.
-    control_times : array
-        Those times (s).
     sure : bool
         Whether the classifier, which knows these mimics too, has no doubt of its members.
         Their shape alone then does not overrule it.
     """
 
-    raw: mne.io.BaseRaw
+    eeg: GroupEEG
     scalp: Scalp
     sfreq: float
     mean: Average
     times: Array
     members: Array
     controls: Array
-    control_times: Array
     sure: bool
 
     @property
@@ -113,7 +109,7 @@ class GroupEvidence:
     def polygraphy(self, kind: str, reach: float) -> Array:
         """Return `read_polygraphy` at some of the members."""
         step = len(self.times) // (_MAX_ASKED + 1) + 1
-        return read_polygraphy(self.raw, kind, self.times[::step], reach)
+        return self.eeg.polygraphy(kind, self.times[::step], reach)
 
 
 def _middle(data: Array, reach: float, sfreq: float) -> Array:
@@ -127,7 +123,7 @@ def _band_power(data: Array, sfreq: float, band: tuple[float, float]) -> Array:
 
 
 def _heart(group: GroupEvidence) -> str | None:
-    sfreq, ecg = group.raw.info["sfreq"], group.polygraphy("ecg", _LONGEST_BEAT / 2)
+    sfreq, ecg = group.eeg.polygraphy_sfreq, group.polygraphy("ecg", _LONGEST_BEAT / 2)
     ecg = ecg[
         np.median(np.ptp(ecg, axis=2), axis=1) > _ECG_OVER_EEG * np.ptp(group.field)
     ]
@@ -199,7 +195,7 @@ def _muscle(group: GroupEvidence) -> str | None:
 
 def _emg_bursts(group: GroupEvidence) -> bool:
     during = group.polygraphy("emg", _MUSCLE_REACH)
-    usual = read_polygraphy(group.raw, "emg", group.control_times, _MUSCLE_REACH)
+    usual = group.eeg.polygraphy("emg", group.eeg.control_times, _MUSCLE_REACH)
     if not len(during) or len(during) != len(usual):
         return False
     near = np.quantile(np.diff(during).std(2), 1 - _MOST, axis=1)

@@ -36,7 +36,8 @@ if TYPE_CHECKING:
     from ._results import Mimic
 
 _HALF_RISE = 1  # the row of key_dipoles
-_RATE_BIN, _MAX_BINS = 30, 48  # s at least; so many at most
+_RATE_BIN = 30  # s at least, or a bin holds too few events
+_MAX_BINS = 48  # which can still be told apart
 _MAX_DOTS = 200
 
 

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import mne
+import numpy as np
 
-from ..._utils import count, fill_doc
+from ..._utils import Array, count, fill_doc
+from ...head import SIDES
+from ._averaging import Average
 from ._focus import Focus
 
 if TYPE_CHECKING:
@@ -36,6 +39,7 @@ class Mimic:
     reason: str
     detections: "Detections"
     evoked: mne.Evoked
+    _average: Average | None = None
 
     @fill_doc
     def plot(self, *, axes: Any = None, show: bool = True) -> "Figure":
@@ -67,10 +71,32 @@ class Foci(list[Focus]):
     mimics : list of Mimic
         The groups that are no focus because they look like an artefact or normal EEG,
         the largest first.
+    possible : list of Focus
+        The groups of like discharges on one side that are too few or too faint to rule out
+        chance in so much EEG, the most convincing first.
     """
 
     def __init__(
-        self, foci: Iterable[Focus] = (), mimics: Iterable[Mimic] = ()
+        self,
+        foci: Iterable[Focus] = (),
+        mimics: Iterable[Mimic] = (),
+        *,
+        possible: Iterable[Focus] = (),
     ) -> None:
         super().__init__(foci)
         self.mimics = list(mimics)
+        self.possible = list(possible)
+
+    @property
+    def shares(self) -> Array:
+        """Each focus's share of the discharges that belong to any, shape (n_foci,)."""
+        counts = np.array([len(focus.detections) for focus in self], float)
+        return counts / max(counts.sum(), 1)
+
+    @property
+    def sides(self) -> dict[str, int]:
+        """The numbers of discharges in the ``"left"`` foci, and in the ``"right"`` ones."""
+        return {
+            side: sum(len(focus.detections) for focus in self if focus.side == side)
+            for side in SIDES
+        }
