@@ -96,7 +96,7 @@ def fit_network(
     then drawn more often, and weighted less to make up for it.
     """
     rng = np.random.default_rng(seed)
-    sharp = allowed[:, np.isin(classes, [PEAK_CLASS, FLANK_CLASS])].any(1)[labels]
+    sharp = allowed[labels] @ np.isin(classes, [PEAK_CLASS, FLANK_CLASS])
 
     loss = partial(_cross_entropy, labels, allowed, weights)
     order = rng.permutation(len(labels))
