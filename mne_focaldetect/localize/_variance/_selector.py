@@ -35,8 +35,8 @@ from ...recording import (
 from ._courses import SourceCourses
 from ._criterion import Tally
 from ._eyes import FRONT, OCULAR, ocular_share, with_eyes
-from ._following import Run, RunReader, as_image, decimation, follow
 from ._imaging import NANO, Imager, Kernels
+from ._streaming import Run, RunReader, as_image, decimation, follow
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
