@@ -16,6 +16,7 @@ from ...recording import (
     standard_positions,
 )
 
+NO_CONTACT = -1  # as an index, the row of zeros after the contacts; saved files hold it
 _KINDS = ("eeg", "ecog", "seeg", "dbs")
 _CONTACT = re.compile(
     r"(?:(?:EEG|POL|SEEG|ECOG)[\s_:-]+)?(.*?)[\s_-]*(\d+)", re.IGNORECASE
@@ -79,8 +80,8 @@ def _positions(
 def find_neighbours(info: mne.Info, names: list[str]) -> tuple[Array, Array]:
     """Return each contact's (previous, own, next) contacts, and its second layer's.
 
-    A missing neighbour or partner is -1. With positions, the neighbours are the two
-    nearest contacts and the partner the nearest on another electrode. With names alone,
+    A missing neighbour or partner is `NO_CONTACT`. With positions, the neighbours are the
+    two nearest contacts and the partner the nearest on another electrode. With names alone,
     they are the next numbers, and the same place on the next electrode in name order.
     """
     scalp = None
@@ -93,12 +94,16 @@ def find_neighbours(info: mne.Info, names: list[str]) -> tuple[Array, Array]:
         index = {key: i for i, key in enumerate(parsed)}
         cells = np.array(
             [
-                [index.get((e, n - 1), -1), i, index.get((e, n + 1), -1)]
+                [
+                    index.get((e, n - 1), NO_CONTACT),
+                    i,
+                    index.get((e, n + 1), NO_CONTACT),
+                ]
                 for i, (e, n) in enumerate(parsed)
             ]
         )
         order = sorted(set(electrodes))
-        partners = np.full(len(names), -1)
+        partners = np.full(len(names), NO_CONTACT)
         for i, (electrode, number) in enumerate(parsed if len(order) > 1 else []):
             at = order.index(electrode)
             other = order[at ^ 1 if at ^ 1 < len(order) else at - 1]

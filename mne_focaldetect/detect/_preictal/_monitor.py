@@ -1,6 +1,6 @@
-"""The estimator."""
+"""The estimator that warns when the prediction error rises."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -21,36 +21,37 @@ from ..._utils import (
     Verbose,
     check_parameters,
     fill_doc,
-    list_names,
-    progress,
-    thread_map,
 )
 from ...recording import (
     accuracy,
     epochs_as_raws,
     find_info,
-    find_runs,
     for_each_raw,
     holds_raws,
     labelled_raws,
     make_annotations,
     marked_spans,
     pair_with_marks,
-    warn_of_channels,
     within,
 )
-from ._contacts import contacts_of_pair, find_neighbours, pick_contacts
-from ._prediction import fit_segment
+from ._contacts import NO_CONTACT, contacts_of_pair, find_neighbours, pick_contacts
+from ._profile import SHORTEST_SEGMENT, Profiler
+from ._rise import (
+    LEAST_REST,
+    RestingLevel,
+    log_errors,
+    pooled_rise,
+    resting_level,
+    warning_spans,
+)
 from ._scoring import WarningScore, score_warnings
-from ._segments import read_segments
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# The published settings, by the number of layers
-_SEGMENT, _DEGREE = {1: 10.0, 2: 15.0}, {1: 1, 2: 3}
+_SEGMENT = {1: 10.0, 2: 15.0}  # s, as published for each number of layers
+_DEGREE = {1: 1, 2: 3}  # of the polynomial, as published for each number of layers
 _PARTNER = 4  # its column among a contact's inputs
-_LEAST_REST = 5  # segments
 _FITTED = (
     "ch_names_",
     "resting_",
@@ -152,7 +153,7 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         "joint": ["boolean"],
         "degree": [None, Interval(Integral, 1, 5, closed="both")],
         "delay": [Interval(Integral, 0, 10, closed="both")],
-        "segment": [None, Interval(Real, 0.5, 600, closed="both")],
+        "segment": [None, Interval(Real, SHORTEST_SEGMENT, 600, closed="both")],
         "n_contacts": [COUNT],
         "smoothing": [COUNT],
         "threshold": [NUMBER],
@@ -219,46 +220,19 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
             return None
         return [self.ch_names_[i] for i in self._partners]
 
-    def _fits(self, raw: mne.io.BaseRaw) -> Iterator[tuple[Array, Array | None]]:
-        """Yield each segment's errors, and its weights if it is usable."""
-        if missing := [name for name in self.ch_names_ if name not in raw.ch_names]:
-            raise ValueError(
-                f"The recording lacks {list_names(missing)}, whose resting level fit "
-                "learned. Fit a monitor to each patient's own contacts."
-            )
-        degree, seconds = (
+    def _profiler(self) -> Profiler:
+        return Profiler(
+            self.ch_names_,
+            self._cells,
+            self._inputs,
             self.degree or _DEGREE[self.n_layers],
-            self.segment_duration(raw),
+            self.delay,
+            self._partners if self.joint else None,
+            self.n_jobs,
         )
-        if seconds < 0.5:
-            raise ValueError(
-                f"{seconds:.2g} s of EEG are too few. Give at least 0.5 s."
-            )
-
-        def fit(data: Array | None) -> tuple[Array, Array | None]:
-            if data is None or not np.isfinite(data).all(1).any():
-                return np.full(len(self.ch_names_), np.nan), None
-            scale = np.abs(data[np.isfinite(data)]).max()
-            one = fit_segment(
-                data / scale, self._cells, self._inputs, degree, self.delay
-            )
-            errors = one.errors(self._partners if self.joint else None)
-            return errors, one.weights / scale ** np.arange(degree)[:, None]
-
-        fits = thread_map(fit, read_segments(raw, self.ch_names_, seconds), self.n_jobs)
-        yield from progress(fits, int(raw.duration / seconds), "Segments")
 
     def _profile(self, raw: mne.io.BaseRaw) -> tuple[Array, Array | None]:
-        """Return the errors, and the weights of the last usable segment."""
-        rows, last = [], None
-        for errors, weights in self._fits(raw):
-            rows.append(errors)
-            last = last if weights is None else weights
-        known = np.isfinite(rows)
-        lost = np.array(self.ch_names_)[~known[known.any(1)].all(0)].tolist()
-        if unmarked := [name for name in lost if name not in raw.info["bads"]]:
-            warn_of_channels(list_names(unmarked))
-        return np.array(rows), last
+        return self._profiler().profile(raw, self.segment_duration(raw))
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Learn the resting level and, from seizures, the telling contacts.
@@ -277,19 +251,8 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
             The fitted monitor.
         """
         check_parameters(self)
-        info = find_info(X, self.info)
-        names = pick_contacts(info, self.picks)
-        if self.n_layers == 1 and (self.pair is not None or self.joint):
-            raise ValueError("pair and joint are for two layers. Give n_layers=2.")
-        if self.pair is not None:
-            names = contacts_of_pair(names, self.pair)
-        self._cells, partners = find_neighbours(info, names)
-        if self.n_layers == 2 and (partners < 0).any():
-            raise ValueError(
-                "Two layers need a second electrode, as LB beside LA. Use n_layers=1."
-            )
-        self._inputs = np.hstack([self._cells, self._cells[partners]][: self.n_layers])
-        self.ch_names_, rest, early = names, [], []
+        self._connect(find_info(X, self.info))
+        rest, preictal = [], []
         with use_log_level(self.verbose):
             for raw, seizures in labelled_raws(X, y, self.info):
                 errors, weights = self._profile(raw)
@@ -298,48 +261,52 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
                 ends = self.segment_duration(raw) * np.arange(1, len(errors) + 1)
                 spans = np.empty((0, 2)) if seizures is None else seizures
                 near = within(ends, spans, self.horizon, self.horizon)
-                before = (
-                    within(ends, spans[:, [0, 0]], self.horizon)
-                    if holds_raws(X)
-                    else near
-                )
+                before = within(ends, spans[:, [0, 0]], self.horizon)
                 rest.append(errors[~near])
-                early.append(errors[before])
-            self._learn(_logs(np.vstack(rest)), _logs(np.vstack(early)))
+                preictal.append(errors[before if holds_raws(X) else near])
+            self._learn(log_errors(np.vstack(rest)), log_errors(np.vstack(preictal)))
         return self
 
-    def _learn(self, rest: np.ma.MaskedArray, early: np.ma.MaskedArray) -> None:
+    def _connect(self, info: mne.Info) -> None:
+        """Choose the contacts, and those that each is predicted from."""
+        names = pick_contacts(info, self.picks)
+        if self.n_layers == 1 and (self.pair is not None or self.joint):
+            raise ValueError("pair and joint are for two layers. Give n_layers=2.")
+        if self.pair is not None:
+            names = contacts_of_pair(names, self.pair)
+        self._cells, partners = find_neighbours(info, names)
+        if self.n_layers == 2 and (partners == NO_CONTACT).any():
+            raise ValueError(
+                "Two layers need a second electrode, as LB beside LA. Use n_layers=1."
+            )
+        self._inputs = np.hstack([self._cells, self._cells[partners]][: self.n_layers])
+        self.ch_names_ = names
+
+    def _learn(self, rest: np.ma.MaskedArray, preictal: np.ma.MaskedArray) -> None:
         counts = rest.count(0)
         if not counts.any():
             raise ValueError(
                 "No usable EEG is left to learn the resting level from. Give EEG that is "
                 f"over horizon={self.horizon:g} s from any seizure."
             )
-        if counts.max() < _LEAST_REST:
+        if counts.max() < LEAST_REST:
             warn(
                 f"Only {counts.max()} segments are at rest. Give more EEG to get warnings."
             )
-        self.resting_ = np.exp(rest.mean(0).filled(np.nan))
-        spread = np.maximum(rest.std(0).filled(np.nan), 1e-3)
-        self._spread = np.where(counts >= _LEAST_REST, spread, np.nan)
+        level = resting_level(rest)
+        self.resting_, self._spread = level
         self.contacts_ = None
-        if early.count():
-            rise = (early.mean(0).filled(np.nan) - np.log(self.resting_)) / self._spread
-            self.contacts_ = [
-                self.ch_names_[i] for i in np.argsort(-rise)[: self.n_contacts]
-            ]
+        if preictal.count():
+            order = np.argsort(-level.rise(preictal.mean(0).filled(np.nan)))
+            self.contacts_ = [self.ch_names_[i] for i in order[: self.n_contacts]]
 
     def _rise(self, errors: Array, smoothing: int) -> Array:
-        """Return the telling contacts' rise in each segment; -inf where it is unknown."""
-        rise = (_logs(errors).filled(np.nan) - np.log(self.resting_)) / self._spread
+        """Return the telling contacts' rise in each segment; NaN where it is unknown."""
+        level = RestingLevel(self.resting_, self._spread)
+        rise = level.rise(log_errors(errors).filled(np.nan))
         if self.contacts_ is not None:
             rise = rise[:, [self.ch_names_.index(name) for name in self.contacts_]]
-        padded = np.vstack([np.full((smoothing - 1, rise.shape[1]), np.nan), rise])
-        recent = np.lib.stride_tricks.sliding_window_view(padded, smoothing, axis=0)
-        # NaN sorts last, so a contact counts only if most of its segments are known.
-        medians = -np.sort(-recent)[..., smoothing // 2]
-        highest = np.ma.masked_invalid(-np.sort(-medians)[:, : self.n_contacts])
-        return highest.mean(1).filled(-np.inf)
+        return pooled_rise(rise, smoothing, self.n_contacts)
 
     def transform(self, X: Any) -> Any:
         """Return the error profile.
@@ -378,12 +345,13 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         """
         check_is_fitted(self)
         with use_log_level(self.verbose):
+            fits = self._profiler().fits(raw, self.segment_duration(raw))
             return np.array(
                 [
                     np.where(np.isnan(errors)[:, None, None, None], np.nan, weights)
                     if weights is not None
                     else np.full(self.coef_.shape, np.nan)
-                    for errors, weights in self._fits(raw)
+                    for errors, weights in fits
                 ]
             )
 
@@ -418,12 +386,9 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         mne.Annotations
             The warnings.
         """
-        rise = self._rise(errors, self.smoothing)
-        seconds, runs = self.segment_duration(raw), find_runs(rise > self.threshold)
-        starts = seconds * (runs[:, 0] + 1)  # a segment is known once it has ended
-        ends = np.minimum(seconds * runs[:, 1] + self.horizon, raw.duration)
-        fresh = starts > np.append(-1, ends[:-1])
-        starts, ends = starts[fresh], ends[np.roll(fresh, -1)]
+        raised = self._rise(errors, self.smoothing) > self.threshold
+        seconds = self.segment_duration(raw)
+        starts, ends = warning_spans(raised, seconds, self.horizon, raw.duration)
         texts = ["preictal warning"] * len(starts)
         return make_annotations(
             starts, ends - starts, texts, raw.info["meas_date"], raw.first_time
@@ -509,7 +474,3 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
 
     def _restore(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state["fitted"])
-
-
-def _logs(errors: Array) -> np.ma.MaskedArray:
-    return np.ma.masked_invalid(np.log(errors + 1e-9))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._utils import Array
+from ._contacts import NO_CONTACT
 
 
 class SegmentFit(NamedTuple):
@@ -28,7 +29,7 @@ def fit_segment(
     """Fit x(n + 1) = −x(n) + Σ a x(n − τ)ᵏ to one (n_contacts, n_times) segment.
 
     ``inputs`` (n_contacts, n_inputs) are the contacts that each one is predicted from, and
-    ``cells`` (n_contacts, 3) those that share its weights; -1 is none.
+    ``cells`` (n_contacts, 3) those that share its weights. Either may hold `NO_CONTACT`.
     """
     n_contacts, n_times = data.shape
     good = np.isfinite(data).all(1) & (np.ptp(data, axis=1) > 0)
@@ -49,7 +50,7 @@ def fit_segment(
         grams[i] = rows @ rows.T
     # A cell at an electrode's end lacks an input, and its equations would bias the others'.
     known = np.append(good, False)[inputs]
-    alike = (known[cells] == known[:, None]).all(2) & (cells >= 0)
+    alike = (known[cells] == known[:, None]).all(2) & (cells != NO_CONTACT)
     pooled = (grams[cells] * alike[..., None, None]).sum(1)
     normal, scale = pooled[:, :-1, :-1], np.einsum("cii->ci", pooled)[:, :-1]
     ridge = (1e-11 * scale + 1e-100)[..., None] * np.eye(n_terms)

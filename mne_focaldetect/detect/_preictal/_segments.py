@@ -16,10 +16,9 @@ from ...recording import (
 )
 from ._contacts import on_scalp
 
-SFREQ = 200.0
-_LOUD_IN_THE_BRAIN = (
-    200.0  # times the median contact; one alone can be far louder than the rest
-)
+SFREQ = 200.0  # Hz, the highest rate at which a segment is fitted
+# Times the median contact. One intracranial contact can be far louder than the rest.
+_LOUD_INTRACRANIAL = 200.0
 _READ = 2**21  # values at a time
 
 
@@ -54,7 +53,7 @@ def _clean(piece: Array, sfreq: float, marked: Array, scalp: bool) -> Array | No
         dead[~dead] = find_out_of_scale(slope[~dead])
         dead[~dead] = find_noisy(slope[~dead])
     else:
-        dead[~dead] = find_out_of_scale(slope[~dead], loud=_LOUD_IN_THE_BRAIN)
+        dead[~dead] = find_out_of_scale(slope[~dead], loud=_LOUD_INTRACRANIAL)
     if sfreq > SFREQ:
         at = np.arange(0, piece.shape[1] - 1, sfreq / SFREQ)
         piece = resample(piece, sfreq, SFREQ, at)
