@@ -23,14 +23,18 @@ from ..._utils import (
 )
 from ...recording import given_positions
 from .._frames import attach_to_mni, read_head_to_mri
-from .._voxels import VoxelHead
+from .._voxels import VoxelHead, corner_frame, distance_to_brain, labels_at
 from ._grid import Grid
 from ._medium import make_medium
 from ._multigrid import Solver
 from ._sweeps import LANES
 
-_ON_SCALP, _NEAR_SCALP = 0.01, 0.03  # m, from which it is a warning and an error
-_NODE_BYTES, _THREAD_BYTES, _FIBER_BYTES, _CELL_BYTES = 200, 170, 450, 30
+_ON_SCALP = 0.01  # m off the scalp, from which an electrode gets a warning
+_NEAR_SCALP = 0.03  # m off the scalp, from which it is an error
+_NODE_BYTES = 200  # of memory for a node of the grid, which the threads share
+_THREAD_BYTES = 170  # more for a node, in each thread
+_FIBER_BYTES = 450  # more for a node, if the head has fibres
+_CELL_BYTES = 30  # for a cell of the box, within the head or not
 _FRAME_HINT = (
     "Check trans and the units. If they are in FreeSurfer's surface RAS, give the "
     "head t1=."
@@ -101,7 +105,7 @@ def make_fdm_forward(
         info = _eeg_info(info)
         electrodes = _on_scalp(head, info, to_mri)
         forward = blank_forward(info, to_mri, _in_brain(head, src, to_mri))
-        corner = head._corner_frame()
+        corner = corner_frame(head.affine)
         to_grid = corner @ to_mri["trans"]
         grid = Grid(make_medium(head), resolution, n_threads)
         logger.info(
@@ -185,7 +189,7 @@ def _in_brain(
     points = np.vstack([space["rr"][space["vertno"]] for space in src])
     if src[0]["coord_frame"] == invert_transform(to_mri)["to"]:
         points = apply_trans(to_mri, points)
-    off = head._distance_to_brain(points)
+    off = distance_to_brain(head.labels, head.affine, head.tissues, points)
     outside = off > head.voxel_size.max()
     if outside.any():
         message = (
@@ -202,7 +206,7 @@ def _slopes(
     grid: Grid, head: VoxelHead, places: Array, in_mri: Array
 ) -> sparse.csr_array:
     """Return the gradient's weights, each taken within its source's own tissue."""
-    tissue, parts = head._labels_at(in_mri), []
+    tissue, parts = labels_at(head.labels, head.affine, in_mri), []
     for label in np.unique(tissue):
         share = grid.means(head.labels == label)
         parts.append(grid.local_fit(places[tissue == label], share, slice(1, 4)))

@@ -8,25 +8,21 @@ import mne
 import nibabel as nib
 import numpy as np
 from mne.transforms import apply_trans
-from mne.utils import warn
 from scipy import ndimage
-from scipy.spatial import KDTree
 
 from ..._utils import Array, fill_doc
 from ...recording import given_positions
 from .._frames import point_sources, read_head_to_mri
 from .._mni import Volume, fiducials, landmarks
-from . import _caps, _shapes
+from . import _caps, _geometry, _shapes
+from ._checks import check_anatomy
 from ._labels import read_fibers, read_labels, read_probabilities
-from ._surfaces import Skin, faces, open_share
+from ._surfaces import Skin, faces
 from ._template import TISSUES, template_labels
 from ._tissues import BRAIN, choose_conductivities, tissue_name
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_MARGIN = 2  # voxels of air around the head
-_OPEN = 0.005  # the share of the upper brain that may lack a skull without a warning
 
 
 class VoxelHead:
@@ -88,14 +84,9 @@ class VoxelHead:
                 "Name a tissue 'gray' or 'brain'."
             )
         self.labels = labels
-        parts, _ = ndimage.label(self._conducting())
-        main = parts == np.bincount(parts[parts > 0]).argmax()
-        (box,) = ndimage.find_objects(main.view(np.uint8))
-        self.labels = np.pad(np.where(main | (parts == 0), labels, 0)[box], _MARGIN)
-        self.affine = affine.copy()
-        self.affine[:3, 3] = apply_trans(affine, [part.start - _MARGIN for part in box])
-        around = [(_MARGIN, _MARGIN)] * 3 + [(0, 0)]
-        self._fibers = None if fibers is None else np.pad(fibers[box], around)
+        self.labels, self.affine, self._fibers = _geometry.crop_to_head(
+            labels, affine, self._conducting(), fibers
+        )
 
     @classmethod
     def from_image(
@@ -136,7 +127,7 @@ class VoxelHead:
         labels, affine, names = read_labels(img, tissues, t1)
         directions = None if fibers is None else read_fibers(fibers, img)
         head = cls(labels, affine, names, conductivities, directions)
-        head._check_anatomy()
+        check_anatomy(head.labels, head.tissues, head._conducting())
         return head
 
     @classmethod
@@ -168,7 +159,7 @@ class VoxelHead:
             The head.
         """
         head = cls(*read_probabilities(img, tissues, t1), conductivities)
-        head._check_anatomy()
+        check_anatomy(head.labels, head.tissues, head._conducting())
         return head
 
     @classmethod
@@ -296,68 +287,23 @@ class VoxelHead:
     @property
     def voxel_size(self) -> Array:
         """The voxels' sides (m), shape (3,)."""
-        return np.linalg.norm(self.affine[:3, :3], axis=0)
+        return _geometry.voxel_sides(self.affine)
 
     def __repr__(self) -> str:
         sides = " × ".join(f"{1e3 * side:.2g}" for side in self.voxel_size)
         return f"<VoxelHead | {', '.join(dict.fromkeys(self.tissues.values()))}; {sides} mm>"
 
     def _mask(self, *names: str) -> Array:
-        table = [self.tissues.get(i) in names for i in range(max(self.tissues) + 1)]
-        return np.array(table)[self.labels]
+        return _geometry.tissue_mask(self.labels, self.tissues, names)
 
     def _conducting(self) -> Array:
         return self._mask(
             *(name for name, x in self.conductivities.items() if np.any(x))
         )
 
-    def _labels_at(self, points: Array) -> Array:
-        index = np.floor(apply_trans(np.linalg.inv(self.affine), points) + 0.5 + 1e-4)
-        return self.labels[
-            tuple(np.clip(index, 0, np.array(self.labels.shape) - 1).astype(int).T)
-        ]
-
-    def _corner_frame(self) -> Array:
-        """Return the rigid map from the MRI frame to metres along the voxels' axes."""
-        to_metres = np.diag([*self.voxel_size, 1])
-        to_metres[:3, 3] = self.voxel_size / 2
-        return to_metres @ np.linalg.inv(self.affine)
-
     @cached_property
     def _skin(self) -> Skin:
         return Skin(apply_trans(self.affine, faces(self._conducting())[0]))
-
-    def _distance_to_brain(self, points: Array) -> Array:
-        labels = [label for label, name in self.tissues.items() if name in BRAIN]
-        outside, distance = (
-            ~np.isin(self._labels_at(points), labels),
-            np.zeros(len(points)),
-        )
-        if outside.any():
-            surface = KDTree(apply_trans(self.affine, faces(self._mask(*BRAIN))[0]))
-            distance[outside] = surface.query(points[outside])[0]
-        return distance
-
-    def _check_anatomy(self) -> None:
-        """Catch labels that are mixed up, by what lies on top of the head."""
-        conducting = self._conducting()
-        x, y = np.nonzero(conducting.any(2))
-        top = self.labels[x, y, -1 - conducting[x, y, ::-1].argmax(1)]
-        outermost = self.tissues[int(np.bincount(top).argmax())]
-        if outermost in BRAIN or "skull" in outermost or "bone" in outermost:
-            raise ValueError(
-                f"The outside of the head is labelled {outermost!r}, not 'scalp'. Check "
-                "the numbers in tissues."
-            )
-        bone = self._mask(
-            *(n for n in self.conductivities if "skull" in n or "bone" in n)
-        )
-        bare = open_share(self._mask(*BRAIN), bone)
-        if bone.any() and bare > _OPEN:
-            warn(
-                f"{bare:.1%} of the upper brain has no skull over it, so current leaks "
-                "there. Mend the labels, unless the skull is really open."
-            )
 
     def make_source_space(self, spacing: float = 0.004) -> mne.SourceSpaces:
         """Return a grid of sources in gray matter, or in the brain if that is uniform.
@@ -374,18 +320,9 @@ class VoxelHead:
         """
         if not 0.001 <= spacing <= 0.04:
             raise ValueError(f"spacing is {spacing}. Give 0.001 to 0.04, in metres.")
-        extents = self.voxel_size * self.labels.shape
-        lines = [
-            np.arange(self.voxel_size[i] / 2, extents[i], spacing) for i in range(3)
-        ]
-        points = np.stack(np.meshgrid(*lines, indexing="ij"), -1).reshape(-1, 3)
-        points = apply_trans(np.linalg.inv(self._corner_frame()), points)
-        names = np.array(
-            [self.tissues.get(i, "") for i in range(max(self.tissues) + 1)]
+        points = _geometry.source_points(
+            self.labels, self.affine, self.tissues, self._source_tissue, spacing
         )
-        points = points[names[self._labels_at(points)] == self._source_tissue]
-        for step in 0.002 * np.vstack([np.eye(3), -np.eye(3)]):
-            points = points[np.isin(names[self._labels_at(points + step)], BRAIN)]
         return point_sources(points)
 
     def place_cap(

@@ -69,19 +69,6 @@ def faces(mask: Array) -> tuple[Array, Array]:
     return np.vstack(middles), np.vstack(voxels)
 
 
-def open_share(brain: Array, bone: Array) -> float:
-    """Return the share of the rays out of the upper brain that meet no bone."""
-    upper = slice(int(np.average(range(brain.shape[2]), 0, brain.sum((0, 1)))), None)
-    bare = []
-    for axis, way in ((0, 1), (0, -1), (1, 1), (1, -1), (2, -1)):
-        inner, shell = (
-            np.moveaxis(x[..., upper], axis, 0)[::way] for x in (brain, bone)
-        )
-        covered = shell.any(0) & (shell.argmax(0) < inner.argmax(0))
-        bare.append(~covered[inner.any(0)])
-    return float(np.concatenate(bare).mean())
-
-
 class Skin:
     """A surface that is known by its voxels' faces, without their staircase."""
 
