@@ -57,6 +57,7 @@ class BaseLocalizer(SavedEstimator):
             The fitted estimator.
         """
         check_parameters(self)
+        self._warn_of_ignored()
         info = find_info(X, self.info)
         with use_log_level(self.verbose):
             self._layout = make_layout(
@@ -70,6 +71,9 @@ class BaseLocalizer(SavedEstimator):
         self.ch_names_ = [name for name in eeg if name in self._layout.channels]
         self._orders = [self.ch_names_, eeg, list(info.ch_names)]
         return self
+
+    def _warn_of_ignored(self) -> None:
+        """Warn of the parameters that the others leave without effect."""
 
     def _with_bads(self, info: mne.Info) -> mne.Info:
         """Return the Info in which all that cannot be used is marked bad."""

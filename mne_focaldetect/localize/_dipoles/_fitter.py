@@ -8,7 +8,15 @@ import mne
 import numpy as np
 
 from ..._numeric import unit
-from ..._utils import Array, Interval, StrOptions, Verbose, fill_doc, progress
+from ..._utils import (
+    Array,
+    Interval,
+    StrOptions,
+    Verbose,
+    fill_doc,
+    progress,
+    warn_of_ignored,
+)
 from ...head import fit_sphere
 from ...recording import Layout, Reference
 from .._core import (
@@ -120,6 +128,10 @@ class DipoleFitter(BaseLocalizer):
         self.info = info
         self.n_jobs = n_jobs
         self.verbose = verbose
+
+    def _warn_of_ignored(self) -> None:
+        if self.n_dipoles > 1:
+            warn_of_ignored(self, ("n_jobs",), f"n_dipoles={self.n_dipoles}")
 
     def _with_bads(self, info: mne.Info) -> mne.Info:
         if self.noise_cov is None:

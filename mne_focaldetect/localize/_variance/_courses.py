@@ -13,6 +13,8 @@ from ...recording import find_runs, make_annotations
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+NO_WINNER = -1  # in a bad stretch, as the public arrays of sources' rows give it
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SourceCourses:
@@ -82,7 +84,7 @@ class SourceCourses:
                 "The selector has seen no baseline, or was saved without its winners. Fit "
                 "it with baseline=, or with marks."
             )
-        usable, height = self.winner >= 0, self.winning_variance
+        usable, height = self.winner != NO_WINNER, self.winning_variance
         floor = min_height * np.median(height[usable]) if usable.any() else 0
         runs = find_runs(usable & ~self.won_baseline[self.winner])
         peaks = np.array([a + height[a:b].argmax() for a, b in runs], int)

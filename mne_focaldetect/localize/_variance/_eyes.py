@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
+from mne.utils import warn
 
 from ..._numeric import unit
 from ..._utils import Array
@@ -10,8 +11,8 @@ from ...head import Scalp
 
 # The share of a map that the eyes explain, above which it may be theirs. Real blinks gave
 # 0.56 to 0.98. Frontopolar sources can too, but a needless warning costs little.
-OCULAR = 0.55
-FRONT = 0.25  # head radii before the centre; behind that, no source follows the eyes
+_OCULAR = 0.55
+_FRONT = 0.25  # head radii before the centre; behind that, no source follows the eyes
 # Each eye field's power, as a share of the noise's, by the baseline's length (s). A long one has
 # the person's own eyes, and more would only displace frontal sources.
 _EYE_POWER = ((15, 40), (0.5, 0))
@@ -29,7 +30,7 @@ def with_eyes(noise: Array, duration: float, scalp: Scalp, basis: Array) -> Arra
     return noise + np.interp(duration, *_EYE_POWER) * np.trace(noise) * eyes.T @ eyes
 
 
-def ocular_share(
+def _ocular_share(
     pieces: Iterable[Array], kernel: Array, scalp: Scalp, basis: Array
 ) -> float:
     """Return how much of the map at a source's peaks a blink or a look aside explains.
@@ -44,3 +45,17 @@ def ocular_share(
     field = np.linalg.eigh(basis @ covariance @ basis.T)[1][:, -1]
     eyes = np.linalg.qr(basis @ _eye_fields(scalp, basis).T)[0]
     return float(((field @ eyes) ** 2).sum())
+
+
+def warn_of_eyes(
+    pos: Array, pieces: Iterable[Array], kernel: Array, scalp: Scalp, basis: Array
+) -> None:
+    """Warn if the source at ``pos`` (m) may be the eyes. The rest is as for `_ocular_share`."""
+    if scalp.relative(pos)[1] < _FRONT:
+        return
+    share = _ocular_share(pieces, kernel, scalp, basis)
+    if share > _OCULAR:
+        warn(
+            f"The best source may be the eyes, which explain {share:.0%} of its field. "
+            "Give a baseline with blinks and eye movements, or mark the discharges."
+        )

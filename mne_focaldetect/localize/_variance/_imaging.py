@@ -1,6 +1,6 @@
 """From potentials to the currents of a grid of sources, for any good channels."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,29 @@ class Kernels(NamedTuple):
 
     currents: Array  # nA·m
     criterion: Array  # the same or, where there is a noise, standardised
+
+
+def prior_weights(prior: Any, points: Array) -> Array:
+    """Return a weight for each of (n, 3) sources, from None, weights or a function."""
+    given = prior(points) if callable(prior) else prior
+    weights = np.ones(len(points)) if given is None else np.asarray(given, float)
+    if weights.shape != (len(points),) or not (weights >= 0).all() or not weights.any():
+        raise ValueError(
+            f"prior must give {len(points)} weights, one for each source, none "
+            "negative and not all 0."
+        )
+    return weights
+
+
+def main_axes(currents: Array, covariance: Array, outward: Array) -> Array:
+    """Return the direction (n, 3) in which each source's current varies most.
+
+    ``currents`` (n_electrodes, 3, n) is their operator, and ``covariance`` that of the
+    potentials. Each direction gets the sign that agrees with ``outward`` (n, 3).
+    """
+    kernel = currents.T.astype(float)
+    axes = np.linalg.eigh(kernel @ covariance @ kernel.mT)[1][..., -1]
+    return axes * np.copysign(1, (axes * outward).sum(1, keepdims=True))
 
 
 class Imager:

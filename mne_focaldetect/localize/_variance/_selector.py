@@ -1,6 +1,7 @@
-"""The variance criterion."""
+"""The estimator that chooses sources by the variance criterion."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -20,6 +21,7 @@ from ..._utils import (
     Verbose,
     check_parameters,
     fill_doc,
+    warn_of_ignored,
 )
 from ...head import HEAD_MODEL_TYPES, Scalp, SourceGrid, make_source_grid
 from ...recording import (
@@ -30,21 +32,19 @@ from ...recording import (
     holds_raws,
     labelled_raws,
     make_layout,
-    within,
 )
-from ._courses import SourceCourses
-from ._criterion import Tally
-from ._eyes import FRONT, OCULAR, ocular_share, with_eyes
-from ._imaging import NANO, Imager, Kernels
-from ._streaming import Run, RunReader, as_image, decimation, follow
+from ._baseline import Marked, active_samples, baseline_raws, covariances
+from ._courses import NO_WINNER, SourceCourses
+from ._eyes import warn_of_eyes, with_eyes
+from ._imaging import NANO, Imager, Kernels, main_axes, prior_weights
+from ._ranking import MOMENT, Tally, rank_sources
+from ._streaming import Run, RunReader, as_image, decimation, stream_criterion
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_CORTEX = (0.88, -0.6)  # how far out and down a sphere's grid goes, in brain radii
-_MARKED = (0.05, 0.2)  # s before and after a mark that are no baseline
-_ALSO_WINS = 0.5  # of a source's winnings in the data, for the baseline to rule it out
-_MOMENT = 0.5  # s in which one win counts
+_REACH = 0.88  # brain radii from the centre, to which a sphere's grid goes out
+_FLOOR = -0.6  # brain radii above the centre, below which it has no cortex
 NO_BASELINE = "Without a baseline, the eyes or the alpha rhythm may win."
 _FITTED = ("lambda2_", "sources_", "pos_", "scores_", "excluded_", "_axes")
 
@@ -82,9 +82,9 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
         and the criterion takes the currents standardised as in sLORETA. False is the
         published criterion, whose variance peaks beside a tangential source.
     window : float
-        The length of the Hann window :math:`g` (s).
+        The length of the Hann window :math:`g` (s). Only the variance has one.
     memory : float
-        The time constant that sets :math:`\alpha` (s).
+        The time constant that sets the variance's :math:`\alpha` (s).
     prior : array, shape (n_all,) | callable | None
         A weight for each source's prior variance, or a function from positions (n, 3) to
         such weights, for other findings such as a lesion.
@@ -204,80 +204,61 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
             The fitted selector.
         """
         check_parameters(self)
-        if isinstance(baseline, tuple) and not all(
-            hasattr(x, "info") for x in baseline
-        ):
-            raise TypeError(
-                "baseline is EEG, not an interval. Give raw.copy().crop(start, stop)."
-            )
-        pairs = labelled_raws(X, y, self.info)
-        quiet = [] if baseline is None else labelled_raws(baseline, None, self.info)
+        self._warn_of_ignored()
+        quiet = baseline_raws(baseline, self.info)
+        searched = labelled_raws(X, y, self.info)
         with use_log_level(self.verbose):
             info = find_info(X, self.info)
             layout = make_layout(info, self.picks, self.head_model)
-            grid = make_source_grid(self.head_model, layout, self.spacing, *_CORTEX)
-            weights = self._prior_weights(grid.points)
+            grid = make_source_grid(
+                self.head_model, layout, self.spacing, _REACH, _FLOOR
+            )
             self._prepare(layout, grid)
             self._reader.remember(info)
-            searched = [raw for raw, _ in pairs]
-            pairs += [(raw, np.empty((0, 2))) for raw, _ in quiet]
-            noise, covariance = self._covariances(pairs)
-            if not covariance.any():
-                raise ValueError(
-                    "X has no usable EEG, or y marks none. Mark the discharges, or leave "
-                    "y out."
-                )
-            if not noise.any():
-                logger.info(NO_BASELINE)
-            scalp, known = Scalp.fitted(layout.pos), None
-            if self.whiten and noise.any():
-                seconds = sum(raw.duration for raw, spans in pairs if spans is not None)
-                known = with_eyes(noise, seconds, scalp, layout.reference().basis)
-            self._imager = Imager(grid, self.inverse, weights, known)
-            self.lambda2_ = self.regularization
-            if self.regularization == "gcv":
-                self.lambda2_ = self._imager.best_lambda2(
-                    layout.reference(), covariance
-                )
-            self._choose(pairs, sum(raw.duration for raw in searched))
+            covariance = self._fit_inverse(grid, searched + quiet)
+            self._choose(searched + quiet, sum(raw.duration for raw, _ in searched))
+            whole, scalp = layout.reference(), Scalp.fitted(layout.pos)
+            kernels = self._kernel(whole)
             if y is None:
-                self._warn_of_eyes(searched)
-        currents = self._kernel(layout.reference()).currents
-        kernel = currents[..., self.sources_].T.astype(float)
-        axes = np.linalg.eigh(kernel @ covariance @ kernel.mT)[1][..., -1]
-        outward = self.pos_ - scalp.center
-        self._axes = axes * np.copysign(1, (axes * outward).sum(1, keepdims=True))
+                pieces = (run.data for raw, _ in searched for run in self._runs(raw))
+                best = kernels.criterion[..., self.sources_[0]]
+                warn_of_eyes(self.pos_[0], pieces, best, scalp, whole.basis)
+        currents = kernels.currents[..., self.sources_]
+        self._axes = main_axes(currents, covariance, self.pos_ - scalp.center)
         return self
 
-    def _prior_weights(self, points: Array) -> Array:
-        given = self.prior(points) if callable(self.prior) else self.prior
-        weights = np.ones(len(points)) if given is None else np.asarray(given, float)
-        if (
-            weights.shape != (len(points),)
-            or not (weights >= 0).all()
-            or not weights.any()
-        ):
-            raise ValueError(
-                f"prior must give {len(points)} weights, one for each source, none "
-                "negative and not all 0."
-            )
-        return weights
+    def _warn_of_ignored(self) -> None:
+        if self.criterion == "magnitude":
+            warn_of_ignored(self, ("window", "memory"), "criterion='magnitude'")
+        if isinstance(self.head_model, mne.Forward):
+            warn_of_ignored(self, ("spacing",), "a Forward as head_model")
 
     def _prepare(self, layout: Layout, grid: SourceGrid) -> None:
         self._layout, self.grid_, self.src_ = layout, grid.points, grid.src
         self._reader = RunReader(layout)
 
-    def _covariances(self, pairs: list[tuple[mne.io.BaseRaw, Array | None]]) -> Array:
-        """Return the potentials' covariance in the baseline, and in the rest."""
-        size = len(self._layout.pos)
-        totals, counts = np.zeros((2, size, size)), np.zeros((2, 1, 1))
-        for raw, spans in pairs:
-            for start, data, _ in self._runs(raw, report=True):
-                active = _active(raw, slice(start, start + data.shape[1]), spans)
-                for kind, part in enumerate((data[:, ~active], data[:, active])):
-                    totals[kind] += part @ part.T
-                    counts[kind] += part.shape[1]
-        return totals / np.maximum(counts, 1)
+    def _fit_inverse(self, grid: SourceGrid, recordings: list[Marked]) -> Array:
+        """Set the inverse, and return the covariance of the EEG that is not baseline."""
+        weights = prior_weights(self.prior, grid.points)
+        pos, whole = self._layout.pos, self._layout.reference()
+        read = partial(self._runs, report=True)
+        baseline, covariance = covariances(recordings, read, len(pos))
+        if not covariance.any():
+            raise ValueError(
+                "X has no usable EEG, or y marks none. Mark the discharges, or leave "
+                "y out."
+            )
+        noise = None
+        if not baseline.any():
+            logger.info(NO_BASELINE)
+        elif self.whiten:
+            seconds = sum(r.duration for r, spans in recordings if spans is not None)
+            noise = with_eyes(baseline, seconds, Scalp.fitted(pos), whole.basis)
+        self._imager = Imager(grid, self.inverse, weights, noise)
+        self.lambda2_ = self.regularization
+        if self.regularization == "gcv":
+            self.lambda2_ = self._imager.best_lambda2(whole, covariance)
+        return covariance
 
     def _kernel(self, reference: Reference) -> Kernels:
         return self._imager.kernels(reference, float(self.lambda2_))
@@ -302,47 +283,24 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
         sfreq = raw.info["sfreq"]
         alpha = -np.expm1(-1 / (self.memory * sfreq))
         smoothing = max(round(self.window * sfreq), 1), alpha
-        return follow(
+        return stream_criterion(
             self._runs(raw),
             lambda reference: self._kernel(reference).criterion[..., sources],
             smoothing if self.criterion == "variance" else None,
         )
 
-    def _warn_of_eyes(self, raws: list[mne.io.BaseRaw]) -> None:
-        whole, scalp = self._layout.reference(), Scalp.fitted(self._layout.pos)
-        if scalp.relative(self.pos_[0])[1] < FRONT:
-            return
-        share = ocular_share(
-            (run.data for raw in raws for run in self._runs(raw)),
-            self._kernel(whole).criterion[..., self.sources_[0]],
-            scalp,
-            whole.basis,
-        )
-        if share > OCULAR:
-            warn(
-                f"The best source may be the eyes, which explain {share:.0%} of its field. "
-                "Give a baseline with blinks and eye movements, or mark the discharges."
-            )
-
-    def _choose(
-        self, pairs: list[tuple[mne.io.BaseRaw, Array | None]], duration: float
-    ) -> None:
+    def _choose(self, recordings: list[Marked], duration: float) -> None:
         tally = Tally(self.grid_)
-        for raw, spans in pairs:
+        for raw, spans in recordings:
+            length = round(MOMENT * raw.info["sfreq"])
             for part, values in self._criterion(raw):
-                moments = np.arange(part.start, part.stop) // round(
-                    _MOMENT * raw.info["sfreq"]
-                )
-                tally.add(values, _active(raw, part, spans), moments)
-        usual, seen = tally.winnings(duration)
+                moments = np.arange(part.start, part.stop) // length
+                tally.add(values, active_samples(raw, part, spans), moments)
         self.won_baseline_ = tally.won_baseline if tally.won_baseline.any() else None
-        self.excluded_ = (usual > 0) & (usual >= _ALSO_WINS * seen)
-        self.scores_ = (seen - usual) / max(
-            (seen - usual).max(), 1e-9 * seen.max(), 1e-30
-        )
+        self.scores_, self.excluded_, order = rank_sources(*tally.winnings(duration))
         if not (self.scores_[~self.excluded_] > 0).any():
             warn("No source stands out from the baseline, so sources_ is arbitrary.")
-        self.sources_ = np.lexsort((-self.scores_, self.excluded_))[: self.n_sources]
+        self.sources_ = order[: self.n_sources]
         self.pos_ = self.grid_[self.sources_]
 
     def _for_each(self, X: Any, func: Callable[[mne.io.BaseRaw], Any]) -> Any:
@@ -393,9 +351,9 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
         """
 
         def winners(raw: mne.io.BaseRaw) -> Array:
-            out = np.full(raw.n_times, -1)
+            out = np.full(raw.n_times, NO_WINNER)
             for part, values in self._criterion(raw):
-                out[part] = np.where(self.excluded_, -1, values).argmax(1)
+                out[part] = np.where(self.excluded_, -np.inf, values).argmax(1)
             return out
 
         return self._for_each(X, winners)
@@ -451,7 +409,9 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
         """
         variance, step = self._variance_image(raw, decim)
         with use_log_level(self.verbose):
-            squares = follow(self._runs(raw), lambda r: self._kernel(r).currents, None)
+            squares = stream_criterion(
+                self._runs(raw), lambda r: self._kernel(r).currents, None
+            )
             current = as_image(squares, (len(self.grid_), raw.n_times), step)
         seconds = step / raw.info["sfreq"]
         return SourceCourses(
@@ -459,7 +419,7 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
             np.sqrt(current, out=current) / np.float32(NANO),
             variance,
             self.unit_,
-            np.where(variance.any(0), variance.argmax(0), -1),
+            np.where(variance.any(0), variance.argmax(0), NO_WINNER),
             self.grid_,
             self.won_baseline_,
             seconds,
@@ -489,7 +449,7 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
             course = np.zeros(raw.n_times)
             for part, values in self._criterion(raw, self.sources_[:1]):
                 course[part] = values[:, 0]
-            marked = _active(raw, slice(0, raw.n_times), spans)
+            marked = active_samples(raw, slice(0, raw.n_times), spans)
             labels.append(marked if holds_raws(X) else marked[:1])
             heights.append(course if holds_raws(X) else [course.max()])
         return float(roc_auc_score(np.concatenate(labels), np.concatenate(heights)))
@@ -532,9 +492,3 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
         self._imager = Imager(grid, self.inverse, state["weights"], fitted["_noise"])
         self.__dict__.update({name: fitted[name] for name in _FITTED})
         self.won_baseline_ = state.get("won_baseline")
-
-
-def _active(raw: mne.io.BaseRaw, part: slice, spans: Array | None) -> Array:
-    """Mark the samples that are not baseline."""
-    times = np.arange(part.start, part.stop) / raw.info["sfreq"]
-    return times >= 0 if spans is None else within(times, spans, *_MARKED)

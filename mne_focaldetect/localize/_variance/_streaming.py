@@ -1,4 +1,4 @@
-"""The sources of one inverse, followed through recordings a little at a time."""
+"""Recordings streamed through one inverse, a little time at once."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -63,7 +63,7 @@ class RunReader:
             recording.warn_of_faults()
 
 
-def follow(
+def stream_criterion(
     runs: Iterator[Run],
     kernel: Callable[[Reference], Array],
     smoothing: tuple[int, float] | None,
@@ -73,7 +73,7 @@ def follow(
     With ``smoothing``, the window's length and α, it is the running variance.
     """
     measure: Callable[[Array], Array] = squared_magnitude
-    stop = -1
+    stop: int | None = None
     for start, data, reference in runs:
         operator = kernel(reference)
         if smoothing and start != stop:

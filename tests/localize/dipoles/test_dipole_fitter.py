@@ -177,3 +177,10 @@ def test_kernels_equal_numpy():
     energy = (parts**2).sum(1)
     far = millimetres(grid.T, grid.T[index[:, :1]]) > 25
     assert_allclose(index.T, [energy.argmax(1), (energy * far).argmax(1)])
+
+
+def test_threads_for_several_dipoles_get_a_warning():
+    fitter(n_dipoles=2)
+    fitter(model="fixed", n_jobs=2)  # which uses them for the rows of an array
+    with pytest.warns(RuntimeWarning, match="n_jobs has no effect with n_dipoles=2"):
+        fitter(n_dipoles=2, n_jobs=2)

@@ -125,10 +125,9 @@ def test_the_papers_experiment(data, noise):
     mixed = recordings.add_source(raw, raw.ch_names, field, course, 10)
     mixed[:] = np.random.default_rng(0).normal(mixed.get_data(), noise)
     shares = {}
-    for criterion in ("variance", "magnitude"):
-        selector = fd.VarianceSourceSelector(
-            forward, criterion=criterion, window=0.2
-        ).fit(mixed)
+    for criterion, options in (("variance", {"window": 0.2}), ("magnitude", {})):
+        selector = fd.VarianceSourceSelector(forward, criterion=criterion, **options)
+        selector.fit(mixed)
         assert selector.sources_[0] == true
         shares[criterion] = np.mean(
             selector.predict(mixed)[during & (raw.times > 3.1)] == true
@@ -257,3 +256,21 @@ def test_it_says_when_it_has_chosen_the_eyes(data):
     assert selector.pos_[0, 1] > 0.06
     with pytest.raises(ValueError, match="no baseline"):
         selector.courses(blinking, decim=50).novel_intervals()
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "criterion"),
+    [
+        ("window", 0.2, "magnitude"),
+        ("memory", 1, "magnitude"),
+        ("spacing", 0.03, "variance"),
+    ],
+)
+def test_an_ignored_parameter_gets_a_warning(name, value, criterion):
+    raw = two_sources()
+    forward = exact.forward() if name == "spacing" else None
+    selector = fd.VarianceSourceSelector(forward, criterion=criterion, **UNFILTERED)
+    expected = selector.fit(raw).scores_
+    with pytest.warns(RuntimeWarning, match=f"{name} has no effect with"):
+        selector.set_params(**{name: value}).fit(raw)
+    assert_array_equal(selector.scores_, expected)
