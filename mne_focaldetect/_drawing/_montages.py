@@ -9,7 +9,8 @@ from .._numeric import unit
 from .._utils import Array
 from ..recording import TEN_TWENTY, Layout, standard_positions
 
-LEFT, RIGHT = "#1f5fa8", "#b8322a"
+LEFT = "#1f5fa8"  # blue, for traces from the left side
+RIGHT = "#b8322a"  # red, for those from the right
 _CHAINS = (
     ("Fp1", "F7", "T7", "P7", "O1"),
     ("Fp2", "F8", "T8", "P8", "O2"),
@@ -29,11 +30,11 @@ _REFERENTIAL = (
     ("F8", "T8", "P8"),
     *_CHAINS[2:],
 )
-AVERAGE = -1
-_MIN_PAIRS, _MAX_ROWS, _FEWEST_ROWS = 10, 18, 4
-_STANDARD_CENTRE = np.array(
-    [0, 0.015, 0.045]
-)  # m, of the sphere that fits the 10–20 set
+AVERAGE = -1  # in place of an electrode's index, the average reference
+_MIN_PAIRS = 10  # bipolar pairs, or 10–20 names, that make a cap a 10–20 one
+_MAX_ROWS = 18  # for another cap: as many as the double banana has
+_FEWEST_ROWS = 4  # for a montage to be worth showing
+_STANDARD_CENTRE = np.array([0, 0.015, 0.045])  # m, of the 10–20 set's sphere
 _NEAR = np.cos(np.radians(20))  # to a 10–20 place, for an electrode to stand in for it
 _MIDLINE = 0.12  # head radii within which a row belongs to neither side
 

@@ -1,7 +1,7 @@
 """Small compiled helpers that kernels share."""
 
 from .._utils import Array
-from ._compiling import inlined, kernel
+from ._compiling import kernel
 
 
 @kernel
@@ -11,13 +11,6 @@ def dot(a: Array, b: Array) -> float:
     for i in range(len(a)):
         total += a[i] * b[i]
     return total
-
-
-@inlined
-def add_to(target: Array, weight: float, source: Array) -> None:
-    """Add a multiple of ``source`` to ``target``."""
-    for i in range(len(target)):
-        target[i] += weight * source[i]
 
 
 @kernel

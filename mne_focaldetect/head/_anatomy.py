@@ -13,7 +13,9 @@ from ._sphere import fit_sphere
 _EYES = np.array([[-0.35, 0.85, -0.5], [0.35, 0.85, -0.5]])  # in head radii
 # The power of distance: between a dipole's in a head and in free space
 _EYE_FALLOFF = 2.5
-_BLINK, _SIDEWAYS, _EYE_MUSCLES = (0, 0.4, 1), (1, 0, 0), (0, 1, 0)  # the eyes' dipoles
+_BLINK = (0, 0.4, 1)  # the eyes' dipole in a blink: up, and a little forward
+_SIDEWAYS = (1, 0, 0)  # in a look aside: to the right
+_EYE_MUSCLES = (0, 1, 0)  # in their muscles' spike: forward
 _MIDLINE = 0.08  # head radii from the middle plane
 _ROUGHNESS = 2.0  # per head radius
 _NUGGET = 1e-5  # so that two electrodes may share a place

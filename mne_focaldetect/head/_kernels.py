@@ -7,8 +7,14 @@ import numpy as np
 from .._numeric import in_place_kernel, inlined, inner_kernel
 from .._utils import Array
 
-SPHERE, LATTICE, POINTS = range(3)
-_X, _Y, _Z = np.arange(3)  # for each plain int, Numba would compile a callee anew
+# The kinds of `Model`
+SPHERE = 0  # a closed form
+LATTICE = 1  # interpolated between sources on a regular grid
+POINTS = 2  # scattered sources, of which the nearest stands for a place
+# The axes are NumPy's integers: for each plain int, Numba would compile a callee anew.
+_X = np.intp(0)
+_Y = np.intp(1)
+_Z = np.intp(2)
 
 
 class Model(NamedTuple):

@@ -51,12 +51,12 @@ def aggregate(links: Links, block: Array) -> Array:
 
     Thus no group reaches across the skull. A node left alone joins its best neighbour.
     """
-    parent, best, favourite = _join_strongly(links, block)
+    parent, best, strongest = _join_strongly(links, block)
     alone = np.flatnonzero(parent < 0)
-    _adopt(
+    _join_strongest(
         parent,
         alone[np.argsort(-best[alone], kind="stable")],
-        favourite,
+        strongest,
         parent.max() + 1,
     )
     return parent
@@ -66,11 +66,11 @@ def aggregate(links: Links, block: Array) -> Array:
 def _join_strongly(links: Links, block: Array) -> tuple[Array, Array, Array]:
     """Return each node's group or -1, and its best conductance and neighbour."""
     n, start, other = len(block), links.start, links.other
-    best, favourite = np.zeros(n, np.float32), np.arange(n)
+    best, strongest = np.zeros(n, np.float32), np.arange(n)
     for i in range(n):
         for k in range(start[i], start[i + 1]):
             if links.conductance[k] > best[i]:
-                best[i], favourite[i] = links.conductance[k], other[k]
+                best[i], strongest[i] = links.conductance[k], other[k]
     parent, queue, count = np.full(n, -1, np.int32), np.empty(n, np.int64), 0
     for seed in range(n):
         if parent[seed] >= 0:
@@ -86,16 +86,16 @@ def _join_strongly(links: Links, block: Array) -> tuple[Array, Array, Array]:
         if size == 1:
             parent[seed] = -1
         count += size > 1
-    return parent, best, favourite
+    return parent, best, strongest
 
 
 @exact_kernel
-def _adopt(parent: Array, alone: Array, favourite: Array, count: int) -> None:
+def _join_strongest(parent: Array, alone: Array, strongest: Array, count: int) -> None:
     for seed in alone:
         if parent[seed] < 0:
-            if parent[favourite[seed]] < 0:
-                parent[favourite[seed]], count = count, count + 1
-            parent[seed] = parent[favourite[seed]]
+            if parent[strongest[seed]] < 0:
+                parent[strongest[seed]], count = count, count + 1
+            parent[seed] = parent[strongest[seed]]
 
 
 @dataclass(frozen=True)

@@ -64,14 +64,14 @@ GYRI = {
 _MESIAL = {17: 36, 53: 36, 18: 37, 54: 37}
 _CEREBELLUM = (7, 8, 46, 47)
 _NUCLEI = (10, 11, 12, 13, 16, 26, 28, 49, 50, 51, 52, 58, 60)  # with the brain stem
-CEREBRAL, CEREBELLAR, DEEP = range(3)
+CEREBRAL = 0  # the part of the brain that has gyri
+CEREBELLAR = 1  # the cerebellum
+DEEP = 2  # the deep nuclei and the brain stem
 
 _STEP = 2  # mm: the side of the atlas's voxels
 _SPACING = 2  # of those, between the points of the cortex
-_GRAY, _BRAIN = (
-    0.4,
-    0.2,
-)  # probabilities from which a point is gray matter, or may be brain
+_GRAY = 0.4  # the probability of gray matter, from which a point is cortex
+_BRAIN = 0.2  # that of gray or white matter, from which it may be brain
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,8 +15,10 @@ from ._packaged import electrodes, fiducials, fsaverage_surface
 
 _MIRROR = np.array([-1, 1, 1])
 # How far each kind of evidence is trusted, as standard deviations
-_OFF_SCALP, _OFF_NAME = 0.004, 0.008  # m
-_TURN, _SHIFT = 0.15, 0.04  # radians and m, from where the fiducials put the head
+_OFF_SCALP = 0.004  # m between an electrode and the average scalp
+_OFF_NAME = 0.008  # m between an electrode and the 10–05 place of its name
+_TURN = 0.15  # radians from where the fiducials put the head
+_SHIFT = 0.04  # m from there
 _STRETCH = 0.05  # of one axis against the others
 _PASSES = 4
 

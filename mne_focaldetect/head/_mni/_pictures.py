@@ -20,12 +20,12 @@ class Viewpoint(NamedTuple):
     edges: tuple[str, str]  # what lies to the picture's left and right
 
 
-_FORWARD, _BACKWARD, _UP = (0, 1, 0), (0, -1, 0), (0, 0, 1)
-_BOTH, _FACING_LEFT, _FACING_RIGHT = (
-    ("left", "right"),
-    ("Front", "Back"),
-    ("Back", "Front"),
-)
+_FORWARD = (0, 1, 0)  # in MNI space, toward the nose
+_BACKWARD = (0, -1, 0)  # toward the occiput
+_UP = (0, 0, 1)  # toward the vertex
+_BOTH = ("left", "right")  # hemispheres
+_FACING_LEFT = ("Front", "Back")  # a picture's edges, if the nose is on its left
+_FACING_RIGHT = ("Back", "Front")  # and if it is on its right
 VIEWPOINTS = {
     "left outer": Viewpoint("LEFT hemisphere", ("left",), _BACKWARD, _UP, _FACING_LEFT),
     "right outer": Viewpoint(
@@ -42,7 +42,8 @@ VIEWPOINTS = {
     "below": Viewpoint("Below, front down", _BOTH, (1, 0, 0), _BACKWARD, ("L", "R")),
 }
 _MIDDLE = np.array([0, -0.017, 0.015])  # m
-_PIXEL, _N_PIXELS = 0.0008, 240  # m
+_PIXEL = 0.0008  # m, a pixel's side
+_N_PIXELS = 240  # along a picture's side, which so spans 192 mm
 _STEPS = 12  # along a triangle's side, so that its points leave no pixel empty
 _LIGHT = unit(np.array([-0.25, 0.35, 1]))  # rightward, upward and toward the eye
 

@@ -24,8 +24,11 @@ TISSUES = dict(
 )
 LABELS = {name: label for label, name in TISSUES.items()}
 VOXEL = 0.001  # m
-_CSF, _SKULL, LEAST_SCALP = 0.0025, 0.006, 0.004  # m: an adult's usual thicknesses
-_FORAMEN, _FORAMEN_RADIUS = np.array([0, -0.044, -0.05]), 0.012  # m: above its middle
+_CSF = 0.0025  # m, its usual thickness in an adult
+_SKULL = 0.006  # m, its usual thickness in an adult
+LEAST_SCALP = 0.004  # m of scalp that the skull always leaves over it
+_FORAMEN = np.array([0, -0.044, -0.05])  # m in MNI space, above the foramen magnum
+_FORAMEN_RADIUS = 0.012  # m, of the hole that runs down from there
 _BRIDGED = 0.01  # m: half the width of the clefts that the skull spans
 
 

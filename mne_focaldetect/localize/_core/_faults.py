@@ -13,8 +13,10 @@ from ._scanner import Scanners
 
 _LOUD = 10.0  # times the median channel
 _FAINT = 0.005  # times the median channel, as by a wrong unit
-_FLAT_COST, _LOUD_COST = 1.5, 20.0  # times the misfit without such a channel, with it
-_DIPOLAR, _EXACT = 0.1, 1e-4  # residuals
+_FLAT_COST = 1.5  # times that a flat channel may raise the misfit, and be believed
+_LOUD_COST = 20.0  # the same for a loud channel
+_DIPOLAR = 0.1  # the residual above which a flat channel is never believed
+_EXACT = 1e-4  # a residual that is always allowed, since exact maps leave none
 _PLAUSIBLE = (1e-9, 2e-3)  # V; an average can be far smaller than EEG
 _N_MAPS = 32
 

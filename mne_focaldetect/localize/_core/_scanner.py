@@ -13,7 +13,8 @@ from ._noise import whitener
 
 _SEARCH_FLOATS = 2**18  # projections at a time, so that they stay in the cache
 _MAX_STEPS = 40
-_CLOSE_RATIO, _CLOSE_GAP = 1.3, 0.005  # how near in residual a second minimum must come
+_CLOSE_RATIO = 1.3  # times the best residual, within which a second minimum is refined
+_CLOSE_GAP = 0.005  # of residual, which is allowed on top of that
 _JOB = 2048  # maps for a thread at a time
 
 

@@ -20,9 +20,8 @@ _MAX_STEPS = 150
 _TOLERANCE = 1e-6  # of the cost; a step that gains less is the last
 _MAX_DAMPING = 1e4
 _WALL = 1e4  # how much stiffer than the data the brain's boundary is
-_TRIAL_STEPS = (
-    12  # after which a start must be gaining fast enough to overtake the best
-)
+# After so many steps, a start must be gaining fast enough to overtake the best.
+_TRIAL_STEPS = 12
 
 
 class Estimate(NamedTuple):

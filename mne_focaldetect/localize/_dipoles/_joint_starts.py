@@ -39,7 +39,7 @@ class _GridSearch:
         for _ in range(count):
             points.append(int(energy.argmax()))
             offsets = grid - grid[points[-1]]
-            energy[np.einsum("pk,pk->p", offsets, offsets) < _APART**2] = -1
+            energy[np.einsum("pk,pk->p", offsets, offsets) < _APART**2] = -np.inf
         return points
 
     def place(self, first: int, n_dipoles: int) -> tuple[int, ...]:

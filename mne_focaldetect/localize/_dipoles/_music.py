@@ -143,8 +143,7 @@ def music_map(
         The noise, by which the data are whitened.
     spacing : float
         The step of the grid in a sphere (m). A Forward has its own sources.
-    picks : str | array-like | slice | None
-        The channels to choose from.
+    %(picks)s
     %(verbose)s
 
     Returns

@@ -11,10 +11,12 @@ from ..._numeric import Network, unit
 from ..._utils import Array, one_blas_thread, progress
 from ...head import Displacer, LeadField
 
-_BATCH, _CHUNK = 256, 16384
+_BATCH = 256  # examples in a step of the training
+_CHUNK = 16384  # examples that are simulated at a time
 _MAX_INPUTS = 48  # further patterns are below any noise
 _POOL = 2**24  # gain values that are kept; each position then gets many moments
-_RATE, _TUNING_RATE = 0.005, 0.002
+_LEARNING_RATE = 0.005  # from random weights
+_TUNING_RATE = 0.002  # from trained weights
 _N_CHECKS = 30  # points on a learning curve
 
 
@@ -146,7 +148,9 @@ class MapNetwork:
                     yield inputs[rows], partial(_distance_gradient, targets[rows])
 
         with one_blas_thread():
-            self.network.train(batches(), n_steps, _TUNING_RATE if tuning else _RATE)
+            self.network.train(
+                batches(), n_steps, _TUNING_RATE if tuning else _LEARNING_RATE
+            )
         return np.array([*curve, (n_examples, self.errors(*check).mean())])
 
     def state(self) -> dict[str, Any]:

@@ -10,10 +10,8 @@ from ..._drawing import VIEWS, draw_head, finish, get_axes
 from ..._utils import Array
 
 N_MAPPED = 60_000  # dipoles, which puts about twenty in a cell
-_SLAB, _N_CELLS = (
-    0.15,
-    24,
-)  # head radii to each side of the centre; cells across the head
+_SLAB = 0.15  # head radii that a slab reaches to each side of the centre
+_N_CELLS = 24  # across the head
 
 
 def plot_learning_curve(curve: Array, axes: Any, show: bool) -> Figure:

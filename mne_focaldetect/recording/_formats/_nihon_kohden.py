@@ -22,13 +22,21 @@ from ._interleaved import RawInterleaved, Storage
 
 _SIGNATURE = re.compile(rb"(EEG-[12]\d00|QI-403A|DAE-2100)")
 _EXPORT = "Export it as EDF+ from the Nihon Kohden review program"
-# Addresses in a file, in a list of blocks, and in a block of samples
-_LISTS, _START, _ENTRY = 0x91, 0x40, 20
-_BLOCKS = 0x11
-_STAMP, _RATE, _CHANNELS, _CHANNEL_ENTRY = 0x14, 0x1A, 0x26, 10
-_LOGS, _LOG_ENTRY, _SECOND_HALVES = 0x12, 45, 22
-_ZERO = 0x8000
-_EEG_STEP, _DC_STEP = 6399.902e-6 / 0xFFFF, 24005.46e-3 / 0xFFFF  # V
+# Addresses, in bytes from the start of what each comment names
+_LISTS = 0x91  # a file: the count of its lists, and then their addresses
+_START = 0x40  # the .PNT file: the date and time
+_BLOCKS = 0x11  # a list of blocks: their count, and then their addresses
+_STAMP = 0x14  # a block: its date and time
+_RATE = 0x1A  # a block: its rate, and then its length in tenths of a second
+_CHANNELS = 0x26  # a block: the count of its channels, and then their entries
+_LOGS = 0x12  # a list of notes: their count
+_ENTRY = 20  # bytes for each address in a list
+_CHANNEL_ENTRY = 10  # bytes for each channel, of which the first is its code
+_LOG_ENTRY = 45  # bytes for each note
+_SECOND_HALVES = 22  # lists further on, where the rest of each note may be
+_ZERO = 0x8000  # the sample that stands for 0 V
+_EEG_STEP = 6399.902e-6 / 0xFFFF  # V for a count: an EEG input's range over 16 bits
+_DC_STEP = 24005.46e-3 / 0xFFFF  # V for a count of a DC input
 _DC_CODES = (*range(42, 74), 76, 77)
 _JACKBOX = (
     "FP1 FP2 F3 F4 C3 C4 P3 P4 O1 O2 F7 F8 T3 T4 T5 T6 FZ CZ PZ E PG1 PG2 A1 A2 T1 T2"

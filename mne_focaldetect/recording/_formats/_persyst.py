@@ -27,10 +27,8 @@ _PERSON = {
     "id": "his_id",
 }
 _DAY = 86400  # s, at which times of day start again
-_JITTER, _DRIFT = (
-    0.02,
-    1e-4,
-)  # s, and s a second, by which two clocks differ without a gap
+_JITTER = 0.02  # s by which two clocks may differ without a gap
+_DRIFT = 1e-4  # s more, for each second that has passed
 
 Sections = dict[str, list[str]]
 

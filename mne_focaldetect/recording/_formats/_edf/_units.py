@@ -16,7 +16,8 @@ _KNOWN_TO_MNE = {b"uV": 1e-6, b"\xb5V": 1e-6, b"\x83\xcaV": 1e-6, b"mV": 1e-3}
 _BLANK = (b"", b"-", b"?", b"n/a", b"none")
 _LIKELY = {1.0: "V", 1e-3: "mV", 1e-6: "µV"}
 _USUAL = 1.5e-5  # V, the size of EEG
-_PROBES, _PROBE = 5, 2.0  # so many, of so many s
+_N_EXCERPTS = 5  # spread over the recording, in which a channel's size is measured
+_EXCERPT = 2.0  # s, the length of each
 
 
 def _volts(unit: bytes) -> float:
@@ -32,10 +33,10 @@ def _volts(unit: bytes) -> float:
 def _levels(raw: mne.io.BaseRaw) -> Array:
     """Return each channel's usual size as it is read; NaN for a flat one."""
     length, picks = (
-        min(int(_PROBE * raw.info["sfreq"]) + 1, raw.n_times),
+        min(int(_EXCERPT * raw.info["sfreq"]) + 1, raw.n_times),
         np.arange(len(raw.ch_names)),
     )
-    starts = np.linspace(0, raw.n_times - length, _PROBES).astype(int)
+    starts = np.linspace(0, raw.n_times - length, _N_EXCERPTS).astype(int)
     levels = np.median(
         [read_samples(raw, picks, a, a + length).std(1) for a in starts], axis=0
     )
