@@ -5,7 +5,8 @@ import numpy as np
 from .._utils import Array
 from ._compiling import kernel
 
-BETA_1, BETA_2 = 0.9, 0.99  # the shares of the two moments that a step keeps
+BETA_1 = 0.9  # the share of the gradient's running mean that a step of Adam keeps
+BETA_2 = 0.99  # the same for its running square
 
 
 @kernel

@@ -11,6 +11,7 @@ from ._lead_field import SEARCH_SPACING, LeadField
 _RADII = (0.87, 0.92, 1.0)  # brain, skull and scalp, relative to the head
 _SIGMAS = (0.33, 0.33 / 25, 0.33)  # S/m
 _TYPICAL_CENTER = np.array([0.0, 0.015, 0.04])  # m, in the head frame
+# Where the equivalent dipoles lie, as shares of the source's distance from the centre
 _ECCENTRICITIES = np.array([0.15, 0.4, 0.6, 0.76, 0.89, 0.98])
 
 

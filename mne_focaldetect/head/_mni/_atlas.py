@@ -62,7 +62,7 @@ GYRI = {
     37: Gyrus("amygdala", "temporal"),
 }
 _MESIAL = {17: 36, 53: 36, 18: 37, 54: 37}
-_CEREBELLUM = (7, 8, 46, 47)
+_CEREBELLUM = (7, 8, 46, 47)  # FreeSurfer's numbers
 _NUCLEI = (10, 11, 12, 13, 16, 26, 28, 49, 50, 51, 52, 58, 60)  # with the brain stem
 CEREBRAL = 0  # the part of the brain that has gyri
 CEREBELLAR = 1  # the cerebellum
@@ -116,10 +116,11 @@ def _build() -> Arrays:
     gyri = np.where(numbers > 1000, numbers % 1000, 0)
     for number, gyrus in _MESIAL.items():
         gyri[numbers == number] = gyrus
-    lobes = np.full(gyri.shape, -1)
+    lobes, has_lobe = np.zeros(gyri.shape, int), np.zeros(gyri.shape, bool)
     for gyrus, (_, lobe) in GYRI.items():
         if lobe:
             lobes[gyri == gyrus] = LOBES.index(lobe)
+            has_lobe |= gyri == gyrus
     named = np.isin(gyri, list(GYRI))
     kinds = [named, np.isin(numbers, _CEREBELLUM), np.isin(numbers, _NUCLEI)]
     parts = _spread(np.select(kinds, [CEREBRAL, CEREBELLAR, DEEP]), np.any(kinds, 0))
@@ -129,7 +130,7 @@ def _build() -> Arrays:
     return {
         "affine": affine,
         "gyri": _spread(gyri, named),
-        "lobes": _spread(lobes, lobes >= 0),
+        "lobes": _spread(lobes, has_lobe),
         "parts": parts,
         "cortex": ((gray > _GRAY) & (parts == CEREBRAL))[lattice],
         "cerebrum": ((gray + white > _BRAIN) & (parts == CEREBRAL))[lattice],

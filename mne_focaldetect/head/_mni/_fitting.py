@@ -20,7 +20,7 @@ _OFF_NAME = 0.008  # m between an electrode and the 10–05 place of its name
 _TURN = 0.15  # radians from where the fiducials put the head
 _SHIFT = 0.04  # m from there
 _STRETCH = 0.05  # of one axis against the others
-_PASSES = 4
+_PASSES = 4  # of the fit, each with the nearest scalp points found anew
 
 
 @cache

@@ -8,7 +8,7 @@ from nibabel import orientations
 
 from ..._utils import Array, check_readable
 
-_MAX_VALUES = 2**30
+_MAX_VALUES = 2**30  # in an image, beyond which it would exhaust the memory
 _OBLIQUE = 1e-3  # rad
 
 

@@ -18,7 +18,7 @@ _LOUD_COST = 20.0  # the same for a loud channel
 _DIPOLAR = 0.1  # the residual above which a flat channel is never believed
 _EXACT = 1e-4  # a residual that is always allowed, since exact maps leave none
 _PLAUSIBLE = (1e-9, 2e-3)  # V; an average can be far smaller than EEG
-_N_MAPS = 32
+_N_MAPS = 32  # the strongest samples, to which dipoles are fitted
 
 
 class _FaultTest:

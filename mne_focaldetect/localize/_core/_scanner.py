@@ -12,7 +12,7 @@ from ._kernels import best_points, orthonormalize, refine
 from ._noise import whitener
 
 _SEARCH_FLOATS = 2**18  # projections at a time, so that they stay in the cache
-_MAX_STEPS = 40
+_MAX_STEPS = 40  # of one dipole's refinement
 _CLOSE_RATIO = 1.3  # times the best residual, within which a second minimum is refined
 _CLOSE_GAP = 0.005  # of residual, which is allowed on top of that
 _JOB = 2048  # maps for a thread at a time

@@ -16,9 +16,9 @@ from .._core import Scanner
 SCALE = 0.05  # m; a step in position that matters as much as a radian of orientation
 _DELTA = 2e-5  # m, for the finite difference
 _MAX_STEP = 0.02  # m
-_MAX_STEPS = 150
+_MAX_STEPS = 150  # from one start
 _TOLERANCE = 1e-6  # of the cost; a step that gains less is the last
-_MAX_DAMPING = 1e4
+_MAX_DAMPING = 1e4  # at which a start that finds no better place is given up
 _WALL = 1e4  # how much stiffer than the data the brain's boundary is
 # After so many steps, a start must be gaining fast enough to overtake the best.
 _TRIAL_STEPS = 12

@@ -9,9 +9,9 @@ from ..._utils import Array
 from .._core import Scanner
 from ._kernels import explained_energy
 
-_N_STARTS = 8
+_N_STARTS = 8  # places that are tried for the first of several dipoles
 _APART = 0.03  # m between the first dipoles of two starts
-_MAX_ROUNDS = 6
+_MAX_ROUNDS = 6  # in which each dipole is placed anew
 
 
 class _GridSearch:

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _N_CHECKED = 2000  # dipoles behind each point of the learning curve
-_TEST_SEED = 0
+_TEST_SEED = 0  # fixed, so that networks are tested on the same dipoles
 _TRAINING = ("hidden_layer_sizes", "activation", "n_examples", "noise", "displacement")
 
 

@@ -37,7 +37,7 @@ _SECOND_HALVES = 22  # lists further on, where the rest of each note may be
 _ZERO = 0x8000  # the sample that stands for 0 V
 _EEG_STEP = 6399.902e-6 / 0xFFFF  # V for a count: an EEG input's range over 16 bits
 _DC_STEP = 24005.46e-3 / 0xFFFF  # V for a count of a DC input
-_DC_CODES = (*range(42, 74), 76, 77)
+_DC_CODES = (*range(42, 74), 76, 77)  # the DC inputs, and the two marks
 _JACKBOX = (
     "FP1 FP2 F3 F4 C3 C4 P3 P4 O1 O2 F7 F8 T3 T4 T5 T6 FZ CZ PZ E PG1 PG2 A1 A2 T1 T2"
 )

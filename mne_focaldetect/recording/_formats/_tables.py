@@ -10,7 +10,7 @@ from mne.utils import warn
 
 from ..._utils import check_readable
 
-_MAX_BYTES = 200_000_000
+_MAX_BYTES = 200_000_000  # beyond which a file is taken to be no table
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DIV/0!
 _MISSING = frozenset({"", "n/a", "na", "nan", "none", "null", "-"})
 

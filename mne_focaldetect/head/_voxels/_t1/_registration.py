@@ -21,13 +21,13 @@ except ImportError as error:
         "'python -m pip install \".[mri]\"'."
     ) from error
 
-_MM = 1e3
+_MM = 1e3  # in a metre, since SimpleITK works in millimetres
 _COARSE = 2.0  # mm: the voxels in which images are compared
 _RIM = 3  # of those around the brain, where skull and CSF are dark in both images
 _TOP_OF_HEAD = 0.12  # m: the part whose middle starts the search ...
 _ITS_MIDDLE = np.array([0, -0.018, 0.018])  # ... and where that lies in MNI space
 _PITCHES = (0, -20, 20)  # degrees, from which the search starts
-_SEED = 1
+_SEED = 1  # of the voxels that are sampled, so that a fit can be repeated
 _WARP_SMOOTHING = 1.5  # voxels
 
 
