@@ -83,9 +83,8 @@ def _music(raw, **more):
 
 def _selector(raw, **more):
     marks = mne.Annotations([*spike_times(), 45], [*0 * spike_times(), 22], "event")
-    return _timeless(
-        fd.VarianceSourceSelector(spacing=0.02, **more).fit(raw, marks).pos_
-    )
+    options = more or {"spacing": 0.02}  # a Forward has its own sources
+    return _timeless(fd.VarianceSourceSelector(**options).fit(raw, marks).pos_)
 
 
 def run_command(*args):

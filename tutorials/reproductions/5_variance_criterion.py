@@ -46,20 +46,23 @@ def with_signal(start, stop, frequency, noise=0.0):
 # ------------------
 # One source is active from 3 to 6 s. Its variance should win throughout, with and without
 # noise, while its instantaneous magnitude lets go at each zero crossing.
+selectors = {
+    "variance": fd.VarianceSourceSelector(forward, window=0.2, whiten=False),
+    "magnitude": fd.VarianceSourceSelector(
+        forward, criterion="magnitude", whiten=False
+    ),
+}
 held = {}
 for noise in (0, 5e-6):
     raw = with_signal(3, 6, 5, noise)
     during = (raw.times > 3.1) & (raw.times < 6)
-    for criterion in ("variance", "magnitude"):
-        selector = fd.VarianceSourceSelector(
-            forward, criterion=criterion, window=0.2, whiten=False
-        )
+    for criterion, selector in selectors.items():
         courses = selector.fit(raw, baseline=normal).courses(raw)
         held[criterion, noise] = np.mean(courses.winner[during] == active)
         print(
             f"{criterion}, {1e6 * noise:.0f} µV of noise: holds {held[criterion, noise]:.0%}"
         )
-selector.set_params(criterion="variance").fit(raw, baseline=normal).courses(raw).plot()
+selectors["variance"].courses(raw).plot()
 
 # %%
 # The stripes in the current's image are the zero crossings, which the variance smooths
