@@ -11,23 +11,30 @@ from mne_focaldetect.detect._core import SFREQ
 from mne_focaldetect.recording import TEN_TWENTY, standard_positions
 from mne_focaldetect.simulation import Person, background, ear_field, log_uniform
 
-from ._labels import CLASSES, UNKNOWN, UNREAD, mark
+from ._labels import AFTER_WAVE, CLASSES, UNKNOWN, UNREAD, mark
 from ._recordings import Clip, choose
 
 # The share of the blocks that each collection gives
 SHARES = {
-    "cleaned": 0.21,
-    "uncleaned": 0.17,
-    "ward": 0.24,
-    "sleep": 0.36,
+    "cleaned": 0.14,
+    "uncleaned": 0.14,
+    "ward": 0.2,
+    "sleep": 0.3,
+    "elderly": 0.17,
+    "ill": 0.03,
     "discharges": 0.02,
 }
 _INFERIOR = ["FT9", "FT10", "T9", "T10", "TP9", "TP10", "F9", "F10", "P9", "P10"]
-_LOG_SPEEDS = {"sleep": (-0.2, 0.3), "discharges": (-0.15, 0.4)}  # adults sleep faster
+_LOG_SPEEDS = {
+    "sleep": (-0.2, 0.3),  # adults sleep faster than infants
+    "discharges": (-0.15, 0.4),  # those of the critically ill are broad
+    "elderly": (-0.05, 0.25),  # slower, and their low-pass would show
+}
 _LOG_SPEED = (-0.35, 0.2)
 _TURNS = {"cleaned": (0.12, 0.12, 0.5), "discharges": (0.3, 0.3, 0.8)}  # SDs (rad)
 _TURN = (0.12, 0.08, 0.1)  # eyes, muscles and the vertex must stay near their places
-_SLEEP_LOW_PASS = 30.0  # Hz, of the infants' recordings
+_LATER_PHASES = (0.2, 0.6)  # s after a periodic discharge's peak
+_LOW_PASSES = {"sleep": 30.0, "elderly": 45.0}  # Hz, of the recordings that have one
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,11 +143,14 @@ def draw_background(
     names = choose_electrodes(clip, rng)
     person = Person(np.array([standard_positions()[n] for n in names]), SFREQ, rng)
     data, speed, peaks = excerpt(clip, person, n_times)
-    low_pass = speed * _SLEEP_LOW_PASS if collection == "sleep" else None
+    low_pass = speed * _LOW_PASSES[collection] if collection in _LOW_PASSES else None
     labels = np.full(n_times, UNKNOWN)
     if collection == "discharges":
         labels[:] = UNREAD
         for peak in peaks[peaks > 0]:
+            mark(labels, peak + _LATER_PHASES[0], peak + _LATER_PHASES[1], AFTER_WAVE)
+        for peak in peaks[peaks > 0]:
+            labels[max(round((peak - 0.2) * SFREQ), 0) : round(peak * SFREQ)] = UNREAD
             mark(labels, peak - 0.05, peak + 0.08, "flank")
             mark(labels, peak - 0.025, peak + 0.025, "discharge")
         return Background(collection, names, person, data, labels, None)

@@ -25,8 +25,9 @@ from ._recordings import Clip
 _SITES = {"focal": 0.68, "midline": 0.06, "frontopolar": 0.05, "bilateral": 0.13}
 _SITES["generalised"] = 1 - sum(_SITES.values())
 _BLUNT = 0.014  # s of rise, beyond which a wave must be larger to be seen
-_SNR, _HIGH_SNR = (1.5, 5), (4, 20)
-_REAL_SPAN = (-0.25, 0.55)  # s of a real discharge around its peak
+_SNR = (1.5, 5)  # of most discharges
+_HIGH_SNR = (4, 20)  # of one in five
+_REAL_SPAN = (-0.25, 0.65)  # s of a real discharge around its peak
 _REAL_RANK = 4  # spatial patterns that are kept of it, to leave its background behind
 
 
@@ -57,8 +58,12 @@ def draw_source(person: Person) -> Source:
     return source
 
 
-def draw_times(rng: np.random.Generator, shortest: float, duration: float) -> Array:
-    """Draw the peaks of one source (s): mostly sporadic, and sometimes periodic."""
+def draw_times(
+    rng: np.random.Generator, shortest: float, duration: float, lone: bool = False
+) -> Array:
+    """Draw the peaks of one source (s): one if ``lone``, or else sporadic or periodic."""
+    if lone:
+        return rng.uniform(0, duration - 0.05, 1)
     if rng.random() < 0.12:
         interval = log_uniform(rng, 0.3, 2.5) + shortest
         gaps = interval * rng.lognormal(0, rng.uniform(0.05, 0.3), 200)
@@ -105,8 +110,10 @@ def _draw_periodic(rng: np.random.Generator, duration: float) -> tuple[Shape, Ar
     return shape, times[times < duration - 0.05]
 
 
-def _draw_pattern(rng: np.random.Generator, duration: float) -> tuple[Shape, Array]:
-    style = rng.random()
+def _draw_pattern(
+    rng: np.random.Generator, duration: float, lone: bool
+) -> tuple[Shape, Array]:
+    style = rng.uniform(0.15, 0.85) if lone else rng.random()
     if style < 0.06:
         return _draw_runs(rng, duration)
     if style > 0.95:
@@ -120,7 +127,7 @@ def _draw_pattern(rng: np.random.Generator, duration: float) -> tuple[Shape, Arr
     elif rng.random() < 0.25:  # the textbook spike and wave
         trough, slow = rng.uniform([0.5, 0.4], [1.1, 1.0])
         shape = replace(shape, trough=trough, slow=slow)
-    return shape, draw_times(rng, 8 * shape.rise, duration)
+    return shape, draw_times(rng, 8 * shape.rise, duration, lone)
 
 
 def _slowing(person: Person, source: Source, n_times: int) -> Array:
@@ -132,12 +139,14 @@ def _slowing(person: Person, source: Source, n_times: int) -> Array:
     )
 
 
-def add_simulated(person: Person, data: Array, labels: Array, size: float) -> None:
+def add_simulated(
+    person: Person, data: Array, labels: Array, size: float, lone: bool = False
+) -> None:
     """Add the discharges of one source to EEG whose background has an RMS of ``size``."""
     rng, t = person.rng, person.times(SPAN[0], 0.9)
     source = draw_source(person)
-    typical, times = _draw_pattern(rng, data.shape[1] / SFREQ)
-    if rng.random() < 0.3:
+    typical, times = _draw_pattern(rng, data.shape[1] / SFREQ, lone)
+    if not lone and rng.random() < 0.3:
         data += (
             size * log_uniform(rng, 0.3, 1.5) * _slowing(person, source, data.shape[1])
         )
@@ -171,17 +180,32 @@ def _real_pieces(clip: Clip) -> Array:
     return (mean + patterns @ patterns.T @ pieces) / 2
 
 
+def _on_source(pieces: Array, source: Source, rng: np.random.Generator) -> Array:
+    """Give the leading spatial components of real discharges the fields of a source."""
+    patterns = np.linalg.svd(pieces.mean(0), full_matrices=False)[0][:, :_REAL_RANK]
+    others = rng.uniform(0.3, 1) * source.neighbours[: _REAL_RANK - 1]
+    return np.vstack([source.field, others]).T @ patterns.T @ pieces
+
+
 def add_real(
-    clip: Clip, person: Person, data: Array, labels: Array, size: float
+    clip: Clip,
+    person: Person,
+    data: Array,
+    labels: Array,
+    size: float,
+    lone: bool = False,
 ) -> None:
-    """Add a patient's discharges, on a turned cap and played faster."""
+    """Add a patient's discharges, played faster, on a turned cap or from a new source."""
     rng, pieces = person.rng, _real_pieces(clip)
-    pieces = move_cap(clip, person, rng.normal(0, (0.4, 0.4, 1.5))) @ pieces
-    speed = log_uniform(rng, 1, 2.2)
+    if rng.random() < 0.5:
+        pieces = move_cap(clip, person, rng.normal(0, (0.4, 0.4, 1.5))) @ pieces
+    else:
+        pieces = _on_source(pieces, draw_source(person), rng)
+    speed = log_uniform(rng, 1, 3)
     lags = _REAL_SPAN[0] + np.arange(pieces.shape[2]) / SFREQ
     t = person.times(lags[1] / speed, lags[-2] / speed)
     size *= _draw_snr(rng, 0.03 / speed) / pieces.mean(0).std(0).max()
-    for time in draw_times(rng, 0.4, data.shape[1] / SFREQ):
+    for time in draw_times(rng, 0.4, data.shape[1] / SFREQ, lone):
         piece = interpolate.CubicSpline(lags, rng.choice(pieces), axis=1)(t * speed)
         add_at(data, size * piece, round((time + t[0]) * SFREQ))
         mark(labels, time + t[0], time + t[-1], AFTER_WAVE)

@@ -17,9 +17,9 @@ from mne_focaldetect.detect._discharges import (
 )
 from mne_focaldetect.head import make_lead_field
 from mne_focaldetect.recording import Recording, make_layout
-from mne_focaldetect.simulation import log_uniform
+from mne_focaldetect.simulation import Person, log_uniform
 
-from . import _discharges, _mimics
+from . import _complexes, _discharges, _mimics, _states
 from ._backgrounds import (
     Background,
     draw_background,
@@ -31,6 +31,7 @@ from ._labels import AFTER_WAVE, CLASSES, UNKNOWN, UNREAD, name_plain_cases
 from ._recordings import N_FOLDS, Clip, choose
 
 _ENOUGH = 10  # peaks in a block; more share their weight, or periodic ones would rule
+_LONE_RATE = 0.12  # Hz, of discharges that each have a source of their own
 _FAST_FROM = 5.0  # Hz
 _FAST_SHARE = 0.55  # of an awake adult's RMS, which lies above that
 
@@ -54,6 +55,31 @@ def join(parts: list[Examples]) -> Examples:
     return Examples(*map(np.concatenate, zip(*parts, strict=True)))
 
 
+def _add_discharges(
+    clips: list[Clip], person: Person, data: Array, labels: Array, size: float
+) -> None:
+    """Add discharges to EEG whose background has an RMS of ``size``."""
+    rng = person.rng
+    n_recurring = rng.choice(3, p=[0.4, 0.47, 0.13])
+    if rng.random() < 0.05:
+        size *= _states.add_chaos(person, data) ** 0.6
+        n_recurring *= 3
+    if rng.random() < 0.02:
+        _complexes.add_fast_activity(person, data, labels, size)
+    # Without many lone ones, the network would wait for a second of a kind.
+    seconds = data.shape[1] / SFREQ
+    n_lone = rng.poisson(_LONE_RATE * seconds) if rng.random() < 0.6 else 0
+    for lone in [False] * n_recurring + [True] * n_lone:
+        kind = rng.choice(["one source", "complexes", "real"], p=[0.47, 0.45, 0.08])
+        if kind == "one source":
+            _discharges.add_simulated(person, data, labels, size, lone)
+        elif kind == "complexes":
+            _complexes.add_complexes(person, data, labels, size, lone)
+        else:
+            clip = choose(clips, "discharges", rng)
+            _discharges.add_real(clip, person, data, labels, size, lone)
+
+
 def _add_events(clips: list[Clip], eeg: Background, labels: Array) -> Array:
     """Return what is to be added to a background, and mark it in ``labels``."""
     person, rng, added = eeg.person, eeg.person.rng, np.zeros(eeg.data.shape)
@@ -69,16 +95,16 @@ def _add_events(clips: list[Clip], eeg: Background, labels: Array) -> Array:
         both = eeg.data + added
         _mimics.add_turmoil(person, both, labels)
         added = both - eeg.data
+    if rng.random() < (0.45 if eeg.collection == "sleep" else 0.12):
+        _states.add_sleep(person, added, labels)
+    if rng.random() < 0.12:
+        _states.add_slowing(person, added)
+    if rng.random() < 0.04:
+        _states.add_photic_driving(person, added, labels)
     # Among slow waves, a reader sees a spike that is no larger than they are.
-    size = min(typical_size(eeg.data, _FAST_FROM) / _FAST_SHARE, 1) ** rng.uniform(
-        0, 0.7
-    )
-    for _ in range(rng.choice(3, p=[0.27, 0.55, 0.18])):
-        if rng.random() < 0.15:
-            clip = choose(clips, "discharges", rng)
-            _discharges.add_real(clip, person, added, labels, size)
-        else:
-            _discharges.add_simulated(person, added, labels, size)
+    fast_share = min(typical_size(eeg.data, _FAST_FROM) / _FAST_SHARE, 1)
+    size = fast_share ** rng.uniform(0, 0.9)
+    _add_discharges(clips, person, added, labels, size)
     if rng.random() < 0.25:
         levels = log_uniform(rng, 0.03, 0.4) * rng.lognormal(0, 0.5, (len(added), 1))
         added += size * levels * rng.standard_normal(added.shape)

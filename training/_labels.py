@@ -24,14 +24,20 @@ UNKNOWN = len(CLASSES)  # no discharge, but it may be any artefact
 UNREAD = UNKNOWN + 1  # it may be a discharge too, so nothing is learned from it
 
 _STANDS_OUT = np.log(4)  # a height, over the block's typical field
-_EYE_LIKE, _VERTEX_LIKE, _ONE_ELECTRODE = np.log([0.25, 0.6, 0.2])  # shares unexplained
+_EYE_LIKE = np.log(0.25)  # the share of a map that a blink's leaves unexplained
+_VERTEX_LIKE = np.log(0.6)  # the same for the vertex, whose fields vary more
+_ONE_ELECTRODE = np.log(0.2)  # the same for its largest electrode
 _BURST = np.log(2.5)  # of muscle, over its usual level
 
 
 def mark(labels: Array, start: float, stop: float, name: str) -> None:
-    """Give a class to the samples between two times (s)."""
-    first, last = max(round(start * SFREQ), 0), max(round(stop * SFREQ) + 1, 0)
-    labels[first:last] = CLASSES.index(name)
+    """Give a class to the samples between two times (s).
+
+    A discharge's sharp phases stay so under another's slow wave, and its peak under a flank.
+    """
+    span = labels[max(round(start * SFREQ), 0) : max(round(stop * SFREQ) + 1, 0)]
+    label = CLASSES.index(name)
+    span[span >= min(label, CLASSES.index(AFTER_WAVE))] = label
 
 
 def name_plain_cases(features: Array, classes: Array, asleep: bool) -> Array:

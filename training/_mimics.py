@@ -82,7 +82,7 @@ def add_real_muscle(clip: Clip, person: Person, data: Array, labels: Array) -> N
     muscle = excerpt(clip, person, n_times)[0]
     corner = rng.uniform(*_MUSCLE_FROM)
     muscle = filtered(muscle, np.clip(frequencies(muscle) / corner - 0.5, 0, 1) ** 2)
-    t, width = np.arange(n_times) / SFREQ, log_uniform(rng, 0.06, 1.5)
+    t, width = np.arange(n_times) / SFREQ, log_uniform(rng, 0.1, 1.5)
     bursts = rng.uniform(0, t[-1], 1 + rng.poisson(t[-1] / (2 + 6 * width)))
     envelope = hump(np.abs(t - bursts[:, None]).min(0), width, width, power=4)
     first = rng.integers(data.shape[1] - n_times + 1)
@@ -133,7 +133,7 @@ def add_decoys(person: Person, data: Array, labels: Array) -> None:
 
 
 def add_turmoil(person: Person, data: Array, labels: Array) -> None:
-    """Add transients that are new and of the brain's making, but have no one source."""
+    """Add transients that are new, but whose field no brain makes or is the usual one."""
     rng, t = person.rng, person.times(*SPAN)
     duration = data.shape[1] / SFREQ
     for time in rng.uniform(0, duration, rng.poisson(duration / 7)):
@@ -145,15 +145,12 @@ def add_turmoil(person: Person, data: Array, labels: Array) -> None:
             piece = (
                 piece * gains * np.exp(-0.5 * (t / width) ** 2) * rng.uniform(0.5, 2.5)
             )
-        else:  # several unrelated places at once
+        else:  # several leads at once
             piece = np.zeros((len(data), len(t)))
             shape = _mimic(rng, 0.4)
-            for i in range(rng.integers(3, 7)):
-                pos = person.random_source()
-                field = person.patch(pos, person.orientation(pos, 0.5))
-                if not i or rng.random() < 0.3:
-                    field = lead_fault(person)
-                    field *= 1.3 / field.std()
+            for _ in range(rng.integers(2, 6)):
+                field = lead_fault(person)
+                field /= field.std()
                 course = shape.vary(rng).phases(t - rng.normal(0, shape.rise)).sum(0)
                 piece += rng.choice([-1, 1]) * np.outer(field, course)
             piece *= log_uniform(rng, 1, 6) / piece.std(0).max()

@@ -55,8 +55,22 @@ COLLECTIONS = {
         "OpenNeuro ds004577 (Harmony et al. 2023; CC0)",
     ),
     "discharges": Collection(
-        ("patients/[LG]PD_sample*.fif", "patients/SZ_sample*.fif"),
+        (
+            "patients/GPD_sample1_*.fif",
+            "patients/LPD_sample[13]_*.fif",
+            "patients/SZ_sample3_*.fif",
+        ),
         r"[A-Z]+_sample\d+",
+        _SPARCNET,
+    ),
+    "elderly": Collection(
+        ("elderly/sub-*.edf",),
+        r"sub-\d+",
+        "OpenNeuro ds004504 (Miltiadous et al. 2023; CC0)",
+    ),
+    "ill": Collection(  # in intensive care, with rhythmic delta or no pattern at all
+        ("patients/[LG]RDA_sample1_*.fif", "patients/Other_sample[34]_*.fif"),
+        r"[A-Za-z]+_sample\d+",
         _SPARCNET,
     ),
 }

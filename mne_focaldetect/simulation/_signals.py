@@ -12,7 +12,9 @@ from ._person import Person
 Transient = tuple[Array, Array]
 
 
-def hump(t: Array, rise: float, fall: float, power: float = 2.0) -> Array:
+def hump(
+    t: Array, rise: float | Array, fall: float | Array, power: float = 2.0
+) -> Array:
     """Return a peak of height 1 at t = 0: Gaussian, or pointed for a lower ``power``."""
     return np.exp(-0.5 * np.abs(t / np.where(t < 0, rise, fall)) ** power)
 

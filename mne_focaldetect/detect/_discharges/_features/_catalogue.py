@@ -6,11 +6,11 @@ import numpy as np
 
 from ...._utils import Array
 from .._candidates import Candidates
-from . import _artefacts, _context, _field, _waveform
+from . import _artefacts, _complex, _context, _field, _waveform
 from ._registry import REGISTRY, Compute
 
 # Importing them has filled the registry.
-_MODULES = (_waveform, _context, _field, _artefacts)
+_MODULES = (_waveform, _context, _field, _artefacts, _complex)
 FEATURE_NAMES = tuple(REGISTRY)
 
 

@@ -28,7 +28,7 @@ _SMOOTHEST = np.array([3, 6, 9, 12, 15])  # numbers of the brain's leading maps
 _PEAK_REACH = 6  # samples in which the map's dominance is measured
 
 
-class _KnownMaps(NamedTuple):
+class KnownMaps(NamedTuple):
     """Unit maps (n, n_electrodes) that candidates are compared with."""
 
     named: Array  # the artefacts, then the landmarks
@@ -38,7 +38,7 @@ class _KnownMaps(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def _known_maps(topographies: Topographies) -> _KnownMaps:
+def known_maps(topographies: Topographies) -> KnownMaps:
     scalp, present = topographies.scalp, topographies.reference.present
     x = scalp.directions[:, 0]
     heart = scalp.directions.T  # from so far away, its field is a gradient
@@ -49,7 +49,7 @@ def _known_maps(topographies: Topographies) -> _KnownMaps:
     )
     smooth = np.vstack([topographies.brain, np.zeros((_SMOOTHEST[-1], len(x)))])
     sides = (present & (x < -_MIDLINE), present & (x > _MIDLINE))
-    return _KnownMaps(
+    return KnownMaps(
         named.astype(np.float32),
         smooth[: _SMOOTHEST[-1]].astype(np.float32),
         np.vstack([named[: len(_ARTEFACTS)], np.eye(len(x))[present]]),
@@ -60,12 +60,12 @@ def _known_maps(topographies: Topographies) -> _KnownMaps:
 @features(*(f"unlike {name}" for name in (*_ARTEFACTS, *_LANDMARKS)))
 def _likeness(found: Candidates) -> Array:
     """Give the share of the map that each known map leaves unexplained."""
-    return safe_log(1 - (_known_maps(found.topographies).named @ found.maps.T) ** 2).T
+    return safe_log(1 - (known_maps(found.topographies).named @ found.maps.T) ** 2).T
 
 
 @features(*(f"beyond {n} smooth maps" for n in _SMOOTHEST), "beyond one electrode")
 def _roughness(found: Candidates) -> Array:
-    shares = ((_known_maps(found.topographies).smooth @ found.maps.T) ** 2).cumsum(0)
+    shares = ((known_maps(found.topographies).smooth @ found.maps.T) ** 2).cumsum(0)
     largest = (found.maps.T**2).max(0)
     return safe_log(1 - np.vstack([shares[_SMOOTHEST - 1], largest])).T
 
@@ -79,7 +79,7 @@ def _roughness(found: Candidates) -> Array:
 )
 def _spread(found: Candidates) -> Array:
     """Give the map's largest values, and its variation within each side."""
-    maps, sides = found.maps, _known_maps(found.topographies).sides
+    maps, sides = found.maps, known_maps(found.topographies).sides
     largest = -np.sort(-np.abs(maps))[:, :3]
     variation = maps**2 @ sides.T - (maps @ sides.T) ** 2 / sides.sum(1)
     return np.hstack([largest, safe_log(np.sort(variation))])
@@ -150,7 +150,7 @@ def _whitened(found: Candidates) -> Array:
     own = to_white[found.filters]
     gain = own @ topographies.scanner.lead_field.gain(found.fits.pos)
     explained = ((orthonormalize(gain.mT.copy()) @ directions) ** 2).sum((1, 2))
-    artefacts = unit(_known_maps(topographies).artefacts @ to_white.mT)
+    artefacts = unit(known_maps(topographies).artefacts @ to_white.mT)
     likeness = (artefacts[found.filters] @ directions)[..., 0] ** 2
     named, electrodes = np.split(likeness, [len(_ARTEFACTS)], axis=1)
     seen = unit((own @ found.maps[..., None])[..., 0])
