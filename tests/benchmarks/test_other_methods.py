@@ -66,8 +66,8 @@ def test_one_brief_event(data, report, name, repeats):
 # Each with the most false detections a minute, and the least shares found at SNR 3 and 5
 DETECTORS = {
     "Classic": (fd.FocalDetector(method="classic"), 35, 0.72, 0.92),
-    "Radial basis": (fd.RBFSpikeDetector(), 10.5, 0.64, 0.91),
-    "Radial basis, pairs": (fd.RBFSpikeDetector(regions="pairs"), 7, 0.78, 0.92),
+    "Radial basis, triples": (fd.RBFSpikeDetector(regions="triples"), 10.5, 0.64, 0.91),
+    "Radial basis, pairs": (fd.RBFSpikeDetector(), 7, 0.78, 0.92),
     "Radial basis, no regions": (fd.RBFSpikeDetector(grouped=False), 25, 0.95, 0.98),
 }
 

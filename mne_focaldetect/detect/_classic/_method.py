@@ -19,6 +19,7 @@ from .._core import (
     take,
     without,
 )
+from ._peaks import is_new_peak
 from ._stream import ClassicStream
 from ._svd import sliding_svd
 
@@ -31,8 +32,8 @@ RIM_COLUMNS = {
         "The dipole's distance from the centre, in radii of the brain."
     )
 }
-# More than an exact fit takes off the residual of a dipole on the grid, and a step later
-_ROUGH, _NEAR = 0.04, 0.012
+_ROUGH = 0.04  # more than an exact fit takes off the residual of a dipole on the grid
+_NEAR = 0.012  # the same, after one step of the fit
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class ClassicMethod:
 
     name: ClassVar[str] = "classic"
     columns: ClassVar[Columns] = EVENT_COLUMNS | WINDOW_NUMBERS | RIM_COLUMNS
+    lists_peaks: ClassVar[bool] = True  # an event stands for its peak, not its span
 
     def scan(
         self, recording: Recording, cap: CapModel, n_jobs: int | None, keep_all: bool
@@ -146,8 +148,13 @@ class ClassicMethod:
         return self._join(windows)
 
     def events(self, table: Table) -> Table:
-        """Join each run of consecutive focal windows into one event."""
+        """Join each run of consecutive focal windows into one event.
+
+        Windows overlap, so two runs can hold the same peak. The first stands for it.
+        """
         runs = self._join(take(table, self.margin(table) > 0))
+        if self.lists_peaks:
+            runs = take(runs, is_new_peak(runs["times"]))
         return without(runs, WINDOW_NUMBERS | RIM_COLUMNS)
 
     def _summarize(self, windows: Table, begins: Array) -> Table:

@@ -45,9 +45,10 @@ class RBFSpikeDetector(BaseDetector):
         The network's Gaussian units.
     grouped : bool
         Whether a region must fire. False takes any one channel's word.
-    regions : list of list of str | "pairs" | None
-        The electrodes of each region. None is an electrode with two of its neighbours, and
-        ``"pairs"`` with one; both use every electrode. Of your own, a warning names those in none.
+    regions : list of list of str | "pairs" | "triples" | None
+        The electrodes of each region. None and ``"pairs"`` are an electrode with one of its
+        neighbours, and ``"triples"`` with two; all use every electrode. Of your own regions,
+        a warning names the electrodes that are in none.
     localizer : DipoleFitter | NNDipoleFitter | None
         What finds the positions. None is the iterative fit in ``head_model``.
     l_freq, h_freq : float | None
@@ -100,7 +101,7 @@ class RBFSpikeDetector(BaseDetector):
         ],
         "n_units": [Interval(Integral, 2, None, closed="left")],
         "grouped": ["boolean"],
-        "regions": [None, StrOptions({"pairs"}), list, tuple],
+        "regions": [None, StrOptions({"pairs", "triples"}), list, tuple],
     }
 
     def __init__(
@@ -147,7 +148,7 @@ class RBFSpikeDetector(BaseDetector):
         """The electrodes in a region, or in the simulated ones that stand for the user's."""
         if self._own_regions:
             return 3 if np.median([len(region) for region in self.regions]) > 2 else 2
-        return 2 if self.regions == "pairs" or not self.grouped else 3
+        return 3 if self.regions == "triples" else 2
 
     def _make_cap(self, info: mne.Info) -> CapModel:
         cap = super()._make_cap(info)
@@ -259,4 +260,6 @@ class RBFSpikeDetector(BaseDetector):
         self.regions_ = state.get("regions", [])
         if "regions" not in state and self.grouped:  # version 0.1 trained on pairs
             self.regions = "pairs"
+        if self.regions is None and max(map(len, self.regions_), default=0) == 3:
+            self.regions = "triples"  # the default of version 0.2
         super()._restore(state)

@@ -18,6 +18,7 @@ class ClassicSeizureMethod(ClassicMethod):
     """The classic rule in long windows; the first of a run gives its source."""
 
     columns = ClassicMethod.columns | RHYTHM_COLUMNS
+    lists_peaks = False
 
     def _measure(self, block: Block, starts: Array, length: int, maps: Array) -> Table:
         reach = (length - 1) // 2

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import mne_focaldetect as fd
 from mne_focaldetect.detect._classic._svd import sliding_svd
-from tests import exact
+from tests import exact, recordings
 from tests.helpers import assert_same, detect
 
 
@@ -66,7 +66,19 @@ def test_consecutive_focal_windows_form_one_detection(raw):
     focal = (scan.dominance > 0.65) & (scan.residual < 0.0625)
     first = focal & ~np.append(False, focal[:-1])
     assert first.sum() > 10
-    assert_allclose(scan.detect().onsets, scan.times[first] - 0.125)
+    listed = np.isclose(scan.detect().onsets[:, None], scan.times[first] - 0.125)
+    assert listed.any(1).all()
+    # A run is left out only where it overlaps the one before, whose peak it then shares.
+    last = focal & ~np.append(focal[1:], False)
+    pauses = scan.times[first] - np.append(-np.inf, scan.times[last][:-1])
+    assert listed.any(0)[pauses > 0.25].all()
+
+
+def test_a_peak_is_listed_once(data):
+    (raw,) = recordings.healthy(data, "healthy/Subject00_1.edf")
+    times = fd.FocalDetector(method="classic").fit(raw).detect(raw).times
+    assert len(times) > 30
+    assert np.diff(np.sort(times)).min() > 0.02
 
 
 @pytest.mark.parametrize(

@@ -90,22 +90,32 @@ def test_groups_reject_one_electrode(clear):
     )
     times = np.arange(8, 58, 5)
     blips = 1e-4 * np.exp(-0.5 * ((raw.times - times[:, None]) / 0.012) ** 2).sum(0)
-    raw.apply_function(lambda x: x + blips, "P3")
-    alone, grouped = (
+    faulty = raw.copy().apply_function(lambda x: x + blips, "P3")
+    alone, grouped, without_blips = (
         len(
             fd.match_events(
-                fd.RBFSpikeDetector(grouped=g).fit(raw).detect(raw).times, times
+                fd.RBFSpikeDetector(grouped=g).fit(x).detect(x).times, times
             )
         )
-        for g in (False, True)
+        for g, x in ((False, faulty), (True, faulty), (True, raw))
     )
     assert alone >= 9
-    assert grouped <= 1
+    assert grouped - without_blips <= 1  # the background fires near some of the times
+
+
+def test_a_file_from_when_triples_were_the_default_keeps_them(clear, tmp_path):
+    raw, _ = clear
+    detector = fd.RBFSpikeDetector(regions="triples").fit(raw)
+    assert {len(region) for region in detector.regions_} == {3}
+    found = detector.detect(raw)
+    detector.regions = None
+    detector.save(tmp_path / "a.h5")
+    assert_same(fd.read_estimator(tmp_path / "a.h5").detect(raw), found)
 
 
 def test_a_users_regions(clear, tmp_path):
     raw, truth = clear
-    assert {len(region) for region in fd.RBFSpikeDetector().fit(raw).regions_} == {3}
+    assert {len(region) for region in fd.RBFSpikeDetector().fit(raw).regions_} == {2}
     with pytest.warns(RuntimeWarning, match="No region has .*Cz"):
         right = fd.RBFSpikeDetector(regions=[["F8", "T4"], ["t8", "P8", "C4"]]).fit(raw)
     assert right.regions_ == [["F8", "T8"], ["T8", "P8", "C4"]]
@@ -132,13 +142,13 @@ def test_regions_that_make_no_sense(raw, regions, message):
 
 def test_scan_and_stream_equal_detect(clear, tmp_path):
     raw, truth = clear
-    detector = fd.RBFSpikeDetector().fit(raw)
+    detector = fd.RBFSpikeDetector(regions="triples").fit(raw)
     detector.scan(raw).save(tmp_path / "a_scan.h5")
     scan, found = fd.read_scan(tmp_path / "a_scan.h5"), detector.detect(raw)
     assert_same(scan.detect(), found)
     assert_same(
         scan.detect(threshold=-0.3),
-        fd.RBFSpikeDetector(threshold=-0.3).fit(raw).detect(raw),
+        fd.RBFSpikeDetector(regions="triples", threshold=-0.3).fit(raw).detect(raw),
     )
     assert np.ptp(fd.threshold_curves(scan, truth.discharges).sensitivity) > 0.8
     live, when, delay = run(detector, raw, 100)
