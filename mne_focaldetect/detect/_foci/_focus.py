@@ -99,8 +99,11 @@ class Focus:
 
     @property
     def gyrus(self) -> str | None:
-        """The likeliest Desikan-Killiany gyrus in the region; far less sure than the lobe."""
-        return self.location.names.gyri[0] if self.location else None
+        """The likeliest Desikan-Killiany gyrus in the region; far less sure than the lobe.
+
+        It is None if ``confidence_radius`` exceeds 30 mm, or the focus is not focal.
+        """
+        return (self.location.names.gyri[0] or None) if self.location else None
 
     @property
     def lobes(self) -> dict[str, float]:

@@ -11,7 +11,9 @@ from ..._utils import Array
 from ...head import Volume, read_atlas
 from ._naming import Names, name_sources, rank_lobes
 
-LEVEL = 0.95
+LEVEL = 0.95  # of a confidence region
+_BALL = 2.8  # standard deviations that hold that share, in three dimensions
+_WITHIN_BRAIN = 0.82  # of that ball's radius, about, since a part of it is no brain
 _MISFIT = 0.004  # m along each axis: how far a real brain lies from the fitted one
 _IN_MNI = 0.0057  # m: that, and as much again for the map into MNI space
 
@@ -46,7 +48,9 @@ class Location:
         """Its lobes' probabilities, its region and its gyrus, as one row."""
         inside = self.probability.data > 0
         places = apply_trans(self.probability.affine, np.argwhere(inside))
-        return name_sources(self.probability.data[inside][None], places)
+        return name_sources(
+            self.probability.data[inside][None], places, np.array([self.radius])
+        )
 
     @property
     def lobes(self) -> dict[str, float]:
@@ -70,6 +74,15 @@ class Location:
         cell = abs(np.linalg.det(self.probability.affine))
         volume = cell * np.count_nonzero(self.probability.data >= self.floor)
         return float(np.cbrt(volume * 3 / (4 * np.pi)))
+
+
+def rough_radii(weights: Array, places: Array) -> Array:
+    """Return about `Location.radius` for probabilities (n, n_places) at a few places (m)."""
+    middles = weights @ places
+    squares = weights @ (places[:, :, None] * places[:, None]).reshape(-1, 9)
+    spreads = squares.reshape(-1, 3, 3) - middles[:, :, None] * middles[:, None]
+    deviation = np.linalg.det(spreads + _IN_MNI**2 * np.eye(3)) ** (1 / 6)
+    return _WITHIN_BRAIN * _BALL * deviation
 
 
 def spread_over_lattice(places: Array, values: Array, width: float) -> Array:

@@ -10,6 +10,7 @@ from ...head import GYRI, LOBES, SIDES, read_atlas
 
 REGIONS = tuple(f"{side} {lobe}" for side in SIDES for lobe in LOBES)
 SURE_OF_SIDE = 0.7  # the probability under which a source is called midline
+GYRUS_RADIUS = 0.03  # m; a 95 % region that is wider spans too many gyri to name one
 
 
 class Names(NamedTuple):
@@ -20,10 +21,11 @@ class Names(NamedTuple):
     gyri: list[str]
 
 
-def name_sources(weights: Array, places: Array) -> Names:
+def name_sources(weights: Array, places: Array, radii: Array) -> Names:
     """Name sources by their probabilities (n, n_places) at places (n_places, 3) in m.
 
     The side is named first, then the likeliest lobe on it, then the likeliest gyrus in that.
+    The gyrus is empty text where ``radii`` (n,), of the 95 % regions in m, are too large.
     """
     atlas, each = read_atlas(), np.arange(len(weights))
     shape = (len(SIDES), len(LOBES), max(GYRI) + 1)
@@ -49,7 +51,10 @@ def name_sources(weights: Array, places: Array) -> Names:
     return Names(
         by_lobe.reshape(len(weights), len(REGIONS)),
         [f"{word} {LOBES[i]}" for word, i in zip(sides, lobe, strict=True)],
-        [GYRI[i].name for i in gyrus],
+        [
+            GYRI[i].name if r <= GYRUS_RADIUS else ""
+            for i, r in zip(gyrus, radii, strict=True)
+        ],
     )
 
 

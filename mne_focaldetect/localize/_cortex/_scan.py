@@ -20,7 +20,7 @@ from ..._numeric import unit
 from ..._utils import Array
 from ...head import LeadField, SampledField, read_atlas
 from .._core import orthonormalize
-from ._location import Location, make_location
+from ._location import Location, make_location, rough_radii
 from ._naming import Names, name_sources
 
 # These are set so that the 95 % region holds 96–98 % of Colin27's patches.
@@ -156,13 +156,10 @@ class CortexScan:
         white = unit(maps @ whitener.T) * np.sqrt(dof / self._error)
         points, gain = self._coarse
         spans, places = _spans(gain, whitener), apply_trans(self.to_mni, points)
-        parts = [
-            name_sources(
-                _probabilities(dof / self._error - _explained(part, spans), dof),
-                places,
-            )
-            for part in np.array_split(white, len(white) // _BATCH + 1)
-        ]
+        parts = []
+        for part in np.array_split(white, len(white) // _BATCH + 1):
+            weights = _probabilities(dof / self._error - _explained(part, spans), dof)
+            parts.append(name_sources(weights, places, rough_radii(weights, places)))
         return Names(
             np.vstack([part.chances for part in parts]),
             [region for part in parts for region in part.regions],

@@ -45,7 +45,20 @@ def test_position_lobes_and_region(foci, side):
     table = focus.detections.to_data_frame()
     assert (SIDES[side] * table.mni_x > 0.02).all()
     assert table.region.str.startswith(side).all()
-    assert table.gyrus.notna().all()
+    assert table.gyrus.notna().any()
+    assert (focus.gyrus is None) == (focus.confidence_radius > 0.03)
+
+
+def test_a_field_that_no_source_explains_gets_no_gyrus(foci):
+    cap = foci["left"][0].detections.analysis.cap
+    basis = cap.layout.reference().basis
+    clean = foci["left"][0].evoked.get_data(tmin=0)[:, 0]
+    rough = clean + 1.5 * clean.std() * np.random.default_rng(0).normal(size=len(clean))
+    sure, unsure = (cap.cortex.locate(m[None], basis) for m in (clean, rough))
+    assert sure.radius < 0.03 < unsure.radius
+    assert [bool(x.names.gyri[0]) for x in (sure, unsure)] == [True, False]
+    gyri = cap.cortex.name(np.array([clean, rough]), basis).gyri
+    assert [bool(gyrus) for gyrus in gyri] == [True, False]
 
 
 @pytest.mark.parametrize("side", SIDES)
