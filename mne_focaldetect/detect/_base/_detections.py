@@ -148,6 +148,7 @@ class Detections(Events):
                     self.focal, self._names["lobes"].max(1), np.nan
                 ),
                 **{n: self.table[n] for n in INTERVAL_COLUMNS if n in self.table},
+                "morphology": pd.array(self.morphology, dtype="str"),
             }
         )
 

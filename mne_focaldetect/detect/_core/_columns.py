@@ -34,6 +34,9 @@ SHAPE_COLUMNS: Columns = {  # the IFCN's criteria for a discharge
     "disturbance": Column("RMS after the peak, over the RMS before it."),
     "prominence": Column("Height of the peak, over the RMS before it."),
 }
+POLYSPIKE_COLUMNS: Columns = {
+    "second_spike": Column("Height of a spike right beside the peak, over the peak's.")
+}
 RHYTHM_COLUMNS: Columns = {
     "frequency": Column("Dominant frequency of a seizure.", "Hz")
 }
@@ -87,8 +90,12 @@ EXPORTED_COLUMNS: Columns = {
     "mni_x": Column("Dipole position in MNI152 space, rightward.", "m"),
     "mni_y": Column("The same, forward.", "m"),
     "mni_z": Column("The same, upward.", "m"),
-    "gyrus": Column("Likeliest Desikan-Killiany gyrus in that region.", dtype=str),
+    "gyrus": Column(
+        "Likeliest Desikan-Killiany gyrus in that region, if the source is sure enough.",
+        dtype=str,
+    ),
     "region_probability": Column("Probability of the likeliest side and lobe."),
     **INTERVAL_COLUMNS,
     "marked": Column("Whether a reader marked or accepted the event.", dtype=bool),
+    "morphology": Column("spike, sharp wave or polyspike.", dtype=str),
 }

@@ -17,6 +17,8 @@ from ._table import Table, take
 from ._windows import cut_snippets
 
 BOTH_SIDES = "bilateral or generalised"  # the region of an event that is not focal
+_LONGEST_SPIKE = 0.07  # s; the IFCN calls what lasts longer a sharp wave
+_SECOND_SPIKE = 0.4  # of the peak's height, from which another makes a polyspike
 _DISPLAY_H_FREQ = 45.0  # Hz
 _DISPLAY_OVERSAMPLING = 2.6  # samples a cycle, which leaves the filter room to fall
 
@@ -74,6 +76,22 @@ class Events:
         return self.table.get("frequency", np.full(len(self), np.nan))
 
     @property
+    def morphology(self) -> list[str | None]:
+        """Each discharge's kind: ``"spike"``, ``"sharp wave"`` or ``"polyspike"``.
+
+        It is None where the method does not measure it.
+        """
+        if "second_spike" not in self.table:
+            return [None] * len(self)
+        duration = 2 / self.table["sharpness"]  # a triangle's, from its half height
+        kinds = np.where(duration < _LONGEST_SPIKE, "spike", "sharp wave").astype(
+            object
+        )
+        kinds[self.table["second_spike"] > _SECOND_SPIKE] = "polyspike"
+        kinds[np.isnan(duration)] = None
+        return kinds.tolist()
+
+    @property
     def marked(self) -> Array:
         """Whether a reader marked or accepted each event, shape (n,)."""
         return self.table.get("marked", np.zeros(len(self), bool))
@@ -90,7 +108,7 @@ class Events:
 
     @property
     def gyri(self) -> list[str | None]:
-        """Each event's likeliest gyrus within its region; None if it is not focal."""
+        """Each event's likeliest gyrus within its region; None if its place is too unsure."""
         return [gyrus or None for gyrus in self._names["gyrus"].tolist()]
 
     @property

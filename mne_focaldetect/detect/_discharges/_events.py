@@ -7,6 +7,7 @@ from ..._utils import Array
 from .._core import (
     DISCHARGE_SPAN,
     MEASURED_COLUMNS,
+    POLYSPIKE_COLUMNS,
     SHAPE_COLUMNS,
     Column,
     Table,
@@ -26,18 +27,28 @@ RANKING_COLUMNS = {
 CLASS_COLUMNS = {
     "other_class": Column("The likeliest class that is no discharge.", dtype=int)
 }
-TRANSIENT_COLUMNS = MEASURED_COLUMNS | SHAPE_COLUMNS | CLASS_COLUMNS
+TRANSIENT_COLUMNS = MEASURED_COLUMNS | SHAPE_COLUMNS | POLYSPIKE_COLUMNS | CLASS_COLUMNS
 PHASE_COLUMNS = TRANSIENT_COLUMNS | RANKING_COLUMNS
 
-_RANK_BY_MISFIT, _RANK_BY_ENERGY = -6.0, 0.5  # beside peak_log_p, among the phases
+_RANK_BY_MISFIT = -6.0  # beside peak_log_p: the phase to stand for all is dipolar
+_RANK_BY_ENERGY = 0.5  # and stands out
 _BILATERAL = 0.15  # a residual beyond it says no more, since two sides may fire
+
+_LIKELY = 0.0  # the score from which a phase is taken to belong to a discharge
+_SPIKE_GAP = 0.11  # s; spikes with no longer pause between them are one polyspike
+_LONGEST_POLYSPIKE = 0.45  # s
+_LAST_WAVE = 0.55  # s after a spike, until which a wave may be a later phase of it
+_BLUNTER = 0.8  # of the spike's sharpness, under which it may be
+_FLATTER = 0.6  # of the spike's slope, under which it then is
 
 SURE = 2.0  # the score from which a discharge supports others
 _MAX_EXCESS = 3.0  # of its score above that, beyond which it gives no more
 _SUPPORT_SHARE = 0.6  # of that excess, which a transient with its field gains
 _MAX_BONUS = 3.0  # from all the sure discharges together
-_UNLIKE, _ALIKE = 0.75, 0.9  # cosines between which a map counts as the same in part
-_OWN_COMPLEX, RECURRENCE = 0.5, 30.0  # s, between which another discharge counts
+_UNLIKE = 0.75  # the cosine under which another's map gives no support
+_ALIKE = 0.9  # and from which it gives all
+_OWN_COMPLEX = 0.5  # s; a nearer discharge is no recurrence
+RECURRENCE = 30.0  # s, within which another discharge counts
 
 _NEAR_MISS = 0.0  # the highest score of one; the lowest is MIN_SCORE
 _SAME_FIELD = 0.8  # a cosine
@@ -53,6 +64,34 @@ def rank_phases(phases: Table) -> Array:
     )
 
 
+def _whole_complexes(phases: Table, kept: Array) -> Array:
+    """Extend ``kept``, the row that stands for each phase, to complexes that last longer.
+
+    Those are polyspikes, and discharges whose slow waves are sharp enough to be detected.
+    The earlier row stands for both, as it must in a stream.
+    """
+    times, sharpness = phases["times"], phases["sharpness"]
+    likely = np.flatnonzero(phases["score"] > _LIKELY)
+    trains = np.cumsum(np.diff(times[likely], prepend=-np.inf) > _SPIKE_GAP)
+    rows, firsts = np.unique(kept[likely], return_index=True)
+    lasts = len(likely) - 1 - np.unique(kept[likely][::-1], return_index=True)[1]
+    slopes = sharpness[rows] * np.linalg.norm(phases["maps"][rows], axis=1)
+    hosts = np.arange(len(rows))
+    for late in 1 + np.flatnonzero(np.diff(times[rows]) < _LAST_WAVE):
+        early = hosts[late - 1]
+        delay = times[rows[late]] - times[rows[early]]
+        blunter = sharpness[rows[late]] < _BLUNTER * sharpness[rows[early]]
+        flatter = slopes[late] < _FLATTER * slopes[early]
+        unbroken = trains[lasts[early]] == trains[firsts[late]]
+        if (blunter and flatter and delay < _LAST_WAVE) or (
+            unbroken and delay < _LONGEST_POLYSPIKE
+        ):
+            hosts[late] = early
+    stands_for = np.arange(len(times))
+    stands_for[rows] = rows[hosts]
+    return stands_for[kept]
+
+
 def join_phases(phases: Table) -> Table:
     """Return a row for each transient, from phases in order of time.
 
@@ -65,6 +104,7 @@ def join_phases(phases: Table) -> Table:
     merit = np.where(has_say, rank_phases(phases), scores)
     ranks = np.argsort(np.lexsort((merit, has_say)))
     kept = suppress_non_maxima(phases["times"], ranks, DISCHARGE_SPAN)
+    kept = _whole_complexes(phases, kept)
     best = scores.copy()
     np.maximum.at(best, kept, scores)
     rows = np.unique(kept)

@@ -4,14 +4,14 @@ import numpy as np
 
 from .._core import SFREQ, Table, dominance_around, map_columns
 from ._candidates import REACH, Candidates
-from ._shape import measure_shape
+from ._shape import measure_shape, second_spike
 
 _SHIFT = 2  # samples by which a matched filter may miss the peak of an uneven wave
 _SWING = (-8, 9)  # samples around the peak whose range may give its height
 
 
 def measure_candidates(found: Candidates, window: float) -> Table:
-    """Return all of `MEASURED_COLUMNS` but the score, and `SHAPE_COLUMNS`.
+    """Return all of `MEASURED_COLUMNS` but the score, and the columns of its shape.
 
     ``window`` is the time (s) in which the dominance is measured.
     """
@@ -35,6 +35,7 @@ def measure_candidates(found: Candidates, window: float) -> Table:
     onsets = np.maximum(feet, first)
     return {
         **shape,
+        "second_spike": second_spike(courses, SFREQ),
         **map_columns(maps, found.block.reference),
         "onsets": onsets,
         "durations": np.minimum(feet + shape["peak_width"], last) - onsets,

@@ -11,6 +11,10 @@ _LONGEST_FLANK = 0.15  # s
 _LEVEL = 0.03  # of a flank's depth: a smaller fall between two samples has ended it
 _PEAK_REACH = 0.12  # s on each side that are neither background nor after-wave
 _SLOW_WAVE = 0.08  # s over which the after-wave is smoothed
+_STEEP = 0.03  # s within which a spike has risen, and within which it has fallen
+_NEXT_SPIKE = (0.03, 0.1)  # s from one spike of a polyspike to the next
+_LONGEST_TRAIN = 0.35  # s before a peak, beyond which the background lies
+_ABOVE_USUAL = 1.5  # times the background's highest, from which a crest is a spike
 
 
 def _flank(side: Array, sfreq: float) -> tuple[Array, Array, Array]:
@@ -28,6 +32,24 @@ def _flank(side: Array, sfreq: float) -> tuple[Array, Array, Array]:
     low, high = fall[rows, past - 1], fall[rows, past]
     half = past - 1 + np.clip((depth / 2 - low) / np.maximum(high - low, 1e-12), 0.1, 1)
     return foot / sfreq, depth, half / sfreq
+
+
+def second_spike(courses: Array, sfreq: float) -> Array:
+    """Return the height of the highest other spike beside each row's middle, over its own.
+
+    A spike's height is the lesser of its steep rise and its steep fall, so neither a slow
+    wave nor a trough's recovery has one. One that the background could make counts as 0.
+    """
+    middle, flank = courses.shape[1] // 2, round(_STEEP * sfreq)
+    lowest = ndimage.minimum_filter1d(courses, flank + 1, axis=1, mode="nearest")
+    before, after = np.roll(lowest, flank // 2, 1), np.roll(lowest, -(flank // 2), 1)
+    heights = courses - np.maximum(before, after)
+    nearest, farthest = (round(lag * sfreq) for lag in _NEXT_SPIKE)
+    lags = np.abs(np.arange(courses.shape[1]) - middle)
+    other = heights[:, (lags >= nearest) & (lags <= farthest)].max(1)
+    usual = heights[:, flank : middle - round(_LONGEST_TRAIN * sfreq)].max(1)
+    own = np.maximum(heights[:, middle], np.ptp(courses[:, lags <= flank], axis=1) / 2)
+    return np.where(other > _ABOVE_USUAL * usual, other / (own + 1e-30), 0)
 
 
 def measure_shape(courses: Array, sfreq: float) -> Table:

@@ -11,6 +11,7 @@ from ....recording import Band, Block, Recording
 from ..._core import (
     CONTEXT,
     MEASURED_COLUMNS,
+    POLYSPIKE_COLUMNS,
     SFREQ,
     SHAPE_COLUMNS,
     CapModel,
@@ -94,7 +95,9 @@ def describe_marked(
     marked = list(peaks.values())
     times, scores = _true_peaks(marked), np.array([peak.score for peak in marked])
     homes = np.array([peak.home for peak in marked])
-    empty = empty_table(MEASURED_COLUMNS | SHAPE_COLUMNS, cap.layout)
+    empty = empty_table(
+        MEASURED_COLUMNS | SHAPE_COLUMNS | POLYSPIKE_COLUMNS, cap.layout
+    )
 
     def measure(block: Block) -> Table:
         rows = rows_in_core(block, homes)
