@@ -10,10 +10,12 @@ from .detect import (
     RBFNetwork,
     RBFSpikeDetector,
     Scan,
+    SeizureClassifier,
     SeizureDetector,
     SeizureSummary,
     Stream,
     ThresholdCurves,
+    Validation,
     WarningScore,
     concatenate_detections,
     follow_seizure,
@@ -38,6 +40,7 @@ from .head import (
     make_reference_cap,
     make_reference_head,
 )
+from .learn import train_classifier
 from .localize import (
     AccuracyStudy,
     DipoleFitter,
@@ -77,12 +80,14 @@ __all__ = [
     "RBFNetwork",
     "RBFSpikeDetector",
     "Scan",
+    "SeizureClassifier",
     "SeizureDetector",
     "SeizureSummary",
     "SourceCourses",
     "Stream",
     "ThresholdCurves",
     "Truth",
+    "Validation",
     "VarianceSourceSelector",
     "VoxelHead",
     "WarningScore",
@@ -113,5 +118,6 @@ __all__ = [
     "study_dipoles",
     "summarize_seizures",
     "threshold_curves",
+    "train_classifier",
     "write_szcore",
 ]

@@ -13,7 +13,7 @@ from ._files import read_state, write_state
 from ._mne_objects import decode_object, encode_object
 from ._typing import PathLike
 
-ESTIMATOR_FORMAT = 2  # format 1 lacks "objects"
+ESTIMATOR_FORMAT = 3  # format 1 lacks "objects", and format 2 a classifier's own model
 
 _CLASS_OF_KIND: dict[str, type["SavedEstimator"]] = {}
 

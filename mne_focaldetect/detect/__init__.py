@@ -26,15 +26,15 @@ from ._discharges import (
     FocalDetector,
     find_similar,
     place_discharges,
-    read_classifier,
 )
 from ._foci import Foci, Focus, Mimic
 from ._preictal import PreictalMonitor, WarningScore, score_warnings
 from ._rbf import RBFNetwork, RBFSpikeDetector
 from ._released import analysis_of, spans_of
-from ._saved import read_estimator, read_scan
+from ._saved import read_classifier, read_estimator, read_scan
 from ._seizures import (
     SHORTEST_SEIZURE,
+    SeizureClassifier,
     SeizureDetector,
     SeizureSummary,
     follow_seizure,
@@ -44,6 +44,7 @@ from ._seizures import (
     summarize_seizures,
     write_szcore,
 )
+from ._trained import Validation
 
 __all__ = [
     "EXPORTED_COLUMNS",
@@ -60,10 +61,12 @@ __all__ = [
     "RBFNetwork",
     "RBFSpikeDetector",
     "Scan",
+    "SeizureClassifier",
     "SeizureDetector",
     "SeizureSummary",
     "Stream",
     "ThresholdCurves",
+    "Validation",
     "WarningScore",
     "analysis_of",
     "check_detections",

@@ -15,6 +15,7 @@ BATCH = 512  # rows in a step
 _RATE = 2e-3  # Adam's highest
 _DECAY = 0.1  # of the weights, for each unit of that rate
 _JITTER = 0.15  # SDs of each feature; new EEG is never quite like the examples
+_LEAST_SPREAD = 1e-3  # added to each feature's SD, since one may be constant
 _NOISE_BATCHES = 64  # of jitter, drawn once and used at random offsets
 _SCALING_ROWS = 100_000  # that give each feature's mean and spread
 _SCORED_AT_ONCE = 5000  # rows, which bounds the memory of the layers
@@ -32,11 +33,12 @@ def fit_perceptron(
     order: Array,
     seed: int,
     jitter: float = _JITTER,
+    least_spread: float = _LEAST_SPREAD,
 ) -> Network:
     """Learn from the rows in ``order``; return a network that takes unscaled features."""
     rng = np.random.default_rng(seed)
     sample = features[order[:_SCALING_ROWS]].astype(np.float32)
-    mean, spread = sample.mean(0), sample.std(0) + np.float32(1e-3)
+    mean, spread = sample.mean(0), sample.std(0) + np.float32(least_spread)
     network = Network.random([features.shape[1], *sizes], rng)
     n_steps = len(order) // BATCH
     noise = jitter * rng.standard_normal(
@@ -73,7 +75,7 @@ def _cross_entropy(
     return (softmax(logits, axis=1) - wanted) * weights[rows, None] / len(rows)
 
 
-def _binary_cross_entropy(targets: Array, rows: Array, logits: Array) -> Array:
+def binary_cross_entropy(targets: Array, rows: Array, logits: Array) -> Array:
     """Return the gradient for one output, whose targets lie between 0 and 1."""
     return (expit(logits) - targets[rows, None]) / len(rows)
 
@@ -126,7 +128,7 @@ def fit_screen(
     order = np.random.default_rng(seed).integers(
         len(inputs), size=n_epochs * len(inputs)
     )
-    loss = partial(_binary_cross_entropy, expit(scores - MIN_SCORE))
+    loss = partial(binary_cross_entropy, expit(scores - MIN_SCORE))
     screen = fit_perceptron(inputs, loss, (*layers, 1), order, seed)
     if np.any(scores > 0):
         screen.biases[-1] -= np.quantile(screen(inputs[scores > 0]), _MISSED)
@@ -159,7 +161,7 @@ def fit_ensemble(
 ) -> Network:
     """Return the mean of several networks that give the log-odds of some rows' labels."""
     chances = weights[rows] / weights[rows].sum()
-    loss, members = partial(_binary_cross_entropy, labels), []
+    loss, members = partial(binary_cross_entropy, labels), []
     for seed in range(n_members):
         order = np.random.default_rng(seed).choice(
             rows, n_epochs * len(rows), p=chances

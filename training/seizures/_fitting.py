@@ -9,7 +9,7 @@ from joblib import Parallel, delayed
 from tqdm.auto import tqdm
 
 from mne_focaldetect._utils import one_blas_thread
-from mne_focaldetect.detect._seizures._finding._scoring import SeizureNetwork
+from mne_focaldetect.detect._seizures._finding._scoring import SeizureClassifier
 from mne_focaldetect.learn import fit_ensemble
 
 from .._examples import Examples, join
@@ -65,4 +65,4 @@ def rebuild(
             )
         network.biases[-1] += _OFFSET
         provenance = settings | describe_training(clips, fold)
-        SeizureNetwork(network, names, provenance).save(path)
+        SeizureClassifier(network, names, provenance).save(path, overwrite=True)

@@ -1,5 +1,6 @@
 """The detectors' base class, what it returns, and the scoring of that."""
 
+from ._classifying import ClassifierDetector
 from ._curves import ThresholdCurves, make_event_scorer, threshold_curves
 from ._detections import (
     Detections,
@@ -27,6 +28,7 @@ from ._together import detect_together
 __all__ = [
     "SCAN_FORMAT",
     "BaseDetector",
+    "ClassifierDetector",
     "Detections",
     "EventScore",
     "Scan",

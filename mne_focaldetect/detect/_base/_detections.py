@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-_FORMAT = 2
+_FORMAT = 3  # format 2 lacks the classifier
 
 
 class Detections(Events):
@@ -85,8 +85,14 @@ class Detections(Events):
         check_detections(seizures, "seizures")
         return self[~within(self.times, seizures.spans)]
 
-    def to_annotations(self) -> mne.Annotations:
+    def to_annotations(self, *, at_peaks: bool = False) -> mne.Annotations:
         """Return the events as annotations that can be added to their Raw's own.
+
+        Parameters
+        ----------
+        at_peaks : bool
+            Put each at its peak, with no duration, so that `mne.Epochs` are aligned there.
+            Otherwise each spans its event.
 
         Returns
         -------
@@ -94,9 +100,9 @@ class Detections(Events):
             Described as ``discharge`` or ``seizure``, or ``rejected/<reason>``.
         """
         clock = self.analysis.meas_date, self.analysis.first_time
-        return make_annotations(
-            self.onsets, self.durations, self._descriptions(), *clock
-        )
+        onsets = self.times if at_peaks else self.onsets
+        durations = np.zeros(len(self)) if at_peaks else self.durations
+        return make_annotations(onsets, durations, self._descriptions(), *clock)
 
     def _descriptions(self) -> list[str]:
         return [f"rejected/{why}" if why else self.kind for why in self.reason]

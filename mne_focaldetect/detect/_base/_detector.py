@@ -69,7 +69,7 @@ class RecordingDetector(SavedEstimator):
         y : mne.Annotations | list | array | None
             Each recording's marked events, or their file for `read_events`; or 0 or 1 for
             each epoch. ``FocalDetector(adapt=True)`` and `RBFSpikeDetector` learn from
-            them; for the others, choose ``threshold`` with a grid search.
+            them; the others warn, and learn only through `train_classifier`.
 
         Returns
         -------

@@ -11,7 +11,7 @@ from ._detections import Detections, make_detections
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-SCAN_FORMAT = 1
+SCAN_FORMAT = 2  # format 1 lacks the classifier, and the column "ignored"
 
 
 class Scan:

@@ -13,7 +13,11 @@ from .._core import Table
 from ._detections import Detections, check_detections
 
 # SzCORE's rules for seizures, in s
-_RESOLUTION, _MERGE, _SPLIT, _BEFORE, _AFTER = 0.1, 90, 300, 30, 60
+_RESOLUTION = 0.1  # of the times
+_MERGE = 90  # events nearer than this are one
+_SPLIT = 300  # a longer event counts as several
+_BEFORE = 30  # a detection may come so long before a mark
+_AFTER = 60  # or so long after it
 
 
 @dataclass(frozen=True)

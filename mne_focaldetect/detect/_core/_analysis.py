@@ -11,6 +11,7 @@ from mne.utils import warn
 from ..._utils import Array, list_names
 from ...head import restore_lead_field
 from ...recording import SCALP_LOST, Band, Layout, open_gaps, place_marks
+from .._trained import Classifier, decode_classifier
 from ._cap import CapModel
 
 
@@ -36,6 +37,8 @@ class AnalysisInfo:
         The Raw's length, and its ``first_time`` (s).
     clock : array, shape (n_gaps, 2)
         From which time on the clock is ahead, and by how much (s).
+    classifier : Classifier | None
+        What scored the events, unless it was the shipped network.
     """
 
     kind: str
@@ -48,6 +51,7 @@ class AnalysisInfo:
     first_time: float
     meas_date: datetime | None
     clock: Array
+    classifier: Classifier | None = None
 
     def state(self) -> dict[str, Any]:
         """Return plain values for `restore`."""
@@ -58,6 +62,7 @@ class AnalysisInfo:
             "band": asdict(self.band),
             "lost": list(self.lost.items()),
             "meas_date": self.meas_date and self.meas_date.isoformat(),
+            "classifier": self.classifier and self.classifier.state(),
         }
 
     @classmethod
@@ -66,12 +71,13 @@ class AnalysisInfo:
         state = dict(state)
         cap = state.pop("setup")  # its name in the files
         layout, head = Layout.restore(cap["layout"]), cap["head"]
-        date = state["meas_date"]
+        date, classifier = state["meas_date"], state.get("classifier")
         rebuilt: dict[str, Any] = {
             "cap": CapModel(layout, restore_lead_field(head)),
             "band": Band(**state["band"]),
             "lost": dict(state["lost"]),
             "meas_date": date and datetime.fromisoformat(date),
+            "classifier": classifier and decode_classifier(classifier),
         }
         return cls(**state | rebuilt)
 

@@ -92,6 +92,13 @@ class Events:
         return kinds.tolist()
 
     @property
+    def probability(self) -> Array:
+        """The chance that each event is true, shape (n,); NaN without a trained classifier."""
+        if self.analysis.classifier is None:
+            return np.full(len(self), np.nan)
+        return self.analysis.classifier.probability(self.score)
+
+    @property
     def marked(self) -> Array:
         """Whether a reader marked or accepted each event, shape (n,)."""
         return self.table.get("marked", np.zeros(len(self), bool))

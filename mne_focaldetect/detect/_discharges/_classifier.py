@@ -1,30 +1,42 @@
 """The network that tells a discharge from what else is sharp, and a small one before it."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from ..._numeric import Network
-from ..._utils import Array, PathLike, fill_doc, list_names, read_state, write_state
+from ..._utils import Array, list_names
 from .._core import Table
+from .._trained import (
+    NETWORK_SCORE,
+    Classifier,
+    UserModel,
+    Validation,
+    is_estimator,
+    read_any_classifier,
+    wrap_estimator,
+)
 from ._candidates import Candidates
 from ._features import FEATURE_NAMES, compute_features
 
-_KIND, _FORMAT = "a discharge classifier", 1
-PEAK_CLASS, FLANK_CLASS = "discharge", "flank"  # its peak, and its other sharp phases
+THRESHOLD = 1.6  # the default score to exceed; every classifier is scaled to suit it
+PEAK_CLASS = "discharge"  # its peak
+FLANK_CLASS = "flank"  # its other sharp phases
+_KIND = "a discharge classifier"
+_TEXTS = ("feature_names", "classes", "screen_feature_names", "provenance")
 SHIPPED_CLASSIFIER = Path(__file__).with_name("classifier.h5")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DischargeClassifier:
+class DischargeClassifier(Classifier):
     """The trained part of `FocalDetector`'s adaptive method.
 
-    `read_classifier` opens one, and ``python -m training`` makes one.
+    `train_classifier` makes one, and `read_classifier` opens one.
 
     Attributes
     ----------
@@ -41,7 +53,15 @@ class DischargeClassifier:
         Its inputs, which are cheap enough for every candidate.
     provenance : dict
         How it was trained, and on whom, as plain values.
+    model : UserModel | None
+        What a user has trained. It gives the score, and sees every candidate, whatever the
+        screen says. The network then only names what a rejected one resembles.
+    validation : Validation | None
+        How it did on patients who were left out of a user's training.
     """
+
+    kind: ClassVar[str] = "discharge"
+    _saved_as: ClassVar[str] = _KIND
 
     network: Network
     feature_names: tuple[str, ...]
@@ -49,6 +69,9 @@ class DischargeClassifier:
     screen: Network
     screen_feature_names: tuple[str, ...]
     provenance: dict[str, Any]
+    _: KW_ONLY
+    model: UserModel | None = None
+    validation: Validation | None = None
 
     def __post_init__(self) -> None:
         for name in ("feature_names", "classes", "screen_feature_names"):
@@ -67,29 +90,32 @@ class DischargeClassifier:
             )
         _check_network(self.network, len(self.feature_names), len(self.classes))
         _check_network(self.screen, len(self.screen_feature_names), 1)
+        if self.model:
+            self.model.check_features(FEATURE_NAMES, self.kind)
 
     def __repr__(self) -> str:
+        if self.model:
+            return f"<DischargeClassifier | a user's {self.model.name}>"
         return (
             f"<DischargeClassifier | {len(self.feature_names)} features, "
             f"{len(self.classes)} classes>"
         )
 
-    @property
-    def format_version(self) -> int:
-        """The version of the files that `save` writes."""
-        return _FORMAT
+    def _network_state(self) -> dict[str, Any]:
+        return {
+            "network": self.network.state(),
+            "screen": self.screen.state(),
+            "description": json.dumps({name: getattr(self, name) for name in _TEXTS}),
+        }
 
-    @fill_doc
-    def save(self, fname: PathLike, overwrite: bool = False) -> None:
-        """Write the classifier to an HDF5 file, for `read_classifier`.
-
-        Parameters
-        ----------
-        fname : path-like
-            The file, by convention ending in ``.h5``.
-        %(overwrite)s
-        """
-        write_state(fname, _KIND, _FORMAT, encode_classifier(self), overwrite)
+    @classmethod
+    def _from_state(cls, state: dict[str, Any], **trained: Any) -> Self:
+        return cls(
+            network=Network(**state["network"]),
+            screen=Network(**state["screen"]),
+            **json.loads(state["description"]),
+            **trained,
+        )
 
 
 def _check_network(network: Network, n_inputs: int, n_outputs: int) -> None:
@@ -104,60 +130,32 @@ def _check_network(network: Network, n_inputs: int, n_outputs: int) -> None:
         raise ValueError("The classifier's weights are not finite. Train it again.")
 
 
-def encode_classifier(classifier: DischargeClassifier) -> dict[str, Any]:
-    """Return plain values for `decode_classifier`."""
-    networks = {
-        "network": classifier.network.state(),
-        "screen": classifier.screen.state(),
-    }
-    texts = {k: v for k, v in vars(classifier).items() if k not in networks}
-    return networks | {"description": json.dumps(texts)}
-
-
-def decode_classifier(state: dict[str, Any]) -> DischargeClassifier:
-    """Rebuild a classifier, and check it."""
-    networks: dict[str, Any] = {
-        name: Network(**state[name]) for name in ("network", "screen")
-    }
-    return DischargeClassifier(**networks, **json.loads(state["description"]))
-
-
 @cache
-def _shipped() -> DischargeClassifier:
-    return read_classifier(SHIPPED_CLASSIFIER)
+def shipped_classifier() -> DischargeClassifier:
+    """Return the one that comes with the package."""
+    return read_any_classifier(SHIPPED_CLASSIFIER, _KIND)
 
 
-def read_classifier(fname: PathLike | None = None) -> DischargeClassifier:
-    """Read a discharge classifier, and check that it can be used.
-
-    Parameters
-    ----------
-    fname : path-like | None
-        What `DischargeClassifier.save` wrote. None is the one that comes with the package.
-
-    Returns
-    -------
-    DischargeClassifier
-        The classifier, for ``FocalDetector(classifier=...)``.
-
-    Raises
-    ------
-    ValueError
-        If the file is damaged, has a newer format, or names an unknown feature.
-    """
-    if fname is None:
-        return _shipped()
-    state = read_state(fname, _KIND, _FORMAT)
-    try:
-        return decode_classifier(state)
-    except ValueError as error:
-        raise ValueError(f"Cannot use {fname}: {error}") from error
-    except (KeyError, TypeError, AttributeError, IndexError) as error:
-        raise ValueError(f"{fname} is damaged ({error!r}). Copy it again.") from error
+def open_classifier(given: Any) -> DischargeClassifier:
+    """Return what ``FocalDetector(classifier=given)`` stands for."""
+    if given is None:
+        return shipped_classifier()
+    if isinstance(given, DischargeClassifier):
+        return given
+    if isinstance(given, Classifier):
+        raise ValueError(
+            "This classifier was trained for seizures. Give it to SeizureDetector."
+        )
+    if is_estimator(given):
+        model = wrap_estimator(given, FEATURE_NAMES, THRESHOLD)
+        return replace(shipped_classifier(), model=model)
+    return read_any_classifier(given, _KIND)
 
 
 def passes_screen(classifier: DischargeClassifier, found: Candidates) -> Array:
-    """Mark the candidates that the network might take for a discharge."""
+    """Mark the candidates that might be taken for a discharge."""
+    if classifier.model:  # the screen knows only what the shipped network accepts
+        return np.ones(len(found), bool)
     inputs = compute_features(found, classifier.screen_feature_names)
     return classifier.screen(inputs)[:, 0] > 0
 
@@ -176,10 +174,31 @@ def log_odds(logits: Array, classes: tuple[str, ...]) -> Table:
     }
 
 
+def describe_candidates(
+    classifier: DischargeClassifier, found: Candidates, names: tuple[str, ...]
+) -> tuple[Array, Table]:
+    """Return some features, `NETWORK_SCORE` among them, and the network's `log_odds`."""
+    wanted = tuple(name for name in names if name != NETWORK_SCORE)
+    n_own = len(classifier.feature_names)
+    both = compute_features(found, classifier.feature_names + wanted)
+    scored = log_odds(classifier.network(both[:, :n_own]), classifier.classes)
+    features = both[:, n_own:]
+    if NETWORK_SCORE in names:
+        features = np.insert(features, names.index(NETWORK_SCORE), scored["score"], 1)
+    return features, scored
+
+
 def classify(classifier: DischargeClassifier, found: Candidates) -> Table:
     """Return `log_odds` for at least one candidate."""
-    inputs = compute_features(found, classifier.feature_names)
-    return log_odds(classifier.network(inputs), classifier.classes)
+    model = classifier.model
+    names = model.feature_names if model else ()
+    inputs, scored = describe_candidates(classifier, found, names)
+    if model is None:
+        return scored
+    scores = model.scores(inputs, scored["score"])
+    # The network's score is the same for all of a discharge's phases.
+    peak = np.where(scored["score"] > THRESHOLD, scored["peak_log_p"], 0)
+    return scored | {"score": scores, "peak_log_p": scores + peak}
 
 
 def rank_candidates(classifier: DischargeClassifier, found: Candidates) -> Table:

@@ -1,6 +1,5 @@
 """The detector of interictal discharges."""
 
-import os
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
@@ -9,7 +8,7 @@ import mne
 import numpy as np
 
 from ..._numeric import unit
-from ..._utils import SHARE, PathLike, StrOptions, Verbose, fill_doc, warn_of_ignored
+from ..._utils import SHARE, StrOptions, Verbose, fill_doc, warn_of_ignored
 from ...localize import BaseLocalizer
 from ...recording import (
     Band,
@@ -24,16 +23,12 @@ from ...recording import (
     pair_with_marks,
     rejected_spans,
 )
-from .._base import BaseDetector, Detections, Scan, Stream, make_detections
+from .._base import ClassifierDetector, Detections, Scan, Stream, make_detections
 from .._classic import CLASSIC_CONSTRAINTS, ClassicMethod, Limits
 from .._core import SHAPE_COLUMNS, CapModel, Table, adaptive_band, windows
-from ._classifier import (
-    DischargeClassifier,
-    decode_classifier,
-    encode_classifier,
-    read_classifier,
-)
-from ._method import THRESHOLD, WINDOW, AdaptiveMethod
+from ._classifier import THRESHOLD, DischargeClassifier, open_classifier
+from ._method import WINDOW, AdaptiveMethod
+from ._outside import GivenScoresMethod, cut_candidates, given_scores
 from ._shape import SHAPE_REACH, measure_shape
 from ._teaching import (
     MarkedEEG,
@@ -62,7 +57,7 @@ _REMEMBERED = 2_000_000  # values in the largest scan that is kept for a search
 
 
 @fill_doc
-class FocalDetector(BaseDetector):
+class FocalDetector(ClassifierDetector):
     r"""Find epileptiform discharges in scalp EEG, and fit a dipole to each.
 
     The classic method decomposes each window, :math:`V = U \Sigma W^T`, and calls it
@@ -98,8 +93,9 @@ class FocalDetector(BaseDetector):
     max_eccentricity : float | None
         For the classic method, how far from the centre a dipole may lie, in radii of the
         brain. The published 0.95 rejects loose electrodes; None rejects nothing.
-    classifier : DischargeClassifier | path-like | None
-        What scores the adaptive method's candidates, or its file. None is the one that
+    classifier : DischargeClassifier | path-like | scikit-learn classifier | None
+        What scores the adaptive method's candidates: one from `train_classifier`, its file,
+        or a model that you have fitted to the metadata of `candidates`. None is the one that
         comes with the package. `save` keeps any other in the detector's file.
     adapt : bool
         Whether `fit` learns from its marks: the patient's own discharges from the accepted
@@ -149,11 +145,9 @@ class FocalDetector(BaseDetector):
     _kind = "discharge"
     _figures = tuple(SHAPE_COLUMNS)
     _saved_as: ClassVar[str] = "a discharge detector"
-    _not_saved = ("classifier",)
     _parameter_constraints: ClassVar[dict[str, Any]] = {
-        **BaseDetector._parameter_constraints,
+        **ClassifierDetector._parameter_constraints,
         **CLASSIC_CONSTRAINTS,
-        "classifier": [None, DischargeClassifier, str, os.PathLike],
         "adapt": ["boolean"],
         "pattern": [StrOptions(set(_CLASSIC))],
         "max_eccentricity": [None, SHARE],
@@ -171,7 +165,7 @@ class FocalDetector(BaseDetector):
         min_dominance: float | None = None,
         max_residual: float | None = None,
         max_eccentricity: float | None = None,
-        classifier: DischargeClassifier | PathLike | None = None,
+        classifier: Any = None,
         adapt: bool = False,
         localizer: BaseLocalizer | None = None,
         l_freq: float | None = 1.0,
@@ -200,21 +194,18 @@ class FocalDetector(BaseDetector):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _read_classifier(self) -> DischargeClassifier:
-        if isinstance(self.classifier, DischargeClassifier):
-            return self.classifier
-        return read_classifier(self.classifier)
-
     def _learn(self, X: Any, y: Any) -> None:
         if self.adapt and self.method == "classic":
             raise ValueError(
                 "The classic method cannot adapt. Leave method or adapt out."
             )
         warn_of_ignored(self, _IGNORED_BY[self.method], f"method={self.method!r}")
-        self.classifier_ = self._read_classifier()
+        self.classifier_ = self._open_classifier()
         self.templates_: tuple[Template, ...] = ()
         self._make_method()  # which refuses another method's settings
-        if self.adapt and y is not None:
+        if not self.adapt:
+            self._warn_of_unused_marks(X, y)
+        elif y is not None:
             band = adaptive_band(self.l_freq, self.h_freq)
             self.templates_ = learn_from_marks(
                 self._marked_eeg(X, y), band, self.classifier_, self.n_jobs
@@ -260,23 +251,15 @@ class FocalDetector(BaseDetector):
             self.templates_ if self.adapt else (),
         )
 
-    def _plain_parameters(self) -> dict[str, Any]:
-        plain = super()._plain_parameters()
-        # A path would put the user's folders in reports.
-        if self.classifier is not None:
-            plain["classifier"] = DischargeClassifier.__name__
-        return plain
+    def _open_classifier(self) -> DischargeClassifier:
+        return open_classifier(self.classifier)
 
     def _state(self) -> dict[str, Any]:
-        own = None if self.classifier is None else encode_classifier(self.classifier_)
         templates = [template.state() for template in self.templates_]
-        return super()._state() | {"classifier": own, "templates": templates}
+        return super()._state() | {"templates": templates}
 
     def _restore(self, state: dict[str, Any]) -> None:
         super()._restore(state)
-        if state["classifier"] is not None:
-            self.classifier = decode_classifier(state["classifier"])
-        self.classifier_ = self._read_classifier()
         self.templates_ = tuple(Template(**one) for one in state.get("templates", []))
 
     def _scan_key(self, raw: mne.io.BaseRaw) -> Any:
@@ -344,7 +327,7 @@ class FocalDetector(BaseDetector):
         spans = discharge_spans(open_marks(marks), recording.raw)
         check_marks_inside(spans, recording.duration, "discharge")
         window = self.window or WINDOW
-        classifier = self._read_classifier()
+        classifier = self._open_classifier()
         return without_repeats(
             describe_marked(
                 spans, recording, cap, band, classifier, window, n_jobs=self.n_jobs
@@ -387,16 +370,92 @@ class FocalDetector(BaseDetector):
         """
 
         def list_one(one: mne.io.BaseRaw) -> Detections:
-            method = self._make_method()
-            if isinstance(method, ClassicMethod):
-                raise ValueError(
-                    "The classic method has no candidates. Use scan to see the dominance "
-                    "and the residual of every window."
-                )
+            method = self._adaptive_method()
             table, analysis = self._scan(one, keep_all=True)
             return make_detections(method.rejected(table), analysis)
 
         return self._for_each_raw(raw, list_one)
+
+    def _adaptive_method(self) -> AdaptiveMethod:
+        method = self._make_method()
+        if isinstance(method, ClassicMethod):
+            raise ValueError(
+                "The classic method has no candidates. Use scan to see the dominance "
+                "and the residual of every window."
+            )
+        return method
+
+    def candidates(
+        self, raw: mne.io.BaseRaw, *, tmin: float = -0.5, tmax: float = 0.5
+    ) -> mne.Epochs:
+        """Return every transient that the adaptive method would judge, for a model of yours.
+
+        There are several in each second, and no network has screened them. Only those too
+        near an end of the recording for a whole epoch are left out.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            The recording.
+        tmin, tmax : float
+            The start and the end of each epoch, from its peak (s).
+
+        Returns
+        -------
+        mne.Epochs
+            The recording's own samples on the channels in use, unfiltered and not yet
+            loaded. ``events`` holds the peaks, and ``metadata`` the named features, the last
+            of which is the shipped ``network score``.
+
+        See Also
+        --------
+        detect_from_scores : Makes detections of your model's scores.
+        """
+
+        def cut_one(one: mne.io.BaseRaw) -> mne.Epochs:
+            method, cap = self._adaptive_method(), self._cap(one.info)
+            return cut_candidates(one, cap, method, tmin, tmax, self.n_jobs)
+
+        return self._for_each_raw(raw, cut_one)
+
+    def detect_from_scores(
+        self, raw: mne.io.BaseRaw, candidates: mne.BaseEpochs, probabilities: Any
+    ) -> Detections:
+        """Make detections of the probabilities that your model gave the `candidates`.
+
+        The phases of one complex are merged, recurring ones support each other, and each
+        event is measured and placed, as in `detect`. A probability of 0.5 becomes a score of
+        1.6, the default ``threshold``.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            The recording.
+        candidates : mne.Epochs
+            What `candidates` returned for it, or some of them. The others are rejected.
+        probabilities : array, shape (n_candidates,) or (n_candidates, 2)
+            That each is a discharge, from 0 to 1; or the output of ``predict_proba``.
+
+        Returns
+        -------
+        Detections
+            Which `Detections.cluster` can group into foci.
+        """
+        if not isinstance(raw, mne.io.BaseRaw):
+            raise TypeError(f"raw must be one Raw, not {type(raw).__name__}.")
+
+        def detect_one(one: mne.io.BaseRaw) -> Detections:
+            given = given_scores(one, candidates, probabilities)
+            method = GivenScoresMethod(**vars(self._adaptive_method()), given=given)
+            cap = self._cap(one.info)
+            recording = Recording(one, cap.layout)
+            table = method.scan(recording, cap, self.n_jobs, keep_all=False)
+            given.check_all_used()
+            analysis = self._analysis(recording, cap, method.band)
+            analysis.parameters["classifier"] = "scores given by the user"
+            return make_detections(method.events(table), analysis)
+
+        return self._for_each_raw(raw, detect_one)
 
     def stream(self, info: mne.Info) -> Stream:
         """Start detecting in EEG as it arrives.

@@ -8,6 +8,7 @@ import numpy as np
 from ..._utils import Array
 from ...recording import Band, Block, Recording
 from .._core import (
+    DISCHARGE_SPAN,
     CapModel,
     Table,
     TableStack,
@@ -17,13 +18,13 @@ from .._core import (
     in_time_order,
     share_blocks,
     stack,
+    suppress_non_maxima,
     take,
     without,
 )
 from ._candidates import Candidates, find_candidates
 from ._classifier import DischargeClassifier, passes_screen, rank_candidates
 from ._events import (
-    CLASS_COLUMNS,
     MIN_SCORE,
     PHASE_COLUMNS,
     count_lookalikes,
@@ -32,7 +33,6 @@ from ._events import (
 from ._measuring import measure_candidates
 from ._stream import DischargeStream
 from ._teaching import (
-    IGNORED,
     MATCH_COLUMNS,
     Template,
     apply_matches,
@@ -40,10 +40,15 @@ from ._teaching import (
     find_matches,
 )
 
-THRESHOLD = 1.6  # the default score to exceed
 WINDOW = 0.1  # s by default, which is also about the time between candidates
 # What a weak discharge is taken for, so that these near misses speak against no focus
 _FAINT = ("background", "part of a discharge")
+_WORKING_COLUMNS = ("other_class", "ignored")  # which events do without
+
+
+def is_ignored(table: Table) -> Array:
+    """Mark the transients that resemble a rejected mark. Without templates, none does."""
+    return table.get("ignored", np.zeros(len(table["times"]), bool))
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,20 @@ class AdaptiveMethod:
     templates: tuple[Template, ...] = ()
 
     name: ClassVar[str] = "adaptive"
+
+    @property
+    def span(self) -> float:
+        """The time within which two peaks are one event (s)."""
+        model = self.classifier.model
+        return max(model.span, DISCHARGE_SPAN) if model else DISCHARGE_SPAN
+
+    def rank(self, found: Candidates) -> Table:
+        """Return the score of at least one candidate, and what ranks it among its phases."""
+        return rank_candidates(self.classifier, found)
+
+    def screen(self, found: Candidates) -> Array:
+        """Mark the candidates that are worth scoring."""
+        return passes_screen(self.classifier, found)
 
     def scan(
         self, recording: Recording, cap: CapModel, n_jobs: int | None, keep_all: bool
@@ -77,6 +96,9 @@ class AdaptiveMethod:
     def transients(self, phases: Table, matches: Table, minutes: float) -> Table:
         """Return a row for each transient, from what `search` found in so much EEG."""
         table = join_phases(phases)
+        if self.span > DISCHARGE_SPAN:
+            best = suppress_non_maxima(table["times"], table["score"], self.span)
+            table = take(table, np.unique(best))
         if not self.templates:
             return table
         return apply_matches(table, credit_matches(matches, self.templates, minutes))
@@ -91,13 +113,14 @@ class AdaptiveMethod:
 
     def margin(self, table: Table) -> Array:
         """Return by how much each row passes."""
-        return gated_margin(
+        margin = gated_margin(
             table, self.threshold, self.min_dominance, self.max_residual
         )
+        return np.where(is_ignored(table), np.minimum(margin, 0) - 1, margin)
 
     def events(self, table: Table) -> Table:
         """Return the transients that pass."""
-        return without(take(table, self.margin(table) > 0), CLASS_COLUMNS)
+        return without(take(table, self.margin(table) > 0), _WORKING_COLUMNS)
 
     def rejected(self, table: Table) -> Table:
         """Return the other transients, each with its ``reason``."""
@@ -106,8 +129,8 @@ class AdaptiveMethod:
         passed = events["score"] > self.threshold
         reason[passed & (events["dominance"] <= self.min_dominance)] = "not dominant"
         reason[passed & (events["residual"] >= self.max_residual)] = "not dipolar"
-        reason[events["score"] == IGNORED] = "like a rejected mark"
-        return without(events, CLASS_COLUMNS) | {"reason": reason.astype(str)}
+        reason[is_ignored(events)] = "like a rejected mark"
+        return without(events, _WORKING_COLUMNS) | {"reason": reason.astype(str)}
 
     def window_times(self, table: Table) -> Array:
         """Return the transients' peaks (s)."""
@@ -154,7 +177,7 @@ class DischargeScan:
         if len(found) == 0:
             return self._no_phases
         rough = replace(found, dipole_steps=0) if screened_out else found
-        scored = rank_candidates(self._method.classifier, rough)
+        scored = self._method.rank(rough)
         if screened_out:  # so that a scan of all finds what one that skips these does
             scored["score"] = np.minimum(scored["score"], MIN_SCORE)
         rows = np.flatnonzero(scored["score"] > self._floor)
@@ -166,7 +189,7 @@ class DischargeScan:
     def _phases_of(self, found: Candidates) -> Table:
         if len(found) == 0:
             return self._no_phases
-        passed = passes_screen(self._method.classifier, found)
+        passed = self._method.screen(found)
         table = self._judge(found.only(passed), screened_out=False)
         if self._floor >= MIN_SCORE:
             return table
@@ -197,7 +220,7 @@ class DischargeScan:
         method, minutes = self._method, np.diff(self._recording.usable).sum() / 60
         table = method.transients(*self.gathered(), minutes)
         suspect = ~np.isin(method.classifier.classes, _FAINT)[table["other_class"]]
-        table["lookalikes"] = count_lookalikes(table, suspect)
+        table["lookalikes"] = count_lookalikes(table, suspect & ~is_ignored(table))
         if not self._keep_all:
             table = take(table, table["score"] > method.threshold)
         return self._cap.with_dipoles(table, n_jobs)

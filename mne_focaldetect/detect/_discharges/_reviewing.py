@@ -8,9 +8,9 @@ from ...recording import Band, Recording
 from .._base import Detections, make_detections
 from .._classic import Limits
 from .._core import adaptive_band, take
-from ._classifier import read_classifier
-from ._method import THRESHOLD, WINDOW, AdaptiveMethod
-from ._teaching import IGNORED, MarkedEEG, describe_marked, learn_from_marks
+from ._classifier import THRESHOLD, open_classifier
+from ._method import WINDOW, AdaptiveMethod, is_ignored
+from ._teaching import MarkedEEG, describe_marked, learn_from_marks
 
 
 def _band(found: Detections) -> Band:
@@ -28,7 +28,7 @@ def place_discharges(
         Recording(raw, analysis.cap.layout),
         analysis.cap,
         _band(found),
-        read_classifier(),
+        open_classifier(analysis.classifier),
         WINDOW,
         tolerance,
     )
@@ -43,7 +43,8 @@ def find_similar(
     n_jobs: int | None,
 ) -> tuple[Detections, Array]:
     """Adapt to some peaks (s); return what is then found, and the times that are ignored."""
-    analysis, band, classifier = found.analysis, _band(found), read_classifier()
+    analysis, band = found.analysis, _band(found)
+    classifier = open_classifier(analysis.classifier)
     cap, recording = analysis.cap, Recording(raw, analysis.cap.layout)
     marked = MarkedEEG(
         recording, cap, *(np.column_stack([t, t]) for t in (accepted, rejected))
@@ -53,5 +54,6 @@ def find_similar(
     table = method.transients(
         *method.search(recording, cap, n_jobs, False), analysis.minutes
     )
-    events = cap.with_dipoles(take(table, table["score"] > THRESHOLD), n_jobs)
-    return make_detections(events, analysis), table["times"][table["score"] == IGNORED]
+    passing = cap.with_dipoles(take(table, table["score"] > THRESHOLD), n_jobs)
+    similar = make_detections(method.events(passing), analysis)
+    return similar, table["times"][is_ignored(table)]

@@ -45,7 +45,7 @@ class DischargeStream:
 
         transients = self._method.transients(phases, self._matches, minutes)
         times = transients["times"]
-        after = max(self._done - _DRIFT, self._latest + DISCHARGE_SPAN)
+        after = max(self._done - _DRIFT, self._latest + self._method.span)
         fresh = take(transients, (times > after) & (times <= until))
         fresh["lookalikes"] = np.zeros(len(fresh["times"]))  # only a batch counts them
         events = self._method.events(self._cap.with_dipoles(fresh))

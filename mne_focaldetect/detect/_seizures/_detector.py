@@ -7,10 +7,11 @@ import mne
 from ..._utils import Verbose, fill_doc, warn_of_ignored
 from ...localize import BaseLocalizer
 from ...recording import Band, Recording
-from .._base import BaseDetector, Detections, Stream
+from .._base import ClassifierDetector, Detections, Stream
 from .._classic import CLASSIC_CONSTRAINTS, Limits
 from .._core import CapModel, Table, adaptive_band
 from ._classic import ClassicSeizureMethod
+from ._finding._scoring import THRESHOLD, SeizureClassifier, open_classifier
 from ._marks import seizure_spans
 from ._method import AdaptiveSeizureMethod, describe_marked
 
@@ -19,11 +20,11 @@ _CLASSIC_LIMITS = Limits(0.5, 0.1)
 _CLASSIC_WINDOW = 2.0  # s
 _CLASSIC_STEP = 0.2  # s
 
-_IGNORED_BY = {"classic": ("threshold",), "adaptive": ("window", "step")}
+_IGNORED_BY = {"classic": ("threshold", "classifier"), "adaptive": ("window", "step")}
 
 
 @fill_doc
-class SeizureDetector(BaseDetector):
+class SeizureDetector(ClassifierDetector):
     """Find seizures in scalp EEG, each with its frequency and its source at onset.
 
     The adaptive method compares each second's spectrum, from each part of the brain,
@@ -48,6 +49,9 @@ class SeizureDetector(BaseDetector):
         The dominance to exceed. None is 0.5 (classic) or no limit (adaptive).
     max_residual : float | None
         The residual energy to stay below. None is 0.1 (classic) or no limit.
+    classifier : SeizureClassifier | path-like | None
+        What scores the adaptive method's seconds: one from `train_classifier` with
+        ``kind="seizure"``, or its file. None is the one that comes with the package.
     localizer : DipoleFitter | NNDipoleFitter | None
         What finds the positions. None is the iterative fit in ``head_model``.
     l_freq, h_freq : float | None
@@ -62,6 +66,8 @@ class SeizureDetector(BaseDetector):
     ----------
     ch_names_ : list of str
         The channels in use, of the first recording that `fit` saw.
+    classifier_ : SeizureClassifier
+        The classifier in use.
 
     Notes
     -----
@@ -86,7 +92,7 @@ class SeizureDetector(BaseDetector):
     _figures = ("frequency", "durations")
     _saved_as: ClassVar[str] = "a seizure detector"
     _parameter_constraints: ClassVar[dict[str, Any]] = (
-        BaseDetector._parameter_constraints | CLASSIC_CONSTRAINTS
+        ClassifierDetector._parameter_constraints | CLASSIC_CONSTRAINTS
     )
 
     def __init__(
@@ -94,11 +100,12 @@ class SeizureDetector(BaseDetector):
         head_model: Any = None,
         *,
         method: str = "adaptive",
-        threshold: float = 4.0,
+        threshold: float = THRESHOLD,
         window: float | None = None,
         step: float | None = None,
         min_dominance: float | None = None,
         max_residual: float | None = None,
+        classifier: Any = None,
         localizer: BaseLocalizer | None = None,
         l_freq: float | None = 1.0,
         h_freq: float | None = 45.0,
@@ -114,6 +121,7 @@ class SeizureDetector(BaseDetector):
         self.step = step
         self.min_dominance = min_dominance
         self.max_residual = max_residual
+        self.classifier = classifier
         self.localizer = localizer
         self.l_freq = l_freq
         self.h_freq = h_freq
@@ -122,8 +130,13 @@ class SeizureDetector(BaseDetector):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
+    def _open_classifier(self) -> SeizureClassifier:
+        return open_classifier(self.classifier)
+
     def _learn(self, X: Any, y: Any) -> None:
         warn_of_ignored(self, _IGNORED_BY[self.method], f"method={self.method!r}")
+        self._warn_of_unused_marks(X, y)
+        self.classifier_ = self._open_classifier()
 
     def _make_method(self) -> AdaptiveSeizureMethod | ClassicSeizureMethod:
         given = self.min_dominance, self.max_residual
@@ -135,7 +148,8 @@ class SeizureDetector(BaseDetector):
                 *_CLASSIC_LIMITS.overridden(*given),
             )
         band = adaptive_band(self.l_freq, self.h_freq)
-        return AdaptiveSeizureMethod(band, self.threshold, *Limits().overridden(*given))
+        limits = Limits().overridden(*given)
+        return AdaptiveSeizureMethod(band, self.threshold, *limits, self.classifier_)
 
     def localize(self, raw: mne.io.BaseRaw, marks: Any) -> Detections:
         """Place seizures that are already marked. Nothing is searched for.

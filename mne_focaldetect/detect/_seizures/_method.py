@@ -17,7 +17,7 @@ from .._core import (
     take,
 )
 from ._finding._runs import Run, find_seizures
-from ._finding._scoring import SECOND_COLUMNS, Scorer
+from ._finding._scoring import SECOND_COLUMNS, Scorer, SeizureClassifier
 from ._finding._spectra import Powers, measure_powers, short_spectra
 from ._placing._describing import SEIZURE_COLUMNS, describe, read_spectra
 from ._placing._onset import EARLY
@@ -27,8 +27,8 @@ from ._stream import SeizureStream
 class SecondScores:
     """Scores each second of the blocks that it is given."""
 
-    def __init__(self, cap: CapModel, band: Band) -> None:
-        self._cap, self.band, self._scorer = cap, band, Scorer()
+    def __init__(self, cap: CapModel, band: Band, scorer: Scorer) -> None:
+        self._cap, self.band, self._scorer = cap, band, scorer
         self._seconds = TableStack(empty_table(SECOND_COLUMNS, cap.layout))
         self._waiting: Powers | None = None
 
@@ -56,10 +56,10 @@ class SecondScores:
 
 
 def score_seconds(
-    recording: Recording, cap: CapModel, band: Band, n_jobs: int | None
+    recording: Recording, cap: CapModel, band: Band, scorer: Scorer, n_jobs: int | None
 ) -> Table:
     """Return `SECOND_COLUMNS` for a whole recording."""
-    scores = SecondScores(cap, band)
+    scores = SecondScores(cap, band, scorer)
     share_blocks(recording, [scores], n_jobs)
     return scores.seconds()
 
@@ -96,6 +96,7 @@ class AdaptiveSeizureMethod:
     threshold: float
     min_dominance: float
     max_residual: float
+    classifier: SeizureClassifier | None = None
 
     def scan(
         self, recording: Recording, cap: CapModel, n_jobs: int | None, keep_all: bool
@@ -136,7 +137,7 @@ class SeizureScan(SecondScores):
         cap: CapModel,
         keep_all: bool,
     ) -> None:
-        super().__init__(cap, method.band)
+        super().__init__(cap, method.band, Scorer(method.classifier))
         self._method, self._recording, self._keep_all = method, recording, keep_all
 
     def finish(self, n_jobs: int | None) -> Table:

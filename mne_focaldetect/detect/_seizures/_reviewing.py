@@ -8,6 +8,7 @@ from ...recording import Recording
 from .._base import Detections, make_detections
 from .._core import adaptive_band
 from ._finding._runs import Run, find_seizures
+from ._finding._scoring import Scorer, open_classifier
 from ._method import describe_run, score_seconds
 
 
@@ -29,7 +30,8 @@ def seizures_by_threshold(
     """Return the (start, end) of what the adaptive method finds at each threshold, in s."""
     analysis = found.analysis
     recording = Recording(raw, analysis.cap.layout)
-    seconds = score_seconds(recording, analysis.cap, analysis.band, n_jobs)
+    scorer = Scorer(open_classifier(analysis.classifier))
+    seconds = score_seconds(recording, analysis.cap, analysis.band, scorer, n_jobs)
     runs = (
         find_seizures(seconds, threshold, at_least_one=False)
         for threshold in thresholds

@@ -38,7 +38,7 @@ class SeizureStream:
 
     def __init__(self, method: "AdaptiveSeizureMethod", cap: CapModel) -> None:
         self._method, self._cap, self._done = method, cap, 0.0
-        self._scorer, self._spectra = Scorer(), list[Spectra]()
+        self._scorer, self._spectra = Scorer(method.classifier), list[Spectra]()
         self._seconds = self._no_seconds = empty_table(SECOND_COLUMNS, cap.layout)
         self._first = np.inf  # the first usable second
         self.alarm: float | None = None

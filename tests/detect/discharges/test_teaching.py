@@ -69,7 +69,9 @@ def test_faint_spikes_are_found_after_twenty_marks(faint, tmp_path):
     score, plain = (fd.score_events(one, truth) for one in (found, detect(later)))
     assert score.sensitivity >= 0.9 > plain.sensitivity
     assert score.n_false <= 1
-    assert_same(fd.FocalDetector().fit(first, marks).detect(later), detect(later))
+    with pytest.warns(RuntimeWarning, match="does not use the marks"):
+        untaught = fd.FocalDetector().fit(first, marks)
+    assert_same(untaught.detect(later), detect(later))
 
     taught.save(tmp_path / "a.h5")
     assert_same(fd.read_estimator(tmp_path / "a.h5").detect(later), found)

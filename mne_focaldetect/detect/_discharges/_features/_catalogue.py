@@ -11,7 +11,7 @@ from ._registry import REGISTRY, Compute
 
 # Importing them has filled the registry.
 _MODULES = (_waveform, _context, _field, _artefacts, _complex)
-FEATURE_NAMES = tuple(REGISTRY)
+FEATURE_NAMES: tuple[str, ...] = tuple(REGISTRY)
 
 
 def _as_index(numbers: tuple[int, ...]) -> slice | Array:

@@ -3,10 +3,9 @@
 from ._learning import MarkedEEG, describe_marked, learn_from_marks, without_repeats
 from ._matching import MATCH_COLUMNS, find_matches
 from ._templates import Template
-from ._weighing import IGNORED, apply_matches, credit_matches
+from ._weighing import apply_matches, credit_matches
 
 __all__ = [
-    "IGNORED",
     "MATCH_COLUMNS",
     "MarkedEEG",
     "Template",

@@ -13,7 +13,8 @@ from ...._numeric import unit
 from ...._utils import Array
 from ._peaks import EXCERPT_REACH, MarkedPeak
 
-_BEFORE, _AFTER = 13, 26  # samples around the peak that are compared
+_BEFORE = 13  # samples before the peak that are compared
+_AFTER = 26  # samples after it, which hold the start of a slow wave
 _MAX_LAG = 26  # samples by which a mark may move
 _LAGS = np.arange(-_MAX_LAG, _MAX_LAG + 1)
 _CREST_REACH = 12  # samples in which the average's own peak is sought

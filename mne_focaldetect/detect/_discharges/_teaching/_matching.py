@@ -28,8 +28,8 @@ _WEAKEST = 3.0  # match
 _SIZES = (0.4, 3.0)  # times the template's
 _SPAN = round(DISCHARGE_SPAN * SFREQ)
 _EDGE = 8  # samples beside a break
-# The shares of its field and its course that a rejected template must explain to silence one
-_SAME_FIELD, _SAME_COURSE = 0.75, 0.5
+_SAME_FIELD = 0.75  # of a match's field, that a rejected template must explain
+_SAME_COURSE = 0.5  # the same of its course, which varies more
 _AS_GOOD = 0.85  # of a rejected template's z, from which an accepted one prevails
 
 

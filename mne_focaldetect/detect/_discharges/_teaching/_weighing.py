@@ -17,17 +17,16 @@ from ..._core import (
     suppress_non_maxima,
     take,
 )
+from .._classifier import THRESHOLD
 from .._events import SURE
 from ._templates import Template
 
-IGNORED = -50.0  # the score of what resembles a rejected mark
-# In EEG without discharges, matches above _USUAL come _USUAL_RATE times a minute, and the
-# logarithm of that rate falls by _SLOPE for each unit more.
-_USUAL, _USUAL_RATE, _SLOPE = 3.7, 0.1, 1.8
+_USUAL = 3.7  # the match that EEG without discharges passes at _USUAL_RATE
+_USUAL_RATE = 0.1  # a minute
+_SLOPE = 1.8  # by which the logarithm of that rate falls for each unit more
 # Artefacts match at any strength, this often a minute, but seldom many times in one recording.
 _ARTEFACT_RATE = 0.015
 _MOST_ARTEFACTS = 0.6
-_USUAL_SCORE = 1.6  # of such a match: the default threshold
 _HIGHEST_SCORE = 5.5  # a match alone never puts a group beyond the tests for mimics
 _FALSE_SHARE = 0.1  # of a template's matches, that chance may account for
 
@@ -45,7 +44,7 @@ def _credible(match: Array, minutes: float) -> Array:
 def credit_matches(
     matches: Table, templates: tuple[Template, ...], minutes: float
 ) -> Table:
-    """Return the matches that count, with their scores; `IGNORED` for a rejected template's."""
+    """Return the matches that count, with their scores. A rejected template's are ``ignored``."""
     rejected = np.array([template.rejected for template in templates], bool)
     silencing = rejected[matches["template"]]
     counted = silencing.copy()
@@ -55,15 +54,13 @@ def credit_matches(
         counted[rows] = _credible(
             matches["match"][rows], max(minutes, 1) * np.sum(~rejected)
         )
-    score = np.minimum(
-        _USUAL_SCORE + _SLOPE * (matches["match"] - _USUAL), _HIGHEST_SCORE
-    )
-    return take(matches | {"score": np.where(silencing, IGNORED, score)}, counted)
+    score = np.minimum(THRESHOLD + _SLOPE * (matches["match"] - _USUAL), _HIGHEST_SCORE)
+    return take(matches | {"score": score, "ignored": silencing}, counted)
 
 
 def apply_matches(transients: Table, matches: Table) -> Table:
-    """Add the credited matches to the classifier's transients, and silence the ignored."""
-    ignored = matches["score"] == IGNORED
+    """Add the credited matches to the classifier's transients, and mark those to be ``ignored``."""
+    ignored = matches["ignored"]
     silenced = np.repeat(matches["times"][ignored, None], 2, axis=1)
     table = in_time_order(
         stack([transients, take(matches, ~ignored)], take(transients, slice(0)))
@@ -75,5 +72,5 @@ def apply_matches(transients: Table, matches: Table) -> Table:
     kept = suppress_non_maxima(table["times"], ranks, DISCHARGE_SPAN)
     best = table["score"].copy()
     np.maximum.at(best, kept, table["score"])
-    best[within(table["times"], silenced, DISCHARGE_SPAN, DISCHARGE_SPAN)] = IGNORED
-    return take(table | {"score": best}, np.unique(kept))
+    near = within(table["times"], silenced, DISCHARGE_SPAN, DISCHARGE_SPAN)
+    return take(table | {"score": best, "ignored": near}, np.unique(kept))

@@ -1,22 +1,33 @@
 """The fitted score of each second, block by block."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from ...._numeric import Network
-from ...._utils import Array, PathLike, read_state, write_state
+from ...._utils import Array, PathLike
 from ..._core import Column, Table
-from ._features import AHEAD, BEHIND, FLATTENING, FeatureReader, with_context
+from ..._trained import (
+    NETWORK_SCORE,
+    Classifier,
+    UserModel,
+    Validation,
+    is_estimator,
+    read_any_classifier,
+    wrap_estimator,
+)
+from ._features import AHEAD, BEHIND, CONTEXT, FLATTENING, FeatureReader, with_context
 from ._runs import APART, EDGE
 from ._spectra import Powers
 
 SHIPPED_NETWORK = Path(__file__).with_name("network.h5")
-_KIND, _FORMAT = "a seizure network", 1
-_ICTAL = 4.0  # the score from which a run is kept out of the baseline
+THRESHOLD = 4.0  # the default score to exceed; every classifier is scaled to suit it
+EVEN_ODDS = 3.0  # the score of a second that is as likely ictal as not
+_KIND = "a seizure network"
+_ICTAL = THRESHOLD  # the score from which a run is kept out of the baseline
 
 SECOND_COLUMNS = {
     "times": Column("Middle of its window.", "s"),
@@ -25,26 +36,89 @@ SECOND_COLUMNS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class SeizureNetwork:
-    """A perceptron from the named features, with their context, to a score."""
+@dataclass(frozen=True, eq=False, repr=False)
+class SeizureClassifier(Classifier):
+    """The trained part of `SeizureDetector`'s adaptive method.
+
+    `train_classifier` makes one, and `read_classifier` opens one.
+
+    Attributes
+    ----------
+    network : Network
+        A perceptron from a second's features, and their means around it, to a score.
+    feature_names : list of str
+        Those features.
+    provenance : dict
+        How it was trained, and on whom, as plain values.
+    model : UserModel | None
+        What a user has trained, which then gives the score.
+    validation : Validation | None
+        How it did on patients who were left out of a user's training.
+    """
+
+    kind: ClassVar[str] = "seizure"
+    _saved_as: ClassVar[str] = _KIND
 
     network: Network
     feature_names: list[str]
     provenance: dict[str, Any]
+    _: KW_ONLY
+    model: UserModel | None = None
+    validation: Validation | None = None
 
-    def save(self, fname: PathLike) -> None:
-        """Write it, for `read_network`."""
-        state = vars(self) | {"network": self.network.state()}
-        write_state(fname, _KIND, _FORMAT, state, overwrite=True)
+    def __post_init__(self) -> None:
+        if self.model:
+            self.model.check_features(self.input_names, self.kind)
+
+    def __repr__(self) -> str:
+        if self.model:
+            return f"<SeizureClassifier | a user's {self.model.name}>"
+        return f"<SeizureClassifier | {len(self.feature_names)} features>"
+
+    @property
+    def input_names(self) -> tuple[str, ...]:
+        """The network's inputs: each feature's mean over each span around the second."""
+        return tuple(
+            f"{name}, {first} to {last} s"
+            for first, last in CONTEXT
+            for name in self.feature_names
+        )
+
+    def _network_state(self) -> dict[str, Any]:
+        return {
+            "network": self.network.state(),
+            "feature_names": self.feature_names,
+            "provenance": self.provenance,
+        }
+
+    @classmethod
+    def _from_state(cls, state: dict[str, Any], **trained: Any) -> Self:
+        network = Network(**state["network"])
+        return cls(network, state["feature_names"], state["provenance"], **trained)
 
 
 @cache
-def read_network(fname: PathLike) -> SeizureNetwork:
-    """Read what `SeizureNetwork.save` wrote."""
-    state = read_state(fname, _KIND, _FORMAT)
-    network = Network(**state["network"])
-    return SeizureNetwork(network, state["feature_names"], state["provenance"])
+def read_network(fname: PathLike) -> SeizureClassifier:
+    """Read a file that does not change while the program runs."""
+    return read_any_classifier(fname, _KIND)
+
+
+def open_classifier(given: Any) -> SeizureClassifier:
+    """Return what ``SeizureDetector(classifier=given)`` stands for."""
+    if given is None:
+        return read_network(SHIPPED_NETWORK)
+    if isinstance(given, SeizureClassifier):
+        return given
+    if isinstance(given, Classifier):
+        raise ValueError(
+            "This classifier was trained for discharges. Give it to FocalDetector, or "
+            "train one with kind='seizure'."
+        )
+    if is_estimator(given):
+        shipped = read_network(SHIPPED_NETWORK)
+        model = wrap_estimator(given, shipped.input_names, EVEN_ODDS)
+        return replace(shipped, model=model)
+    return read_any_classifier(given, _KIND)
 
 
 class Scorer:
@@ -53,11 +127,21 @@ class Scorer:
     Give each block to ``baseline.add`` before `score`; a batch gives the next one too.
     """
 
-    def __init__(self) -> None:
-        self._model, self._reader = read_network(SHIPPED_NETWORK), FeatureReader()
+    def __init__(self, classifier: SeizureClassifier | None = None) -> None:
+        self._classifier, self._reader = open_classifier(classifier), FeatureReader()
+        model, names = self._classifier.model, self._classifier.input_names
+        numbers = {name: i for i, name in enumerate((*names, NETWORK_SCORE))}
+        self._columns = [numbers[name] for name in model.feature_names] if model else []
         self.baseline = self._reader.baseline
         self._times, self._n_scored, self._last_ictal = np.empty(0), 0, -np.inf
-        self._features = np.empty((0, len(self._model.feature_names)), np.float32)
+        self._features = np.empty((0, len(self._classifier.feature_names)), np.float32)
+
+    def judge(self, inputs: Array, times: Array) -> Array:
+        """Return the scores of some seconds, from the network's inputs."""
+        scores, model = self._classifier.network(inputs)[:, 0], self._classifier.model
+        if model is None:
+            return scores
+        return model.scores(np.column_stack([inputs, scores])[:, self._columns], scores)
 
     def _keep_out_of_baseline(self, times: Array, scores: Array) -> None:
         ictal = []
@@ -71,7 +155,7 @@ class Scorer:
 
     def score(self, block: Powers | None) -> Table:
         """Return the seconds that can now be scored; all that are left, after None."""
-        names = self._model.feature_names
+        names = self._classifier.feature_names
         if block is not None:
             named = self._reader.read(block)
             new = np.column_stack([named[name] for name in names])
@@ -81,7 +165,7 @@ class Scorer:
         rows = np.arange(self._n_scored, stop)
         if not len(rows):
             return {name: np.empty(0) for name in SECOND_COLUMNS}
-        scores = self._model.network(with_context(self._features, rows))[:, 0]
+        scores = self.judge(with_context(self._features, rows), self._times[rows])
         levels = self._features[rows][:, [names.index(name) for name in FLATTENING]]
         seconds = {"times": self._times[rows], "score": scores, "level": levels.mean(1)}
         self._keep_out_of_baseline(self._times[rows], scores)
