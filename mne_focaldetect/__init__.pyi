@@ -58,8 +58,8 @@ from .recording import (
     read_recording,
     standardize_recording,
 )
-from .review import make_report
 from .simulation import Truth, simulate_recording
+from .study import Study, analyze, make_report, read_study
 
 __version__: str
 
@@ -85,12 +85,14 @@ __all__ = [
     "SeizureSummary",
     "SourceCourses",
     "Stream",
+    "Study",
     "ThresholdCurves",
     "Truth",
     "Validation",
     "VarianceSourceSelector",
     "VoxelHead",
     "WarningScore",
+    "analyze",
     "concatenate_detections",
     "evaluate",
     "find_electrodes",
@@ -110,6 +112,7 @@ __all__ = [
     "read_events",
     "read_recording",
     "read_scan",
+    "read_study",
     "score_events",
     "score_warnings",
     "simulate_recording",

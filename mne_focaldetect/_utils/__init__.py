@@ -26,6 +26,7 @@ from ._internals import (
     set_trans_note,
 )
 from ._memory import release_memory
+from ._messages import describe_error, gathered_warnings
 from ._parallel import count_threads, one_blas_thread, thread_map
 from ._parameters import (
     COUNT,
@@ -36,9 +37,9 @@ from ._parameters import (
     warn_of_ignored,
 )
 from ._progress import progress, progress_on_terminal
-from ._saving import SavedEstimator, read_saved
+from ._saving import SavedEstimator, decode_estimator, encode_estimator, read_saved
 from ._tables import replace_table, with_exact_times, write_table
-from ._text import count, list_lobes, list_names
+from ._text import count, describe_duration, describe_rate, list_lobes, list_names
 from ._typing import Array, PathLike, Verbose
 
 __all__ = [
@@ -63,9 +64,15 @@ __all__ = [
     "check_writable",
     "count",
     "count_threads",
+    "decode_estimator",
+    "describe_duration",
+    "describe_error",
+    "describe_rate",
     "digest",
+    "encode_estimator",
     "fill_doc",
     "fill_samples",
+    "gathered_warnings",
     "is_cached",
     "keep_sources",
     "library_versions",

@@ -60,7 +60,7 @@ class SavedEstimator(BaseEstimator):
         plain, objects = {}, {}
         for name, value in self._saved_parameters().items():
             if isinstance(value, SavedEstimator):
-                objects[name] = {"kind": value._saved_as, **value._encode()}
+                objects[name] = encode_estimator(value)
             elif encoded := encode_object(value):
                 objects[name] = encoded
             else:
@@ -77,13 +77,23 @@ class SavedEstimator(BaseEstimator):
         parameters = json.loads(state["parameters"])
         for name, value in state.get("objects", {}).items():
             if "kind" in value:
-                parameters[name] = _CLASS_OF_KIND[value["kind"]]._decode(value)
+                parameters[name] = decode_estimator(value)
             else:
                 parameters[name] = decode_object(value)
         estimator = cls(**parameters)
         if not state.get("unfitted"):
             estimator._restore(state)
         return estimator
+
+
+def encode_estimator(estimator: SavedEstimator) -> dict[str, Any]:
+    """Return plain values for an estimator that is saved within something else."""
+    return {"kind": estimator._saved_as, **estimator._encode()}
+
+
+def decode_estimator(state: dict[str, Any]) -> Any:
+    """Undo `encode_estimator`."""
+    return _CLASS_OF_KIND[state["kind"]]._decode(state)
 
 
 def _plain(value: Any) -> Any:
@@ -103,4 +113,4 @@ def read_saved(fname: PathLike, expected: type[SavedEstimator] | None = None) ->
             f"{fname} holds {state['kind']}, not an estimator. Try read_detections, "
             "read_scan or read_classifier."
         )
-    return _CLASS_OF_KIND[state["kind"]]._decode(state)
+    return decode_estimator(state)

@@ -20,3 +20,17 @@ def list_lobes(lobes: dict[str, float]) -> str:
     return ", ".join(
         f"{name} {min(p, 0.99):.0%}" for name, p in lobes.items() if p >= 0.05
     )
+
+
+def describe_rate(per_minute: float) -> str:
+    """Return a rate in the unit that makes it at least 0.1, such as ``1.7 a minute``."""
+    if per_minute >= 0.1:
+        return f"{per_minute:.1f} a minute"
+    if 60 * per_minute >= 0.1:
+        return f"{60 * per_minute:.1f} an hour"
+    return f"{24 * 60 * per_minute:.1f} a day"
+
+
+def describe_duration(seconds: float) -> str:
+    """Return minutes, or hours from two on."""
+    return f"{seconds / 60:.1f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"

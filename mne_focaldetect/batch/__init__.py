@@ -1,14 +1,19 @@
 """Recordings on disk to results on disk: resumed, in parallel, and one failure at a time."""
 
-from ._analysis import analyse, make_detectors
+from .._utils import gathered_warnings
+from ..study import Source, file_stamp, name_results
 from ._cohort import Batch
-from ._findings import summarize
 from ._first_run import prepare_first_run, prepare_pictures
 from ._jobs import Job
-from ._outcomes import Outcome, attempt, gathered_warnings
-from ._outputs import read_sidecar, refuse_existing, result_paths, write_results
-from ._settings import Settings, choose_head
-from ._sources import Source, file_stamp, name_results
+from ._outcomes import Outcome, attempt
+from ._outputs import (
+    describe_results,
+    read_sidecar,
+    refuse_existing,
+    result_paths,
+    write_results,
+)
+from ._settings import Settings, choose_head, make_analyser, make_detectors
 from ._summary import find_analysed
 
 __all__ = [
@@ -17,12 +22,13 @@ __all__ = [
     "Outcome",
     "Settings",
     "Source",
-    "analyse",
     "attempt",
     "choose_head",
+    "describe_results",
     "file_stamp",
     "find_analysed",
     "gathered_warnings",
+    "make_analyser",
     "make_detectors",
     "name_results",
     "prepare_first_run",
@@ -30,6 +36,5 @@ __all__ = [
     "read_sidecar",
     "refuse_existing",
     "result_paths",
-    "summarize",
     "write_results",
 ]

@@ -11,9 +11,8 @@ import mne
 from .._numeric import COMPILING, is_compiled
 from ..head import is_template_drawn, is_template_solved
 from ..recording import Layout, fill_slopes, make_layout
-from ._analysis import make_detectors
 from ._outcomes import attempt
-from ._settings import Settings, load_models
+from ._settings import Settings, load_models, make_detectors
 
 _SOLVING = "Solving the template head for this cap. Later runs will reuse it."
 _SOLVE = """

@@ -2,15 +2,13 @@
 
 import sys
 import traceback
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import mne
 
-from .._utils import progress_on_terminal
+from .._utils import describe_error, gathered_warnings, progress_on_terminal
 
 
 @dataclass(frozen=True)
@@ -36,20 +34,6 @@ class Outcome:
             print(self.text, flush=True)
 
 
-def _one_line(message: object) -> str:
-    return " ".join(str(message).split())
-
-
-@contextmanager
-def gathered_warnings() -> Iterator[list[str]]:
-    """Hold warnings back. Afterwards the list has each once, on one line."""
-    notes: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", RuntimeWarning)
-        yield notes
-    notes.extend(dict.fromkeys(_one_line(warning.message) for warning in caught))
-
-
 def attempt(work: Callable[[], str | None], name: object, verbose: bool) -> Outcome:
     """Do some work, so that its failure does not cost the rest."""
     with (
@@ -62,11 +46,5 @@ def attempt(work: Callable[[], str | None], name: object, verbose: bool) -> Outc
         except Exception as error:
             if verbose:
                 traceback.print_exc()
-            known = isinstance(
-                error, ValueError | OSError | MemoryError | RuntimeError | ImportError
-            )
-            return Outcome(
-                str(name),
-                error=_one_line(error if known else f"{error!r}. See --verbose."),
-            )
+            return Outcome(str(name), error=describe_error(error))
     return Outcome(str(name), text, notes=tuple(notes))

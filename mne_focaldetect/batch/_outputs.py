@@ -3,23 +3,34 @@
 import json
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import mne
 import numpy as np
 
 from .. import __version__
-from .._utils import Array, atomic_write, library_versions, write_table
+from .._utils import (
+    Array,
+    atomic_write,
+    library_versions,
+    read_state,
+    write_state,
+    write_table,
+)
 from ..detect import (
     EXPORTED_COLUMNS,
-    Detections,
-    Foci,
-    summarize_seizures,
+    read_detections,
     write_szcore,
 )
-from ..review import events_table, write_report
+from ..report import ReportOptions, write_report
+from ..study import (
+    STUDY_FORMAT,
+    Record,
+    Study,
+    decode_record,
+    encode_record,
+    recording_events,
+)
 
 _SUFFIXES = (
     "events.json",
@@ -29,18 +40,8 @@ _SUFFIXES = (
     "szcore.tsv",
     "report.html",
 )
-
-
-@dataclass(frozen=True)
-class Results:
-    """What was found in one recording."""
-
-    raw: mne.io.BaseRaw
-    discharges: Detections
-    foci: Foci
-    seizures: Detections
-    mri: Path | None = None
-    warnings: tuple[str, ...] = ()
+_PART = "a part of a study"
+_OWN_FILES = {"discharge": "detections.h5", "seizure": "seizures.h5"}
 
 
 def refuse_existing(paths: Iterable[Path]) -> None:
@@ -52,9 +53,18 @@ def refuse_existing(paths: Iterable[Path]) -> None:
             )
 
 
-def result_paths(folder: Path, stem: str) -> dict[str, Path]:
-    """Return the file for each kind of result."""
-    return {suffix: folder / f"{stem}_{suffix}" for suffix in _SUFFIXES}
+def result_paths(folder: Path, stem: str, of_patient: bool = False) -> dict[str, Path]:
+    """Return the file for each kind of result, with the part of a study if it is ``of_patient``."""
+    suffixes = (*_SUFFIXES, "part.h5") if of_patient else _SUFFIXES
+    return {suffix: folder / f"{stem}_{suffix}" for suffix in suffixes}
+
+
+def read_record(folder: Path, stem: str) -> Record:
+    """Read all that a study needs of a recording from its results."""
+    paths = result_paths(folder, stem, of_patient=True)
+    state = read_state(paths["part.h5"], _PART, STUDY_FORMAT)
+    events = {kind: read_detections(paths[name]) for kind, name in _OWN_FILES.items()}
+    return decode_record(state, events)
 
 
 def read_sidecar(folder: Path, stem: str) -> dict[str, Any]:
@@ -72,7 +82,7 @@ def _place(pos: Array) -> list[float] | None:
     return pos.round(5).tolist() if np.isfinite(pos).all() else None
 
 
-def _sidecar(results: Results, source: str) -> dict[str, Any]:
+def _sidecar(study: Study, source: str) -> dict[str, Any]:
     columns = {
         name: {"Description": column.description}
         | ({"Units": column.unit} if column.unit else {})
@@ -90,21 +100,23 @@ def _sidecar(results: Results, source: str) -> dict[str, Any]:
             "Gyrus": focus.gyrus,
             "Lobes": {name: round(p, 3) for name, p in focus.lobes.items()},
         }
-        for number, focus in enumerate(results.foci, 1)
+        for number, focus in enumerate(study.foci, 1)
     ]
-    summary = summarize_seizures(results.seizures, results.foci)
+    summary = study.seizure_summary
     return columns | {
         "Source": source,
+        "Headline": study.headline,
+        "Findings": study.findings,
         "GeneratedBy": {"Name": "mne-focaldetect", "Version": __version__},
-        "Parameters": [results.discharges.parameters, results.seizures.parameters],
-        "UsableDuration": round(results.discharges.usable_duration, 3),
-        "UsableShare": round(results.discharges.usable_share, 3),
-        "ElectrodeShare": round(results.discharges.electrode_share, 3),
-        "ChannelsUsed": results.discharges.channels,
-        "ChannelsLeftOut": results.discharges.left_out,
-        "Warnings": list(results.warnings),
-        "Discharges": len(results.discharges),
-        "Seizures": len(results.seizures),
+        "Parameters": [study.discharges.parameters, study.seizures.parameters],
+        "UsableDuration": round(study.discharges.usable_duration, 3),
+        "UsableShare": round(study.discharges.usable_share, 3),
+        "ElectrodeShare": round(study.discharges.electrode_share, 3),
+        "ChannelsUsed": study.discharges.channels,
+        "ChannelsLeftOut": study.discharges.left_out,
+        "Warnings": [note for notes in study.warnings.values() for note in notes],
+        "Discharges": len(study.discharges),
+        "Seizures": len(study.seizures),
         "SeizureOnsets": {
             region: len(group) for region, group in summary.groups.items()
         },
@@ -113,40 +125,39 @@ def _sidecar(results: Results, source: str) -> dict[str, Any]:
         "Foci": foci,
         "Mimics": [
             {"Name": one.name, "Reason": one.reason, "Detections": len(one.detections)}
-            for one in results.foci.mimics
+            for one in study.foci.mimics
         ],
     }
 
 
 def write_results(
-    results: Results,
-    source: str,
-    origin: dict[str, Any],
+    record: Record,
+    study: Study,
+    about: dict[str, Any],
     paths: dict[str, Path],
-    wanted: list[str],
+    mri: Path | None,
 ) -> None:
-    """Write the ``wanted`` kinds of file; none appears before all are complete."""
-    sidecar = _sidecar(results, source) | {"Provenance": origin | library_versions()}
+    """Write some of a recording's files; none appears before all are complete.
+
+    ``about`` has the recording's ``Source`` and the ``Provenance``.
+    """
+    sidecar = _sidecar(study, about["Source"]) | {
+        "Provenance": about["Provenance"] | library_versions()
+    }
     writers: dict[str, Callable[[Path], Any]] = {
         "events.json": lambda path: path.write_text(
             json.dumps(sidecar, indent=2) + "\n"
         ),
-        "events.tsv": lambda path: write_table(
-            events_table(results.discharges, results.foci, results.seizures), path
-        ),
-        "detections.h5": results.discharges.save,
-        "seizures.h5": results.seizures.save,
-        "szcore.tsv": lambda path: write_szcore(path, results.seizures),
-        "report.html": lambda path: write_report(
-            path,
-            results.raw,
-            results.discharges,
-            results.foci,
-            results.seizures,
-            results.mri,
+        "events.tsv": lambda path: write_table(recording_events(study), path),
+        **{name: record.events[kind].save for kind, name in _OWN_FILES.items()},
+        "szcore.tsv": lambda path: write_szcore(path, study.seizures),
+        "report.html": lambda path: write_report(path, study, ReportOptions(mri)),
+        "part.h5": lambda path: write_state(
+            path, _PART, STUDY_FORMAT, encode_record(record), False
         ),
     }
-    paths["events.json"].parent.mkdir(parents=True, exist_ok=True)
+    wanted = list(paths)
+    paths[wanted[0]].parent.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         # The stack ends with the sidecar, so that it is published first and vouches for
         # whatever a kill leaves of the rest.
@@ -157,3 +168,8 @@ def write_results(
             writers[kind](draft)
         for kind in wanted[1:]:  # no old file may stay beside a new sidecar
             paths[kind].unlink(missing_ok=True)
+
+
+def describe_results(name: str, study: Study, report: Path) -> str:
+    """Return a few lines for the terminal."""
+    return "\n  ".join([f"{name}:", *str(study).splitlines(), f"report: {report}"])

@@ -9,10 +9,11 @@ from typing import Any
 import mne
 
 from .._utils import check_readable, read_saved
+from ..detect import FocalDetector, RBFSpikeDetector, SeizureDetector
 from ..head import read_volume
 from ..localize import NNDipoleFitter
 from ..recording import as_montage
-from ._sources import file_stamp
+from ..study import Analyser, file_stamp
 
 DETECTOR_OPTIONS = (
     "threshold",
@@ -128,3 +129,22 @@ def _load(settings: Settings, stamp: str) -> tuple[Any, dict[str, Any]]:
 def load_models(settings: Settings) -> tuple[Any, dict[str, Any]]:
     """Return the montage, and the detectors' models; each process reads them once."""
     return _load(settings, repr(settings.stamp()))
+
+
+def make_detectors(
+    settings: Settings, n_threads: int | None
+) -> tuple[Any, SeizureDetector]:
+    """Return the detectors of discharges and of seizures, unfitted."""
+    shared = {"n_jobs": n_threads, **load_models(settings)[1]}
+    detector: Any = RBFSpikeDetector(**shared)
+    if settings.method != "rbf":
+        shared["method"] = settings.method
+        detector = FocalDetector(**shared)
+    options = {name: getattr(settings, name) for name in DETECTOR_OPTIONS}
+    detector.set_params(**{k: v for k, v in options.items() if v is not None})
+    return detector, SeizureDetector(**shared)
+
+
+def make_analyser(settings: Settings, n_threads: int | None) -> Analyser:
+    """Return what analyses recordings as the settings say."""
+    return Analyser(*make_detectors(settings, n_threads), n_threads)

@@ -7,9 +7,9 @@ import pandas as pd
 
 from .. import __version__
 from .._utils import atomic_write, replace_table
+from ..study import Source, file_stamp, lone_source, name_results
 from ._outcomes import Outcome
 from ._outputs import read_sidecar
-from ._sources import Source, file_stamp, lone_source, name_results
 
 _SUMMARY = (
     "recording",
@@ -35,6 +35,7 @@ _BEYOND_BIDS = (
         "*_scores.json",
     ),
     *("*_review.tsv", "*_reviewed_events.tsv", "/summary.tsv", "/evaluation*"),
+    *("*_part.h5", "*_study.h5", "*_study_events.*", "/patients.tsv", "/index.html"),
 )
 
 
@@ -65,7 +66,7 @@ def _summary_row(source: Source, out: Path, outcome: Outcome) -> dict[str, objec
     )
 
 
-def _read_summary(out: Path) -> pd.DataFrame:
+def read_summary(out: Path) -> pd.DataFrame:
     """Return the rows of earlier runs into a folder, as text."""
     if not (path := out / "summary.tsv").exists():
         return pd.DataFrame(columns=_SUMMARY)
@@ -78,7 +79,7 @@ def find_analysed(path: Path, out: Path) -> Source | None:
     """Return a recording under the stem of its results, if a folder has them for this file."""
     if not path.is_file():
         return None
-    summary, stamp = _read_summary(out), file_stamp(path)
+    summary, stamp = read_summary(out), file_stamp(path)
     pairs = zip(summary.recording, summary.results, strict=True)
     stems = [stem for name, stem in pairs if Path(name).name == path.name]
     stems.append(name_results([path])[path])
@@ -95,7 +96,7 @@ def _write_summary(rows: list[dict[str, object]], out: Path) -> None:
     """Bring the table up to date, keeping the rows of other runs."""
     path, table = out / "summary.tsv", pd.DataFrame(rows, columns=[*_SUMMARY, *_SHARES])
     if path.exists():
-        before = _read_summary(out)
+        before = read_summary(out)
         # A refusal to replace results leaves them, and so their row.
         kept = before.results[before.status == "done"]
         table = table[(table.status == "done") | ~table.results.isin(kept)]

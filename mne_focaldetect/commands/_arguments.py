@@ -121,6 +121,20 @@ def _marks_option(add: Any) -> None:
     )
 
 
+def _patient_options(add: Any) -> None:
+    add(
+        "--patient",
+        metavar="NAME",
+        help="pool all the recordings as one patient's, into NAME_study.h5, "
+        "NAME_study_events.tsv and NAME_study_report.html",
+    )
+    add(
+        "--label",
+        metavar="TEXT",
+        help="what each page of the report calls the recording or the patient",
+    )
+
+
 def _detect(commands: Any) -> None:
     add = _add_command(
         commands,
@@ -129,7 +143,8 @@ def _detect(commands: Any) -> None:
         "For each recording, write <stem>_events.tsv with its sidecar, "
         "<stem>_detections.h5, <stem>_seizures.h5, <stem>_szcore.tsv and "
         "<stem>_report.html, and one "
-        "summary.tsv for them all. A second run does only what is missing.",
+        "summary.tsv and index.html for them all. Each subject of a BIDS data set is also "
+        "pooled as a patient. A second run does only what is missing.",
     )
     add(
         "paths",
@@ -139,6 +154,7 @@ def _detect(commands: Any) -> None:
         help="EEG files, folders of them, or BIDS data sets",
     )
     _analysis_options(add)
+    _patient_options(add)
     _marks_option(add)
     _cluster_option(add)
 

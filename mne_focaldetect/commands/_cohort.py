@@ -24,13 +24,13 @@ def make_batch(args: Namespace, tell: Callable[[Outcome], None]) -> Batch:
         getattr(args, "scheduler", None),
         args.verbose,
         tell,
+        getattr(args, "label", None),
     )
 
 
 def detect(args: Namespace, tell: Callable[[Outcome], None]) -> None:
     """Analyse the recordings."""
-    batch = make_batch(args, tell)
-    batch.run(batch.plan(args.paths))
+    make_batch(args, tell).detect(args.paths, args.patient)
 
 
 def evaluate(args: Namespace, tell: Callable[[Outcome], None]) -> str:

@@ -11,7 +11,6 @@ from pathlib import Path
 
 from ..batch import (
     Batch,
-    Job,
     Outcome,
     Settings,
     Source,
@@ -21,7 +20,8 @@ from ..batch import (
     result_paths,
 )
 from ..detect import read_detections
-from ..review._app import Session, listen, serve
+from ..review._server import listen, serve
+from ..review._session import Session
 from ._cohort import make_batch
 
 
@@ -39,7 +39,7 @@ def _tell(outcome: Outcome) -> None:
 
 
 def _analyse(batch: Batch, source: Source) -> None:
-    batch.run([Job(source, batch.out, batch.settings, batch.replace, batch.verbose)])
+    batch.run([batch.job(source)])
 
 
 def _prepare(batch: Batch, path: Path) -> Source:

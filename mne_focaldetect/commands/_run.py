@@ -9,16 +9,17 @@ import numpy as np
 from ..batch import (
     Outcome,
     Settings,
-    analyse,
     attempt,
+    describe_results,
+    make_analyser,
     prepare_first_run,
     refuse_existing,
     result_paths,
-    summarize,
     write_results,
 )
 from ..detect import score_events
 from ..simulation import simulate_recording
+from ..study import study_of
 from . import _cohort, _forward, _measures, _models
 
 
@@ -30,11 +31,13 @@ def _demo(args: Namespace) -> str:
     raw, truth = simulate_recording(duration=300, seizures=[(200, 30)], random_state=0)
     settings = Settings(args.method, args.threshold)
     prepare_first_run(raw, settings, partial(print, flush=True))
-    results = analyse(raw, settings, args.n_jobs)
-    write_results(results, "demo", {"Options": settings.stamp()}, paths, list(paths))
+    record = make_analyser(settings, args.n_jobs).analyse("demo", raw, raw, None)
+    results = study_of([record], label="demo")
+    about = {"Source": "demo", "Provenance": {"Options": settings.stamp()}}
+    write_results(record, results, about, paths, None)
     score = score_events(results.discharges, truth.discharges)
     lines = [
-        summarize(results, "demo", paths["report.html"]),
+        describe_results("demo", results, paths["report.html"]),
         f"Against the truth: {score.n_hits} of {len(truth.times)} discharges found, "
         f"{score.n_false} false.",
     ]

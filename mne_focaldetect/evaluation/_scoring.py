@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import astuple, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +30,7 @@ from ..detect import (
     seizures_by_threshold,
 )
 from ..recording import check_marks_inside, marked_spans, sort_marks
-from ..review import Excerpts
+from ..report import Excerpts
 from ._marks import read_marks
 
 _THRESHOLDS = {
@@ -160,7 +161,10 @@ class ScoringJob(Job):
             found.recording_duration if kind == "seizure" else found.usable_duration
         )
         n_hits, missed, false = _errors(found, spans, self.tolerance)
-        excerpts, threshold = Excerpts(found, raw), found.parameters["threshold"]
+        excerpts, threshold = (
+            Excerpts(found, partial(found.get_eeg, raw)),
+            found.parameters["threshold"],
+        )
         adaptive = found.parameters.get("method") == "adaptive"
         return {
             "counts": [n_hits, len(missed), len(false), seconds / 60],

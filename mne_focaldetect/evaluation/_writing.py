@@ -7,7 +7,7 @@ from typing import Any
 from .. import __version__
 from .._utils import atomic_write, replace_table, with_exact_times
 from ..batch import refuse_existing
-from ..review import image_source, render
+from ..report import image_source, render
 from ._plots import plot_evaluation, rate_unit
 from ._result import Evaluation, Scored, with_interval
 

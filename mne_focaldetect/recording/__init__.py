@@ -20,6 +20,7 @@ from ._filter import Band, resample
 from ._formats import (
     as_montage,
     clock_offsets,
+    close_gaps,
     is_clock_note,
     is_recording,
     open_gaps,
@@ -114,6 +115,7 @@ __all__ = [
     "check_labels",
     "check_marks_inside",
     "clock_offsets",
+    "close_gaps",
     "describe_periods",
     "discharge_spans",
     "epochs_as_raws",

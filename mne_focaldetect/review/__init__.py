@@ -1,18 +1,9 @@
-"""The report, and the application in which a reader decides on the events."""
+"""A reader's decisions, and the application in which they are made.
 
-from ._events_table import events_table
-from ._excerpts import Excerpts
-from ._findings import describe_coverage, is_poorly_seen
-from ._pages import image_source, render
-from ._report import make_report, write_report
+The server is in `_server`, since only one command needs a web framework.
+"""
 
-__all__ = [
-    "Excerpts",
-    "describe_coverage",
-    "events_table",
-    "image_source",
-    "is_poorly_seen",
-    "make_report",
-    "render",
-    "write_report",
-]
+from ..study import make_report  # released under this name
+from ._applying import apply_review
+
+__all__ = ["apply_review", "make_report"]

@@ -7,7 +7,7 @@ from ..detect._rbf._plots import plot_training
 from ..head._voxels._plots import plot_voxel_head
 from ..localize._core._plots import plot_scores
 from ..localize._dipoles._plots import plot_accuracy
-from ..review import make_report
+from ..study import make_report
 
 __all__ = [
     "make_report",

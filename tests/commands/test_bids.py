@@ -13,8 +13,8 @@ from epilepsy2bids.annotations import Annotations
 from numpy.testing import assert_allclose
 
 import mne_focaldetect as fd
-from mne_focaldetect.batch._sources import find_sources
 from mne_focaldetect.commands import main
+from mne_focaldetect.study._sources import find_sources
 from tests.clinic import counts, write_edf
 
 

@@ -51,6 +51,7 @@ def test_bad_files_get_a_line_each_and_the_rest_are_done(edf, tmp_path, capsys):
     lines = capsys.readouterr().err.splitlines()
     assert [name in line for name, line in zip(names, lines, strict=True)] == [True] * 3
     assert {file.name[:7] for file in tmp_path.glob("results/*")} == {
+        "index.h",
         "patient",
         "summary",
     }
@@ -193,7 +194,7 @@ def test_a_table_in_parts_equals_the_whole(tmp_path, monkeypatch):
     raw.save(path := tmp_path / "a_raw.fif")
     tables = []
     for part in (1000, 3):
-        monkeypatch.setattr("mne_focaldetect.review._events_table._PART", part)
+        monkeypatch.setattr("mne_focaldetect.study._tables._PART", part)
         options = ["--out", str(tmp_path), "--head", "sphere", "--overwrite"]
         assert main(["detect", str(path), *options]) == 0
         tables.append(pd.read_csv(tmp_path / "a_raw_events.tsv", sep="\t"))

@@ -2,10 +2,9 @@ import datetime
 
 import mne
 import pytest
-from numpy.testing import assert_allclose
 from selenium import webdriver
+from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
-from selenium.webdriver.support.wait import WebDriverWait
 
 import mne_focaldetect as fd
 from mne_focaldetect.commands import main
@@ -34,26 +33,22 @@ def test_review(browser, raw, found, tmp_path):
     longitudinal = part("eeg").screenshot_as_png
     Select(part("montage")).select_by_visible_text("Transverse")
     assert part("eeg").screenshot_as_png != longitudinal
+    assert part("count").text.startswith(f"{found.parameters['threshold']:.2f}: ")
     before = pictures()
-    part("threshold").click()  # in its middle
+    part("threshold").send_keys(Keys.END, Keys.PAGE_DOWN)
     strong = found[found.score > float(part("threshold").get_attribute("value"))]
     assert 0 < len(strong) < len(found)
     assert f"{len(strong)} of {len(found)} discharges" in part("count").text
     assert all(a != b for a, b in zip(before, pictures(), strict=True))
 
-    webdriver.ActionChains(browser).send_keys(
-        "r"
-    ).perform()  # the strongest is shown first
-    part("accept").click()
-    part("export").click()
-    WebDriverWait(browser, 20).until(
-        lambda _: (tmp_path / "review_events.tsv").exists()
-    )
-    marks = fd.read_events(tmp_path / "review_events.tsv")
-    assert_allclose(
-        marks.onset, strong.onsets[strong.score < strong.score.max()], atol=1e-3
-    )
-    assert fd.score_events(found, marks).sensitivity == 1
+    shown = part("event").text
+    webdriver.ActionChains(browser).send_keys("ar").perform()  # it takes no decisions
+    assert part("event").text == shown
+    part("previous").click()
+    part("next").click()
+    part("next").click()
+    assert part("event").text != shown
+    assert "mne-focaldetect review" in browser.find_element("tag name", "body").text
     assert_quiet(browser)
 
 
@@ -64,9 +59,9 @@ def test_markup_stays_text_and_the_patient_unnamed(browser, raw, tmp_path):
         "last_name": "Zzyzx",
         "birthday": datetime.date(1961, 7, 23),
     }
-    raw.save(path := tmp_path / "<b>Zzyzx_raw.fif")
+    raw.save(path := tmp_path / '<b>"a_raw.fif')
     assert main(["detect", str(path), "--out", str(tmp_path)]) == 0
-    page = tmp_path / "<b>Zzyzx_raw_report.html"
+    page = tmp_path / '<b>"a_raw_report.html'
     assert "Zzyzx" not in page.read_text()
     assert "1961-07" not in page.read_text()
     browser.get(page.as_uri())
@@ -85,6 +80,11 @@ def test_nothing_found_or_a_seizure_alone(browser, tmp_path, seizures):
     assert isinstance(report, mne.Report)
     report.save(tmp_path / "a.html", open_browser=False)
     browser.get((tmp_path / "a.html").as_uri())
-    assert browser.find_element("id", "fd-answer").text == "No focus of discharges"
+    assert browser.find_element("id", "fd-answer").text == (
+        "1 right temporal seizure."
+        if seizures
+        else "No focus of discharges, and no seizure."
+    )
+    assert browser.find_element("id", "fd-heads").is_displayed() == bool(seizures)
     assert len(browser.find_elements("class name", "fd-onset")) == len(seizures)
     assert_quiet(browser)

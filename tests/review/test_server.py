@@ -15,8 +15,8 @@ from numpy.testing import assert_allclose
 import mne_focaldetect as fd
 from mne_focaldetect.commands import main
 from mne_focaldetect.detect import with_marks
-from mne_focaldetect.review._app import Session, listen
-from mne_focaldetect.review._app._server import make_app
+from mne_focaldetect.review._server import listen, make_app
+from mne_focaldetect.review._session import Session
 from tests.helpers import detect, detect_seizures
 
 PAGE = {"start": 20, "seconds": 10, "low": 0, "high": 0, "notch": 0}

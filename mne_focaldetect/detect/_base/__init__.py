@@ -23,7 +23,7 @@ from ._scoring import (
     score_events,
 )
 from ._stream import Stream
-from ._together import detect_together
+from ._together import SharedDetection
 
 __all__ = [
     "SCAN_FORMAT",
@@ -32,6 +32,7 @@ __all__ = [
     "Detections",
     "EventScore",
     "Scan",
+    "SharedDetection",
     "Stream",
     "ThresholdCurves",
     "check_detections",
@@ -39,7 +40,6 @@ __all__ = [
     "concatenate_detections",
     "count_discharges",
     "count_seizures",
-    "detect_together",
     "make_detections",
     "make_event_scorer",
     "match_events",

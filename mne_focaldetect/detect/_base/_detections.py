@@ -15,6 +15,8 @@ from .._core import (
     AnalysisInfo,
     Events,
     Table,
+    decode_table,
+    encode_table,
     in_time_order,
     stack,
     take,
@@ -255,11 +257,7 @@ class Detections(Events):
             The file, by convention ending in ``_detections.h5``.
         %(overwrite)s
         """
-        table = {
-            name: column.astype("S") if column.dtype.kind == "U" else column
-            for name, column in self.table.items()
-        }
-        state = {"events": table, "context": self.analysis.state()}
+        state = {"events": encode_table(self.table), "context": self.analysis.state()}
         write_state(fname, "detections", _FORMAT, state, overwrite)
 
 
@@ -313,10 +311,7 @@ def read_detections(fname: PathLike) -> Detections:
         The detections, which can be clustered again given their Raw.
     """
     state = read_state(fname, "detections", _FORMAT)
-    table = {
-        name: column.astype(str) if column.dtype.kind == "S" else column
-        for name, column in state["events"].items()
-    }
+    table = decode_table(state["events"])
     return Detections(table, AnalysisInfo.restore(state["context"]))
 
 

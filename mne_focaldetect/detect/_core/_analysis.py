@@ -9,8 +9,7 @@ import numpy as np
 from mne.utils import warn
 
 from ..._utils import Array, list_names
-from ...head import restore_lead_field
-from ...recording import SCALP_LOST, Band, Layout, open_gaps, place_marks
+from ...recording import SCALP_LOST, Band, open_gaps, place_marks
 from .._trained import Classifier, decode_classifier
 from ._cap import CapModel
 
@@ -55,10 +54,9 @@ class AnalysisInfo:
 
     def state(self) -> dict[str, Any]:
         """Return plain values for `restore`."""
-        layout = self.cap.layout.state()
         plain = {name: value for name, value in vars(self).items() if name != "cap"}
         return plain | {
-            "setup": {"layout": layout, "head": self.cap.lead_field.state()},
+            "setup": self.cap.state(),
             "band": asdict(self.band),
             "lost": list(self.lost.items()),
             "meas_date": self.meas_date and self.meas_date.isoformat(),
@@ -66,14 +64,15 @@ class AnalysisInfo:
         }
 
     @classmethod
-    def restore(cls, state: dict[str, Any]) -> "AnalysisInfo":
-        """Rebuild it from its `state`."""
+    def restore(
+        cls, state: dict[str, Any], cap: CapModel | None = None
+    ) -> "AnalysisInfo":
+        """Rebuild it from its `state`, with a ``cap`` that is at hand if there is one."""
         state = dict(state)
-        cap = state.pop("setup")  # its name in the files
-        layout, head = Layout.restore(cap["layout"]), cap["head"]
+        setup = state.pop("setup")  # the cap's name in the files
         date, classifier = state["meas_date"], state.get("classifier")
         rebuilt: dict[str, Any] = {
-            "cap": CapModel(layout, restore_lead_field(head)),
+            "cap": cap or CapModel.restore(setup),
             "band": Band(**state["band"]),
             "lost": dict(state["lost"]),
             "meas_date": date and datetime.fromisoformat(date),

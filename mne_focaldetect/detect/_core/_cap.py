@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ..._utils import Array, Cache
-from ...head import LeadField, Scalp, SphereField, fit_cap
+from ...head import LeadField, Scalp, SphereField, fit_cap, restore_lead_field
 from ...localize import CortexScan, Fits, Scanners
 from ...recording import Layout, Reference
 from ._table import Table
@@ -50,6 +51,15 @@ class CapModel:
         self.sphere = SphereField.fitted(layout.pos)
         self.scalp = Scalp.fitted(layout.pos)
         self._topographies: Cache[Topographies] = Cache(8)
+
+    def state(self) -> dict[str, Any]:
+        """Return plain values for `restore`. The localiser is not among them."""
+        return {"layout": self.layout.state(), "head": self.lead_field.state()}
+
+    @classmethod
+    def restore(cls, state: dict[str, Any]) -> "CapModel":
+        """Rebuild a cap from its `state`."""
+        return cls(Layout.restore(state["layout"]), restore_lead_field(state["head"]))
 
     @cached_property
     def to_mni(self) -> Array:

@@ -80,3 +80,13 @@ def stack(tables: Iterable[Table], empty: Table) -> Table:
     for table in tables:
         gathered.append(table)
     return gathered.join()
+
+
+def encode_table(table: Table) -> Table:
+    """Return a table that HDF5 can hold: its text is bytes."""
+    return {n: c.astype("S") if c.dtype.kind == "U" else c for n, c in table.items()}
+
+
+def decode_table(table: Table) -> Table:
+    """Undo `encode_table`."""
+    return {n: c.astype(str) if c.dtype.kind == "S" else c for n, c in table.items()}

@@ -36,15 +36,18 @@ class Snippet:
     reference: Reference
 
 
+def snippet_reach(sfreq: float) -> int:
+    """Return the samples on each side of a peak that aligning and averaging need."""
+    return round(SNIPPET_REACH * sfreq) + 2 * round(MAX_LAG * sfreq)
+
+
 def cut_snippets(
     block: Block, times: Array, reach: int | None = None
 ) -> list[tuple[int, Snippet]]:
     """Return the index and the snippet of each of ``times`` (s) in the block's core."""
     peaks = np.round(times * block.sfreq).astype(int) - block.start
     rows = np.flatnonzero((peaks >= block.core[0]) & (peaks < block.core[1]))
-    reach = reach or round(SNIPPET_REACH * block.sfreq) + 2 * round(
-        MAX_LAG * block.sfreq
-    )
+    reach = reach or snippet_reach(block.sfreq)
     cuts = windows(block.data, peaks[rows], reach).astype(np.float32)
     return [
         (int(row), Snippet(cut, block.reference))

@@ -148,10 +148,10 @@ def plot_brain(
     return finish(axes, bool(show))
 
 
-def plot_source(focus: "Focus", mri: Any) -> Figure:
+def plot_source(focus: "Focus", mri: Any, trans: Any = None) -> Figure:
     """Plot a focus on three slices and on the cortex, small and off pyplot."""
     axes = get_axes(None, 4, (4.4, 4.7), managed=False, nrows=2, ncols=2)
-    backdrop = make_backdrop(focus.detections.analysis.cap, mri, None)
+    backdrop = make_backdrop(focus.detections.analysis.cap, mri, trans)
     if region := _draw_source(axes[:3], focus, backdrop):
         draw_surfaces(axes[3:], region, focus.pos_mni)
     else:

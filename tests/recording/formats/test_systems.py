@@ -8,7 +8,7 @@ from neo.rawio import MicromedRawIO
 from numpy.testing import assert_allclose
 
 import mne_focaldetect as fd
-from mne_focaldetect.batch._sources import find_sources, name_sources
+from mne_focaldetect.study._sources import find_sources, name_sources
 from tests.clinic import (
     SFREQ,
     counts,

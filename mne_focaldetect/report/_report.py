@@ -1,0 +1,146 @@
+"""The report's sections."""
+
+import html
+import tempfile
+import uuid
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import mne
+from markupsafe import Markup
+
+from .. import __version__
+from .._drawing import focus_color
+from .._utils import release_memory
+from ..detect._foci._plots import plot_brain, plot_focus, plot_mimic, plot_source
+from ._page_data import page_data
+from ._pages import image_source, read_asset, render
+
+if TYPE_CHECKING:
+    from ..study import Study
+
+_MAX_BRAINS = 3  # foci that are also drawn on the cortex
+_MAX_MIMICS = 8  # figures
+_MAX_SEIZURES = 20  # figures
+_MAX_CLASSIC = 1  # the classic rule's seizures are mostly healthy rhythms
+_MAX_ROWS = 200  # of a table
+_TAG = "focaldetect"  # MNE's script fails on a section without one; report.css hides it
+_LONG = 3600.0  # s; with more EEG, freeing each figure is worth its time
+
+Embed = Callable[[Iterable[str]], str]  # from the pieces of an image or of the data
+
+
+class ReportOptions(NamedTuple):
+    """The image to draw on, the heading, and whether to open with the conference's page."""
+
+    mri: Any = None
+    trans: Any = None
+    title: str = "EEG review"
+    conference: bool = False
+
+
+def write_report(path: Path, study: "Study", options: ReportOptions) -> None:
+    """Write what `build_report` would, but keep the bulk out of MNE's many copies of the page."""
+    marker, starts = uuid.uuid4().hex, [0]
+    with tempfile.TemporaryFile() as spool:
+
+        def set_aside(pieces: Iterable[str]) -> str:
+            spool.writelines(piece.encode() for piece in pieces)
+            starts.append(spool.tell())
+            return f"{marker}{len(starts) - 2}{marker}"
+
+        build_report(study, options, set_aside).save(path, open_browser=False)
+        first, *rest = path.read_bytes().split(marker.encode())
+        with path.open("wb") as file:
+            file.write(first)
+            for number, text in zip(map(int, rest[::2]), rest[1::2], strict=True):
+                spool.seek(starts[number])
+                file.writelines([spool.read(starts[number + 1] - starts[number]), text])
+
+
+def _page_heading(study: "Study", title: str) -> str:
+    """Return the style that names the recording at the top of every printed page."""
+    days = study.recordings.start.dropna().dt.strftime("%Y-%m-%d")
+    parts = [title]
+    if study.label and len(days):  # a page without a name gives no date away
+        parts.append("recorded " + " to ".join(dict.fromkeys([days.min(), days.max()])))
+    text = ", ".join([*parts, f"report of {date.today()}"])
+    escaped = "".join(
+        c if c.isalnum() or c in " ,-_." else f"\\{ord(c):06x} " for c in text
+    )
+    return f'@page {{ @top-left {{ content: "{escaped}"; }} }}'
+
+
+def build_report(
+    study: "Study", options: ReportOptions, embed: Embed = "".join
+) -> mne.Report:
+    """Fill the sections. ``embed`` returns what stands in the page for something bulky."""
+    mri, trans, title, conference = options
+    title = f"{title}: {study.label}" if study.label else title
+    report = mne.Report(title=html.escape(title), verbose="error")
+    report.add_custom_css(read_asset("report.css") + _page_heading(study, title))
+    is_long = study.discharges.usable_duration > _LONG
+    several = len(study.recordings) > 1
+
+    def add(heading: str, template: str, **values: Any) -> None:
+        shared = {"several": several, "max_rows": _MAX_ROWS, "focus_color": focus_color}
+        report.add_html(
+            render(template, study=study, **shared, **values), heading, tags=_TAG
+        )
+
+    def draw(plot: Callable[..., Any], *args: Any, **more: Any) -> str:
+        if is_long:
+            release_memory()
+        return embed([image_source(plot(*args, **more))])
+
+    if conference:
+        sources = {
+            number: draw(plot_source, focus, mri, trans)
+            for number, focus in enumerate(study.foci[:_MAX_BRAINS])
+            if focus.focal
+        }
+        add(
+            "Summary",
+            "conference.html",
+            sources=sources,
+            stay=draw(study.plot, show=None),
+        )
+    add("Events" if conference else "Findings", "findings.html", conference=conference)
+    for number, focus in enumerate(study.foci):
+        on_brain = focus.focal and number < _MAX_BRAINS
+        add(
+            f"Focus {number + 1}: {focus.region}",
+            "focus.html",
+            focus=focus,
+            number=number,
+            figure=draw(plot_focus, focus, number, mri, trans, None, None),
+            brain=on_brain and draw(plot_brain, focus, mri, trans, None, None),
+        )
+    if mimics := study.foci.mimics:
+        figures = [
+            draw(plot_mimic, mimic, None, None) for mimic in mimics[:_MAX_MIMICS]
+        ]
+        add("Not foci", "mimics.html", figures=figures)
+    classic = study.seizures.parameters.get("method") == "classic"
+    seizures = {}
+    for index in range(
+        min(len(study.seizures), _MAX_CLASSIC if classic else _MAX_SEIZURES)
+    ):
+        with suppress(FileNotFoundError):  # the page says which are not drawn
+            seizures[index] = draw(
+                study.plot_seizure, index, mri=mri, trans=trans, show=None
+            )
+    add("Seizures", "seizures.html", figures=seizures)
+    add("Recordings and what was left out" if several else "Left out", "left_out.html")
+    if is_long:
+        release_memory()
+    add(
+        "Parameters",
+        "parameters.html",
+        version=__version__,
+        data=Markup(embed(page_data(study))),
+    )
+    return report

@@ -1,0 +1,100 @@
+"""A reader's decisions, in a table that survives kills, other servers and new analyses."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import mne
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from .._utils import replace_table, with_exact_times
+from ..recording import read_records, to_number
+from ..study import DECISIONS, recording_digest
+
+KINDS = ("discharge", "seizure")
+TIMES = ["onset", "duration", "peak_time"]
+COLUMNS = ["onset", "duration", "trial_type", "peak_time", "status", "origin"]
+_PATIENCE = 20  # s that another server may hold the file
+
+
+class DecisionFile:
+    """``<stem>_review.tsv``. Its ``rows`` have `COLUMNS`, and any that a user has added."""
+
+    def __init__(self, path: Path, raw: mne.io.BaseRaw) -> None:
+        self.path = path
+        self.rows = self._parse([])
+        self._recording, self._duration = recording_digest(raw), raw.duration
+        self._lock = FileLock(path.with_name(f".{path.name}.lock"), _PATIENCE)
+        self._seen: tuple[int, ...] = ()
+        self.refresh()
+
+    def _stamp(self) -> tuple[int, ...]:
+        status = self.path.stat()
+        return status.st_ino, status.st_mtime_ns, status.st_size
+
+    def refresh(self) -> bool:
+        """Read the file if another program has changed it, and say whether one has."""
+        if not self.path.exists() or (stamp := self._stamp()) == self._seen:
+            return False
+        try:
+            self.rows = self._parse(read_records(self.path, key="onset"))
+        except ValueError as error:
+            raise ValueError(
+                f"Cannot use the decisions in {self.path}: {str(error).rstrip('.')}. The "
+                "file is untouched. Mend it, move it away, or use another --out."
+            ) from error
+        self._seen = stamp
+        return True
+
+    def _parse(self, records: list[dict[str, str]]) -> pd.DataFrame:
+        rows = pd.DataFrame([self._parse_row(record) for record in records])
+        rows = rows.reindex(columns=list(dict.fromkeys([*COLUMNS, *rows])))
+        return rows.astype({name: float if name in TIMES else object for name in rows})
+
+    def _parse_row(self, record: dict[str, str]) -> dict[str, object]:
+        if record.get("recording", "").lower() not in ("", "n/a", self._recording):
+            raise ValueError(
+                "they are of another recording. If it is this one after all, delete the "
+                "column 'recording'"
+            )
+        onset, duration, peak = (to_number(record.get(name, "")) for name in TIMES)
+        kind, status = (
+            record.get(name, "").lower() for name in ("trial_type", "status")
+        )
+        where = f"the row with the onset {record['onset']!r}"
+        if onset is None or duration is None or duration < 0:
+            raise ValueError(f"{where} needs an onset and a duration, in seconds")
+        peak = onset + duration / 2 if peak is None else peak
+        if not (
+            0 <= peak <= self._duration
+            and onset - 1e-3 <= peak <= onset + duration + 1e-3
+        ):
+            raise ValueError(f"{where} peaks outside itself, or outside the recording")
+        if kind not in KINDS or status not in DECISIONS:
+            raise ValueError(
+                f"{where} needs a trial_type of {KINDS} and a status of {DECISIONS}"
+            )
+        origin = record.get("origin", "").lower()
+        origin = origin if origin in ("detected", "similar") else "added"
+        return record | dict(
+            zip(COLUMNS, (onset, duration, kind, peak, status, origin), strict=True)
+        )
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other servers from writing, from a `refresh` to the `write` that follows."""
+        try:
+            with self._lock:
+                yield
+        except Timeout:
+            raise OSError(
+                f"Another review holds {self.path}. Stop it, and try again."
+            ) from None
+
+    def write(self, rows: pd.DataFrame) -> None:
+        """Replace the rows. They are on disk when this returns."""
+        rows = rows.sort_values("onset", kind="stable", ignore_index=True)
+        table = with_exact_times(rows, TIMES).assign(recording=self._recording)
+        replace_table(table, self.path)
+        self.rows, self._seen = rows, self._stamp()

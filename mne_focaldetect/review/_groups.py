@@ -1,0 +1,95 @@
+"""The groups in which the application lists the events."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._drawing import focus_color
+from .._utils import Array, list_lobes
+from ..detect import (
+    Focus,
+)
+from ..recording import within
+from ..study import REJECTED, UNREVIEWED, Study
+from ._events import SAME_PEAK, is_suggestion
+
+_GRAY = "#777777"
+
+
+def _describe_focus(focus: Focus) -> str:
+    text = f"{focus.rate:.2g} a minute. "
+    text += f"{list_lobes(focus.lobes).capitalize()}." if focus.focal else "Not focal."
+    return text + (" So few are weak evidence." if focus.is_sparse else "")
+
+
+def list_groups(
+    events: pd.DataFrame, study: Study, like_rejected: Array
+) -> list[dict[str, Any]]:
+    """Put each event in the first group that fits it, and return those with members."""
+    groups = []
+    free = np.ones(len(events), bool)
+    is_discharge = (events.trial_type == "discharge").to_numpy()
+
+    def add(
+        name: str,
+        members: Any,
+        detail: str,
+        color: str = _GRAY,
+        focus: int | None = None,
+    ) -> None:
+        members = np.asarray(members) & free
+        free[members] = False
+        if members.any():
+            ids = events.index[members].tolist()
+            groups.append(
+                {
+                    "name": name,
+                    "detail": detail,
+                    "color": color,
+                    "focus": focus,
+                    "ids": ids,
+                }
+            )
+
+    def near(times: Array) -> Array:
+        spans = np.column_stack([times, times])
+        return is_discharge & within(
+            events.peak_time.to_numpy(), spans, SAME_PEAK / 2, SAME_PEAK / 2
+        )
+
+    add("Rejected", events.status == REJECTED, "These count for nothing.", "#bbbbbb")
+    add(
+        "Suggested",
+        is_suggestion(events),
+        "Like those that you accepted. They count once you accept them.",
+        "#7b2cbf",
+    )
+    add(
+        "Like the rejected",
+        near(like_rejected) & (events.status == UNREVIEWED),
+        "They count until you reject them.",
+    )
+    for number, focus in enumerate(study.foci):
+        add(
+            f"Focus {number + 1}: {focus.region}",
+            near(focus.detections.times),
+            _describe_focus(focus),
+            focus_color(number),
+            number,
+        )
+    for number, mimic in enumerate(study.foci.mimics, 1):
+        add(
+            f"Not a focus {number}: {mimic.name}",
+            near(mimic.detections.times),
+            mimic.reason,
+        )
+    regions = ", ".join(dict.fromkeys(study.seizures.regions))
+    add(
+        "In unusable EEG",
+        np.isin(events.peak_time, study.unplaced_events.peak_time),
+        "They are kept, but have no source.",
+    )
+    add("Seizures", ~is_discharge, f"At onset: {regions}.", "#111111")
+    add("Scattered", is_discharge, "They share no field with enough others.")
+    return sorted(groups, key=lambda group: group["name"] == "Rejected")

@@ -1,0 +1,49 @@
+"""One patient's recordings to one answer: a pass over each, pooling, findings and saving."""
+
+from ._analyser import Analyser, held_in_memory
+from ._catalogue import EVENT_KINDS
+from ._identity import recording_digest
+from ._kept_eeg import keep_eeg
+from ._making import analyze, make_report, read_study, study_of
+from ._record import ACCEPTED, DECISIONS, REJECTED, UNREVIEWED, Record, Unplaced
+from ._saving import STUDY_FORMAT, decode_record, encode_record
+from ._sources import (
+    Source,
+    file_stamp,
+    find_sources,
+    lone_source,
+    name_results,
+    name_sources,
+)
+from ._study import Study
+from ._writing import recording_events, study_events
+
+__all__ = [
+    "ACCEPTED",
+    "DECISIONS",
+    "EVENT_KINDS",
+    "REJECTED",
+    "STUDY_FORMAT",
+    "UNREVIEWED",
+    "Analyser",
+    "Record",
+    "Source",
+    "Study",
+    "Unplaced",
+    "analyze",
+    "decode_record",
+    "encode_record",
+    "file_stamp",
+    "find_sources",
+    "held_in_memory",
+    "keep_eeg",
+    "lone_source",
+    "make_report",
+    "name_results",
+    "name_sources",
+    "read_study",
+    "recording_digest",
+    "recording_events",
+    "study_events",
+    "study_of",
+]

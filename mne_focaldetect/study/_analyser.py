@@ -1,0 +1,151 @@
+"""One recording to its record, in one pass over its samples."""
+
+from dataclasses import replace
+from typing import Any
+
+import mne
+from sklearn.base import clone
+
+from .._utils import gathered_warnings, release_memory
+from ..detect import Detections, FocalDetector, SeizureDetector
+from ..detect._base import BaseDetector, SharedDetection
+from ..detect._core import BlockScan, adaptive_band, share_blocks
+from ..recording import Recording, is_instant, within
+from ._epochs import EpochScan
+from ._kept_eeg import KeepingScan, keep_eeg
+from ._marks import Marked, split_marks
+from ._record import Record
+from ._signature import SignatureScan
+from ._sources import Source
+
+_HELD = 8_000_000  # values, or 64 MB, in a recording that is simply loaded
+_SHARED = ("head_model", "localizer", "picks")  # by a default detector with a given one
+
+
+def held_in_memory(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
+    """Load a short recording, in which a second look at its seizures would be most of it."""
+    if raw.preload or raw.n_times * raw.info["nchan"] > _HELD:
+        return raw
+    return raw.copy().load_data(verbose="error")
+
+
+def _check_detector(detector: Any, name: str, kind: str) -> None:
+    if detector is None or (
+        isinstance(detector, BaseDetector) and detector._kind == kind
+    ):
+        return
+    wanted = (
+        "SeizureDetector" if kind == "seizure" else "FocalDetector or RBFSpikeDetector"
+    )
+    raise TypeError(
+        f"{name} is a {type(detector).__name__}. Give a {wanted}; of a search, give its "
+        "best_estimator_."
+    )
+
+
+class Analyser:
+    """A study's two detectors. One that is not fitted is fitted, as a copy, when first used."""
+
+    def __init__(
+        self, detector: Any, seizure_detector: Any, n_jobs: int | None
+    ) -> None:
+        _check_detector(detector, "detector", "discharge")
+        _check_detector(seizure_detector, "seizure_detector", "seizure")
+        shared: dict[str, Any] = {"head_model": "template"}
+        if given := detector or seizure_detector:
+            shared = {name: getattr(given, name) for name in _SHARED}
+        self.detector = detector or FocalDetector(**shared)
+        self.seizure_detector = seizure_detector or SeizureDetector(**shared)
+        self.n_jobs = self.detector.n_jobs if n_jobs is None else n_jobs
+
+    def fit(self, raw: mne.io.BaseRaw) -> None:
+        """Fit the detectors that are not fitted."""
+        self.detector, self.seizure_detector = (
+            one if hasattr(one, "ch_names_") else clone(one).fit(raw)
+            for one in (self.detector, self.seizure_detector)
+        )
+
+    def analyse(
+        self,
+        name: str,
+        raw: mne.io.BaseRaw,
+        origin: mne.io.BaseRaw | Source,
+        marks: Any,
+    ) -> Record:
+        """Return a recording's record, with its warnings. A marked kind is not sought."""
+        with gathered_warnings() as notes:
+            marked = split_marks(marks)
+            self.fit(raw)
+            record = self._scan(name, held_in_memory(raw), marked)
+        release_memory()
+        return replace(record, origin=origin, warnings=tuple(notes))
+
+    def _searches(
+        self, recording: Recording, marked: Marked
+    ) -> dict[str, SharedDetection]:
+        detectors = {}
+        if marked.discharges is None:
+            detectors["discharge"] = self.detector
+        if marked.seizures is None:
+            detectors["seizure"] = self.seizure_detector
+        elif detectors and is_instant(marked.seizures).any():
+            # A seizure that outlasts its marked onset would leave its waves as a focus.
+            shared = {name: getattr(self.seizure_detector, name) for name in _SHARED}
+            detectors["seizure"] = SeizureDetector(**shared).fit(recording.raw)
+        return {
+            kind: SharedDetection(one, recording) for kind, one in detectors.items()
+        }
+
+    def _scan(self, name: str, raw: mne.io.BaseRaw, marked: Marked) -> Record:
+        cap = self.detector._cap(raw.info)
+        band = adaptive_band(self.detector.l_freq, self.detector.h_freq)
+        recording = Recording(raw, cap.layout)
+        searches = self._searches(recording, marked)
+        scans: dict[str, BlockScan] = {k: s.scan for k, s in searches.items() if s.scan}
+        keeping = None
+        if "discharge" in scans:
+            scans["discharge"] = keeping = KeepingScan(scans["discharge"], cap.layout)
+        epochs = EpochScan(cap, band)
+        signature = SignatureScan(cap, band, recording.duration)
+        share_blocks(recording, [*scans.values(), epochs, signature], self.n_jobs)
+        recording.warn_of_faults()
+
+        found = {kind: search.finish(self.n_jobs) for kind, search in searches.items()}
+        events = self._with_marked(found, raw, marked)
+        at_hand = keeping.excerpts() if keeping else None
+        return Record.of(
+            name,
+            raw,
+            events,
+            searched=tuple(kind for kind in found if not events[kind].marked.any()),
+            eeg=keep_eeg(events["discharge"], recording, at_hand),
+            signature=signature.signature,
+            epochs=epochs.finish(),
+        )
+
+    def _with_marked(
+        self, found: dict[str, Detections], raw: mne.io.BaseRaw, marked: Marked
+    ) -> dict[str, Detections]:
+        """Put marked events in the place of found ones, and drop the waves of seizures."""
+        events = dict(found)
+        if marked.seizures is not None:
+            events["seizure"] = self.seizure_detector.localize(raw, marked.seizures)
+        if marked.discharges is not None:
+            placing = self.detector
+            if not hasattr(placing, "localize"):
+                placing = FocalDetector(**{n: getattr(placing, n) for n in _SHARED})
+            return events | {"discharge": placing.localize(raw, marked.discharges)}
+        for seizures in (found.get("seizure"), events["seizure"]):
+            if seizures is not None:
+                events["discharge"] = interictal(events["discharge"], seizures)
+        return events
+
+
+def interictal(discharges: Detections, seizures: Detections) -> Detections:
+    """Drop the unmarked discharges within seizures, unless the classic rule found those.
+
+    Its seizures are mostly healthy rhythms.
+    """
+    if seizures.parameters.get("method") == "classic":
+        seizures = seizures[seizures.marked]
+    return discharges[discharges.marked | ~within(discharges.times, seizures.spans)]
