@@ -13,9 +13,9 @@ import numpy as np
 from mne.utils import warn
 
 from .._utils import Array, count, list_names
-from ..study import find_sources, name_sources
 from ..evaluation._marks import covered_kinds, find_marks, marked_kinds, name_patient
 from ..recording import place_events, read_events
+from ..study import find_sources, name_sources
 from ._marks import choose_descriptions, sort_spans
 
 _PARTS = 3  # of a lone recording, each of which is left out in turn
