@@ -23,6 +23,7 @@ from ._montages import (
     clinical_montage,
     reading_montages,
     side_color,
+    ten_twenty,
 )
 from ._traces import draw_traces, round_size
 
@@ -53,6 +54,7 @@ __all__ = [
     "reading_montages",
     "round_size",
     "side_color",
+    "ten_twenty",
     "time_unit",
     "title_view",
 ]

@@ -92,7 +92,7 @@ class Derivation(NamedTuple):
     chain: int
 
 
-def _ten_twenty(electrodes: list[str], directions: Array) -> dict[str, int]:
+def ten_twenty(electrodes: list[str], directions: Array) -> dict[str, int]:
     """Return the electrodes that have 10–20 names or, in a numbered net, their places."""
     named = {name: electrodes.index(name) for name in TEN_TWENTY if name in electrodes}
     if len(named) >= _MIN_PAIRS:
@@ -115,7 +115,7 @@ def reading_montages(
     set, or ``every_electrode``; with ``avg*`` if each connected group has its own.
     """
     electrodes = layout.electrodes
-    places, x = _ten_twenty(electrodes, directions), directions[:, 0]
+    places, x = ten_twenty(electrodes, directions), directions[:, 0]
     groups, montages = layout.connected_groups(), {}
     for name, chains in (("Longitudinal", _CHAINS), ("Transverse", _TRANSVERSE)):
         rows = [
