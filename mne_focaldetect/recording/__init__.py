@@ -7,14 +7,23 @@ from ._bids import (
     list_sidecars,
     place_events,
 )
-from ._blocks import Block, Recording, marked_stretches
+from ._blocks import Block, Recording
+from ._checking import check_signal
 from ._checks import (
     AFTER_HYPERVENTILATION,
     HYPERVENTILATION,
+    MARKED,
     PHOTIC,
+    TESTS,
+    UNUSED,
+    Fault,
     Period,
+    SignalCheck,
+    WiringFault,
     describe_periods,
     find_periods,
+    marked_stretches,
+    mend_wiring,
 )
 from ._filter import Band, resample
 from ._formats import (
@@ -96,17 +105,23 @@ from ._standardize import set_montage, standardize_recording
 __all__ = [
     "AFTER_HYPERVENTILATION",
     "HYPERVENTILATION",
+    "MARKED",
     "MIN_ELECTRODES",
     "PHOTIC",
     "SCALP_LOST",
     "TEN_TWENTY",
+    "TESTS",
+    "UNUSED",
     "Band",
     "Block",
+    "Fault",
     "Layout",
     "LiveRecording",
     "Period",
     "Recording",
     "Reference",
+    "SignalCheck",
+    "WiringFault",
     "accuracy",
     "apply_sidecars",
     "as_montage",
@@ -114,6 +129,7 @@ __all__ = [
     "channels_key",
     "check_labels",
     "check_marks_inside",
+    "check_signal",
     "clock_offsets",
     "close_gaps",
     "describe_periods",
@@ -146,6 +162,7 @@ __all__ = [
     "make_layout",
     "marked_spans",
     "marked_stretches",
+    "mend_wiring",
     "open_gaps",
     "open_marks",
     "other_signal",

@@ -1,11 +1,9 @@
 """A recording as a sequence of clean, referenced and filtered blocks."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
 import mne
@@ -13,28 +11,32 @@ import numpy as np
 from mne.utils import logger, warn
 
 from .._utils import Array, list_names, progress, read_samples, thread_map
-from ._checks import Period, find_periods
+from ._checks import (
+    MARKED,
+    TESTS,
+    UNUSED,
+    Entry,
+    Fault,
+    Ledger,
+    Marks,
+    Period,
+    Screen,
+    SignalCheck,
+    Verdict,
+    background_covariance,
+    find_periods,
+)
 from ._filter import Band, apply_fir, resample
 from ._layout import MIN_ELECTRODES, Layout, Reference
-from ._marks import JOINS, join_spans
-from ._quality import (
-    are_all_alike,
-    find_dropouts,
-    find_noisy,
-    find_out_of_scale,
-    find_runs,
-    has_mains,
-    is_reference,
-    warn_of_channels,
-    warn_of_unit,
-)
-from ._quality_kernels import slopes
+from ._quality import warn_of_channels, warn_of_unit
 
 R = TypeVar("R")
 
 BLOCK = 40.0  # s; also the span over which a channel is judged good or bad
 _READ = 2**20  # values at a time, if a block has fewer
 _LITTLE = 0.5  # of the time that is not marked bad
+_CONTEXT = 3.0  # s beside a block, in which a test that crosses its edge shows
+_N_BACKGROUNDS = 8  # blocks, spread over a recording, on which the wiring is judged
 _RATES = (64, 50_000)  # Hz
 _PLAUSIBLE = (0.3e-6, 1e-3)  # V, the typical size of EEG
 
@@ -119,11 +121,10 @@ class Recording:
         self.usable = np.empty((0, 2))
         self.lost: dict[str, float] = {}
         self._picks = np.array([raw.ch_names.index(name) for name in layout.channels])
-        self._bad, self._joins = marked_stretches(raw)
-        self._zero = np.zeros(len(self._picks), bool)  # the reference, stored as zeros
-        self._mains = False
-        self._level = 0.0
-        self._survey()
+        marks = Marks(raw.annotations, raw.first_time, self.sfreq, layout)
+        self._screen = Screen(self._read, self.n_times, self.sfreq, layout, marks)
+        self._screen.survey()
+        self._ledger = Ledger(layout)
 
     @property
     def duration(self) -> float:
@@ -135,66 +136,25 @@ class Recording:
         """The periods of photic stimulation and of hyperventilation, in order."""
         return find_periods(self.raw)
 
+    @property
+    def signal_check(self) -> SignalCheck:
+        """After `map`: what was left out and why, the periods, and the wiring's faults."""
+        return SignalCheck(
+            list(self._ledger.stretches),
+            self._ledger.channel_faults,
+            self.periods,
+            self._ledger.wiring,
+            self.duration,
+            float(self.raw.first_time),
+            self.raw.info["meas_date"],
+        )
+
     def _read(self, start: int, stop: int) -> Array:
         return read_samples(self.raw, self._picks, start, stop)
 
-    def _screen(self, data: Array, start: int) -> tuple[Array, Array]:
-        """Return the usable samples, and the channels that are flat or NaN in them."""
-        usable = np.ones(data.shape[1], bool)
-        marked = np.clip(self._bad - start, 0, len(usable))
-        for first, last in marked[marked[:, 1] > marked[:, 0]]:
-            usable[first:last] = False
-        return find_dropouts(data, self.sfreq, usable)
-
-    def _survey(self, first: int = 0) -> None:
-        """Decide from a few samples of EEG what must hold for the whole recording."""
-        length = min(int(6 * self.sfreq), self.n_times - first)
-        n_probes = min((self.n_times - first) // length, 6)
-        probes, mains = [], []
-        for start in np.linspace(first, self.n_times - length, n_probes).astype(int):
-            data = self._read(start, start + length)
-            usable, broken = self._screen(data, start)
-            probes.append(slopes(data, self.sfreq, usable))
-            if usable.all() and not broken.all():
-                mains.append(has_mains(data[~broken], self.sfreq))
-        self._mains = 2 * sum(mains) > len(mains)
-        slope = np.hstack(probes)
-        flat = (slope == 0).all(1)
-        alive = np.isfinite(slope).all(1) & ~flat
-        if not alive.any():
-            return
-        self._level = 2 * float(np.median(np.abs(slope[alive])))
-        if flat.sum() == 1 and (self.layout.incidence >= 0).all():
-            pos = self.layout.incidence @ self.layout.pos
-            if is_reference(slope[alive], pos[alive], pos[flat]):
-                self._zero = flat
-
-    def _clean(self, data: Array, start: int) -> tuple[Array, Reference]:
-        """Return the usable runs of a piece of data, and its good channels."""
-        usable, broken = self._screen(data, start)
-        good = ~broken
-        if self._zero.any():
-            good |= self._zero & np.isfinite(data).all(1)
-        slope = slopes(data, self.sfreq, usable)
-        good[good] = ~find_out_of_scale(slope[good])
-        if are_all_alike(slope[good]):
-            good[:] = False
-        quiet = good.copy()
-        quiet[good] = ~find_noisy(slope[good])
-        reference = self.layout.reference(quiet)
-        if not reference.sufficient:
-            reference = self.layout.reference(good)
-        joins = self._joins - start
-        runs = [
-            run
-            for first, last in find_runs(usable & reference.sufficient)
-            for run in pairwise([first, *joins[(joins > first) & (joins < last)], last])
-        ]
-        return np.array(runs, int).reshape(-1, 2), reference
-
     def working_channels(self, data: Array, start: int) -> Reference:
         """Return the good ones of the layout's channels, given some samples from ``start``."""
-        return self._clean(data, start)[1]
+        return self._screen.judge(data, start).reference
 
     def _reach(self, band: Band, span: Span) -> tuple[int, int]:
         """Return the first and the end of the samples that a span depends on."""
@@ -227,11 +187,13 @@ class Recording:
                 start, stop = self._reach(band, span)
                 yield span, data[:, start - first : stop - first].copy(), start
 
-    def _make_block(self, band: Band, span: Span, data: Array, start: int) -> Block:
+    def _make_block(
+        self, band: Band, span: Span, data: Array, start: int, verdict: Verdict
+    ) -> Block:
         first, core_start, core_stop, last, phase, skipped = span
         rate = band.sfreq or self.sfreq
-        runs, reference = self._clean(data, start)
-        taps = replace(band, steep=band.steep or self._mains).taps(self.sfreq)
+        runs, reference = verdict.runs, verdict.reference
+        taps = replace(band, steep=band.steep or self._screen.mains).taps(self.sfreq)
         unmix = reference.unmix[:, reference.good]
         if not reference.good.all():
             data = data[reference.good]
@@ -329,71 +291,99 @@ class Recording:
         n_jobs: int | None,
         whole: bool,
     ) -> Iterator[R]:
-        rate = band.sfreq or self.sfreq
+        backgrounds = self._background_spans(spans) if whole else set()
 
-        def work(job: tuple[Span, Array, int]) -> tuple[Array, Array, list[R]]:
-            block = self._make_block(band, *job)
-            runs = np.clip(block.runs, *block.core) + block.start
-            runs = runs[runs[:, 1] > runs[:, 0]]
-            return runs, block.reference.good, [func(block)] if len(runs) else []
+        def work(job: tuple[Span, Array, int]) -> tuple[Entry, list[R]]:
+            span, data, start = job
+            verdict = self._screen.judge(data, start)
+            block = self._make_block(band, span, data, start, verdict)
+            entry = self._entry(block, verdict, start, span in backgrounds)
+            return entry, [func(block)] if len(entry.runs) else []
 
-        jobs = self._fetch_all(band, spans, together=whole)
-        usable: list[list[int]] = []
-        lost: Counter[str] = Counter()
-        done = thread_map(work, jobs, n_jobs)
-        for runs, good, results in progress(done, len(spans), "Blocks of EEG"):
-            for start, stop in runs:
-                if usable and usable[-1][1] == start:
-                    start = usable.pop()[0]
-                usable.append([start, stop])
-            for channel in np.flatnonzero(~good):
-                lost[self.layout.channels[channel]] += int(np.diff(runs).sum())
+        ledger = self._open_ledger()
+        done = thread_map(work, self._fetch_all(band, spans, together=whole), n_jobs)
+        for entry, results in progress(done, len(spans), "Blocks of EEG"):
+            ledger.add(entry)
             yield from results
         if whole:
-            self.usable = np.array(usable, float).reshape(-1, 2) / rate
-            self.lost = {name: n / rate for name, n in lost.items() if n}
+            self._ledger, self.usable, self.lost = ledger, ledger.usable, ledger.lost
+
+    def _open_ledger(self) -> Ledger:
+        return Ledger(self.layout)
+
+    def _background_spans(self, spans: list[Span]) -> set[Span]:
+        return set(spans[:: max(math.ceil(len(spans) / _N_BACKGROUNDS), 1)])
+
+    def _entry(
+        self, block: Block, verdict: Verdict, start: int, with_background: bool
+    ) -> Entry:
+        """Return the verdict on a block's core, given its samples' first, ``start``."""
+        runs = (np.clip(block.runs, *block.core) + block.start) / block.sfreq
+        runs = runs[runs[:, 1] > runs[:, 0]]
+        begins, ends = (np.add(block.core, block.start) / block.sfreq).tolist()
+        stretches = [
+            Fault(
+                max(float(start + first) / self.sfreq, begins),
+                min(float(start + stop) / self.sfreq, ends, self.duration),
+                cause,
+            )
+            for first, stop, cause in verdict.stretches
+        ]
+        stretches = [fault for fault in stretches if fault.end > fault.start]
+        good, background = verdict.reference.good, None
+        if with_background and len(runs):
+            rate = self._screen.slope_rate
+            background = background_covariance(verdict.slope[good], rate)
+        return Entry(runs, stretches, good, verdict.causes, background)
 
     def find_usable(self, band: Band, n_jobs: int | None) -> None:
         """Set `usable` and `lost`, where nothing else needs all the blocks."""
-        for _ in self.map(id, band, context=0, n_jobs=n_jobs, anchored=True):
+        for _ in self.map(id, band, context=_CONTEXT, n_jobs=n_jobs, anchored=True):
             pass
-
-    def _unmarked_duration(self) -> float:
-        marked = np.diff(join_spans(self._bad.clip(0, self.n_times))).sum()
-        return (self.n_times - marked) / self.sfreq
 
     def warn_of_faults(self) -> None:
         """After `map`, say what was wrong with the recording."""
-        if not len(self.usable):
-            warn(
-                "Nothing could be analysed: the recording is marked bad, flat or NaN, "
-                f"or has fewer than {MIN_ELECTRODES} working electrodes, throughout. "
-                "Check it with raw.plot()."
+        check = self.signal_check
+        self._warn_of_stretches(check.seconds_by_cause)
+        causes = check.channel_causes
+        faulty = [name for name in self.lost if causes[name] not in (MARKED, UNUSED)]
+        if faulty:
+            warn_of_channels(
+                ", ".join(f"{name!r} ({self.lost[name]:.0f} s)" for name in faulty)
             )
-        elif (seen := np.diff(self.usable).sum()) < _LITTLE * self._unmarked_duration():
+        if unused := [name for name in self.lost if causes[name] == UNUSED]:
             warn(
-                f"Only {seen:.0f} s of {self.duration:.0f} s could be analysed. The rest is flat "
-                "or NaN, or has too few working electrodes. Check it with raw.plot()."
+                f"Left out as flat, NaN or very noisy: {list_names(unused, 40)}. An input "
+                "that shares no signal with the scalp is unused or unplugged. Add it to "
+                "info['bads'], or keep it with a GOOD_ annotation that names it."
             )
-        if self.lost:
-            spans = ", ".join(f"{name!r} ({s:.0f} s)" for name, s in self.lost.items())
-            warn_of_channels(spans)
-        if self._zero.any():
-            name = list_names([self.layout.channels[self._zero.argmax()]])
+        if self._screen.zero.any():
+            name = list_names([self.layout.channels[self._screen.zero.argmax()]])
             logger.info(
                 f"{name} is flat and is taken to be the reference. Add it to "
                 "info['bads'] if it is broken."
             )
-        warn_of_unit(self._level, _PLAUSIBLE)
+        for fault in check.wiring:
+            warn(fault.message)
+        warn_of_unit(self._screen.level, _PLAUSIBLE)
 
-
-def marked_stretches(raw: mne.io.BaseRaw) -> tuple[Array, Array]:
-    """Return the (start, stop) samples of BAD annotations, and the samples of joins."""
-    notes = raw.annotations
-    onsets = notes.onset - raw.first_time
-    spans = np.column_stack([onsets, onsets + np.nan_to_num(notes.duration)])
-    spans = np.round(spans * raw.info["sfreq"]).astype(int)
-    texts = [text.lower() for text in notes.description]
-    bad = np.array([text.startswith("bad") for text in texts], bool)
-    join = np.array([text.startswith(JOINS) for text in texts], bool)
-    return spans[bad], np.unique(spans[bad | join, 0])
+    def _warn_of_stretches(self, seconds: dict[str, float]) -> None:
+        tests = ", ".join(f"{c} ({s:.0f} s)" for c, s in seconds.items() if c in TESTS)
+        if tests:
+            warn(
+                f"Left out, as the machine's signal and not the brain's: {tests}. To have "
+                "such a stretch analysed, cover it with a GOOD_ annotation."
+            )
+        seen = np.diff(self.usable).sum()
+        if not len(self.usable):
+            warn(
+                "Nothing could be analysed: the recording is marked bad, flat or NaN, is "
+                f"not EEG, or has fewer than {MIN_ELECTRODES} working electrodes, "
+                "throughout. Check it with raw.plot()."
+            )
+        elif seen < _LITTLE * (self.duration - seconds.get(MARKED, 0)):
+            warn(
+                f"Only {seen:.0f} s of {self.duration:.0f} s could be analysed. The rest is "
+                "flat or NaN, is not EEG, or has too few working electrodes. Check it "
+                "with raw.plot()."
+            )

@@ -78,6 +78,11 @@ class Layout:
     left_out: dict[str, str]
     _references: Cache[Reference] = field(default_factory=lambda: Cache(64), repr=False)
 
+    @property
+    def bipolar(self) -> bool:
+        """Whether the channels are referenced to more than two of the electrodes."""
+        return bool((self.incidence < 0).any(0).sum() > 2)
+
     def reference(self, good: Array | None = None) -> Reference:
         """Return the potentials that the ``good`` channels (a mask) determine."""
         good = np.ones(len(self.channels), bool) if good is None else good

@@ -12,7 +12,8 @@ from .._utils import Array
 JOINS = ("edge", "boundary", "new segment", "discontinuity")
 REJECTED = "rejected"  # how the description of a mark begins that a reader turned down
 NO_SEIZURE = "bckg"  # SzCORE's row for a recording without one
-_NOT_EVENTS = ("bad", *JOINS, "clock ", REJECTED, NO_SEIZURE)
+OVERRULING = "good_"  # and that of one which says that the signal is EEG after all
+_NOT_EVENTS = ("bad", OVERRULING, *JOINS, "clock ", REJECTED, NO_SEIZURE)
 
 
 def is_event(description: str) -> bool:
@@ -101,9 +102,11 @@ def make_annotations(
     texts: Any,
     meas_date: datetime | None,
     first_time: float,
+    *,
+    ch_names: Any = None,
 ) -> mne.Annotations:
     """Return events on ``raw.times`` as annotations that can be added to the Raw's own."""
     # Without a date, set_annotations counts from the first sample that is left.
     return mne.Annotations(
-        onsets + (first_time if meas_date else 0), durations, texts, meas_date
+        onsets + (first_time if meas_date else 0), durations, texts, meas_date, ch_names
     )

@@ -214,6 +214,25 @@ def _connect(
 def _check_count(layout: Layout) -> None:
     if layout.channels and layout.reference().sufficient:
         return
+    if len(layout.electrodes) >= MIN_ELECTRODES:
+        groups = layout.connected_groups()
+        chains = [
+            list_names(
+                [
+                    n
+                    for n, g in zip(layout.electrodes, groups, strict=True)
+                    if g == group
+                ]
+            )
+            for group in np.unique(groups)
+        ]
+        if len(chains) > 1:
+            raise ValueError(
+                f"The channels form {len(chains)} chains that do not join "
+                f"({'; '.join(chains)}), and so give only {len(layout.reference().basis)} of "
+                f"the {MIN_ELECTRODES - 1} independent differences that are needed. Add a "
+                "channel that connects them, or export the recording with one reference."
+            )
     message = (
         f"At least {MIN_ELECTRODES} connected scalp electrodes are needed, and the "
         f"channels give {len(layout.electrodes)}"

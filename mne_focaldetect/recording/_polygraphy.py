@@ -14,7 +14,8 @@ def read_polygraphy(
 
     They are known by their type or by their name, and must not be marked bad. The result
     is (n_channels, len(times), n_samples), unfiltered; the recording's ends are repeated.
-    A channel that is flat or NaN at most of those times is left out.
+    A channel that is flat, NaN or under a ``BAD_`` mark of its own at most of those times
+    is left out.
     """
     picks = [
         i
@@ -32,4 +33,12 @@ def read_polygraphy(
         at = np.clip(round(time * sfreq) + lags, 0, raw.n_times - 1)
         cuts[:, i] = read_samples(raw, picks, at[0], at[-1] + 1)[:, at - at[0]]
     cuts[~np.isfinite(cuts).all(2)] = 0
+    notes = raw.annotations
+    for row, names in enumerate(notes.ch_names):
+        if names and notes.description[row].lower().startswith("bad"):
+            start = notes.onset[row] - raw.first_time
+            during = (times + reach > start) & (
+                times - reach < start + notes.duration[row]
+            )
+            cuts[np.ix_([raw.ch_names[i] in names for i in picks], during)] = 0
     return cuts[np.mean(np.ptp(cuts, axis=2) > 0, axis=1) > 0.5]

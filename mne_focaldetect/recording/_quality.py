@@ -11,7 +11,8 @@ _FLAT = 0.5  # s without change on one channel: it is off, or saturated
 _SHARED = 0.5  # the correlation from which a quiet channel shares a loud one's signal
 _LOUD = 10.0  # times the median channel's level
 # A field falls off by degrees. A wrong unit or gain leaves a gap between the channels' levels.
-_GAP, _FAINT = 6.0, 0.01  # a factor between two of them; times the median channel's
+_GAP = 6.0  # a factor between two of them
+_FAINT = 0.01  # times the median channel's
 _LEVEL_STEP = 5  # slopes, of which one will do for a level
 
 

@@ -39,13 +39,23 @@ def dead_samples(data: Array, min_length: int) -> Array:
     return dead
 
 
+def slope_width(sfreq: float) -> int:
+    """Return the samples that make one slope."""
+    return max(round(1 / SLOPE_RATE * sfreq), 1)
+
+
+def slope_starts(sfreq: float, usable: Array) -> Array:
+    """Return the sample at which each of `slopes` begins."""
+    width = slope_width(sfreq)
+    whole = np.ones(len(usable) // width, bool)
+    whole[np.flatnonzero(~usable[: len(whole) * width]) // width] = False
+    return width * np.flatnonzero(whole[1:] & whole[:-1])
+
+
 def slopes(data: Array, sfreq: float, usable: Array) -> Array:
     """Return the usable differences between 20 ms means: no drift, and little mains."""
-    width = max(round(1 / SLOPE_RATE * sfreq), 1)
-    n = data.shape[1] // width
-    whole = np.ones(n, bool)
-    whole[np.flatnonzero(~usable[: n * width]) // width] = False
-    kept = np.flatnonzero(whole[1:] & whole[:-1])
+    width = slope_width(sfreq)
+    n, kept = data.shape[1] // width, slope_starts(sfreq, usable) // width
     out = np.empty((len(data), len(kept)), np.float32)
     fill_slopes(np.ascontiguousarray(data), width, kept, np.empty(n), out)
     return out

@@ -13,11 +13,16 @@ from ._signals import Transient, coloured_noise, hump, to_peak
 _EYE_FALLOFF = (2, 3.8)  # powers of the distance from the eyes
 _EYE_IMBALANCES = [0.1, 0.5]  # SDs of the log of one eye's size over the other's
 _BLINK_AXIS = [0, 0.4, 1]  # the eyes roll up
-_BLINK_SIZE, _BLINK_RISE = (30e-6, 300e-6), (0.018, 0.08)
-_BLINK_FALL, _FLUTTER_INTERVAL = (1.2, 2.4), 7  # over the rise
-_SACCADE_SIZE, _SACCADE_TIME, _FIXATION = (20e-6, 150e-6), (0.008, 0.04), (0.2, 2)
+_BLINK_SIZE = (30e-6, 300e-6)  # V
+_BLINK_RISE = (0.018, 0.08)  # s
+_BLINK_FALL = (1.2, 2.4)  # over the rise
+_FLUTTER_INTERVAL = 7  # between the blinks of a flutter, over the rise
+_SACCADE_SIZE = (20e-6, 150e-6)  # V
+_SACCADE_TIME = (0.008, 0.04)  # s, which the eyes take to turn
+_FIXATION = (0.2, 2)  # s, until they turn back
 _RECTUS_SPIKE_SIZE = 30e-6  # at most; the eye muscles fire just before a saccade
-_LAMBDA_SIZE, _LAMBDA_DELAY = 30e-6, 0.1  # the visual cortex answers just after it
+_LAMBDA_SIZE = 30e-6  # V, of the visual cortex's answer to it
+_LAMBDA_DELAY = 0.1  # s, until that answer
 _VISUAL_CORTEX = np.array([0.15, -0.72, 0])
 
 _MUSCLES = np.array(
@@ -28,23 +33,35 @@ _MUSCLES = np.array(
         [0.4, -1, -0.3],  # of the neck
     ]
 )
-_MUSCLE_SIZE, _MUSCLE_TIME, _MUSCLE_WIDTH = (10e-6, 80e-6), (0.012, 0.8), (0.15, 0.4)
+_MUSCLE_SIZE = (10e-6, 80e-6)  # V
+_MUSCLE_TIME = (0.012, 0.8)  # s, from a twitch to a burst
+_MUSCLE_WIDTH = (0.15, 0.4)  # of its field on the scalp
 _MUSCLE_CORNER = 600  # Hz², below which its spectrum falls
-_ONE_MOTOR_UNIT, _FIRING_RATE = 0.25, (6, 18)  # its probability; Hz
+_ONE_MOTOR_UNIT = 0.25  # the probability that only one fires
+_FIRING_RATE = (6, 18)  # Hz, of that one
 
-_CHEW_SIZE, _CHEW_INTERVAL, _CHEW_TIME = (20e-6, 200e-6), (0.55, 1.2), (0.06, 0.22)
-_UNIT_RATE, _UNIT_WIDTH = (20, 200), (0.002, 0.007)  # of motor units' potentials; Hz
+_CHEW_SIZE = (20e-6, 200e-6)  # V
+_CHEW_INTERVAL = (0.55, 1.2)  # s between bites
+_CHEW_TIME = (0.06, 0.22)  # s, of each
+_UNIT_RATE = (20, 200)  # motor units' potentials a second
+_UNIT_WIDTH = (0.002, 0.007)  # s, of each
 _TONGUE_SIZE = 0.8  # at most, of the slow wave of jaw and tongue, over the muscle's
 
-_POP_SIZE, _POP_DECAY = (40e-6, 600e-6), (0.004, 1.0)
-_MOVEMENT_SIZE, _MOVEMENT_TIME = (25e-6, 300e-6), (0.01, 0.3)
+_POP_SIZE = (40e-6, 600e-6)  # V
+_POP_DECAY = (0.004, 1.0)  # s, from a tick to a slow drift back
+_MOVEMENT_SIZE = (25e-6, 300e-6)  # V
+_MOVEMENT_TIME = (0.01, 0.3)  # s, from a knock to a turn
 _SWAYS = 0.6  # the probability that a lead sways, and does not jump
 
-_ECG_SIZE, _RR_INTERVAL, _R_WIDTH = (8e-6, 50e-6), (0.5, 1.2), (0.006, 0.016)
+_ECG_SIZE = (8e-6, 50e-6)  # V on the scalp
+_RR_INTERVAL = (0.5, 1.2)  # s between beats
+_R_WIDTH = (0.006, 0.016)  # s
 _HEART_AXIS = np.array([1, 0.5, 0.3])
 _ECG_LEAKS = 0.6  # the probability that it comes through poor contacts or the ears
-_S_DELAY, _S_SIZE = 2.3, (0, 0.7)  # over the R wave's width and size
-_T_DELAY, _T_SIZE = 0.25, (0, 0.3)
+_S_DELAY = 2.3  # over the R wave's width
+_S_SIZE = (0, 0.7)  # over the R wave's size
+_T_DELAY = 0.25  # s after the R wave
+_T_SIZE = (0, 0.3)  # over the R wave's size
 _BEAT_LEAD = 0.15  # before the R wave, from which a sample belongs to its beat
 
 

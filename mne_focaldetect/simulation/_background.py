@@ -9,12 +9,17 @@ from ._person import Person
 from ._signals import coloured_noise, hump
 
 _N_SOURCES = 80
-_SIZE, _SIZE_ASLEEP = 9e-6, 20e-6  # RMS awake, and what deep sleep adds
-_SLOPE, _SLOPE_ASLEEP = (0.6, 0.9), 0.7  # of the amplitude spectrum, in the same way
-_HIGH_PASS, _KNEE = 0.5, 1.5  # Hz: the amplifier's, and where 1/f levels off
+_SIZE = 9e-6  # V, the RMS of a waking adult
+_SIZE_ASLEEP = 20e-6  # V, which deep sleep adds
+_SLOPE = (0.6, 0.9)  # of the amplitude spectrum, awake
+_SLOPE_ASLEEP = 0.7  # which deep sleep adds
+_HIGH_PASS = 0.5  # Hz, the amplifier's
+_KNEE = 1.5  # Hz, below which 1/f levels off
 
-_ALPHA, _ALPHA_ASLEEP = (8.5, 11.5), -4  # Hz
-_ALPHA_WIDTH, _WAXING_WIDTH = 0.7, 0.2  # Hz, of its peak and of its envelope
+_ALPHA = (8.5, 11.5)  # Hz, awake
+_ALPHA_ASLEEP = -4  # Hz, which deep sleep adds
+_ALPHA_WIDTH = 0.7  # Hz, of its peak in the spectrum
+_WAXING_WIDTH = 0.2  # Hz, of its envelope
 _WAXING = 0.4  # the SD of the envelope's logarithm
 _ALPHA_SIZE = 3e-6  # of each of its sources
 _ALPHA_SOURCES = [(x, -0.62, 0.15) for x in (-0.3, -0.1, 0.1, 0.3)]  # head radii

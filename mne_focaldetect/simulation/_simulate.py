@@ -17,6 +17,7 @@ from ._epileptic import SPAN, WIDTHS, Shape, Source
 from ._person import Person
 from ._signals import add_at
 from ._transients import TRANSIENTS
+from ._ward import add_mishaps
 
 _LOBES = {  # on the right, in head radii from the centre
     "temporal": (0.65, 0.1, -0.3),
@@ -89,6 +90,7 @@ def simulate_recording(
     rates: Mapping[str, float] | None = None,
     seizures: Sequence[tuple[float, float]] = (),
     seizure_frequency: float = 6.0,
+    mishaps: Sequence[tuple[Any, ...]] = (),
     head_model: Any = None,
     random_state: int | np.random.Generator | None = None,
     verbose: Verbose = None,
@@ -125,6 +127,14 @@ def simulate_recording(
         The onset and the duration (s) of each seizure. They start in the first focus.
     seizure_frequency : float
         Their frequency at onset (Hz). It then falls by 15–40 %.
+    mishaps : list of tuple
+        What else happens, in sizes and rates that are drawn at random. Give ``(kind,
+        onset, duration)`` in s for ``"calibration"``, ``"impedance check"``,
+        ``"disconnected"``, ``"photic stimulation"`` (trains of 10 s at rising rates),
+        ``"hyperventilation"`` and ``"slowing"``, which is delta at the first focus, or
+        else in the left temporal lobe. Faults of the wiring last throughout:
+        ``("swapped", "F7", "F8")``, ``("inverted", "T8")``, ``("unplugged", "FT9")``,
+        ``("loose", "O1")`` and ``("own ears",)``.
     head_model : "template" | mne.bem.ConductorModel | mne.Forward | None
         The head. None is deliberately not the detectors' own: its skull, its electrodes'
         positions and their gains are drawn at random.
@@ -175,6 +185,11 @@ def simulate_recording(
         events += _add_seizures(data, person, foci, seizures, seizure_frequency, size)
         events += _add_transients(data, person, rates)
         _add(out, layout, data)
+        if mishaps:
+            focus = np.vstack([positions, _place_sources("left temporal", person)])[0]
+            samples = out.get_data(layout.channels)
+            events += add_mishaps(samples, layout, person, mishaps, focus)
+            out[[out.ch_names.index(name) for name in layout.channels]] = samples
     date = out.info["meas_date"]
     notes = mne.Annotations([], [], [], date)
     if events:

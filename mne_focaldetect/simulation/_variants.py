@@ -16,13 +16,25 @@ _MOTOR_CORTEX = np.array([0.48, 0.02, 0.58])
 _VISUAL_CORTEX = np.array([0.15, -0.72, 0])
 _SCATTER = 0.08  # of a place, between people
 
-_LAMBDA_SIZE, _LAMBDA_RISE, _GLANCES = (15e-6, 60e-6), (0.02, 0.04), (0.2, 0.6)
-_MU, _MU_SIZE, _MU_TIME = (8, 12), (15e-6, 70e-6), (0.4, 3)  # Hz first
-_WICKET, _WICKET_SIZE, _WICKET_TIME = (6, 11), (40e-6, 150e-6), (0.4, 1.8)
+_LAMBDA_SIZE = (15e-6, 60e-6)  # V
+_LAMBDA_RISE = (0.02, 0.04)  # s
+_GLANCES = (0.2, 0.6)  # s between the saccades that evoke them
+_MU = (8, 12)  # Hz
+_MU_SIZE = (15e-6, 70e-6)  # V
+_MU_TIME = (0.4, 3)  # s, of a train
+_WICKET = (6, 11)  # Hz
+_WICKET_SIZE = (40e-6, 150e-6)  # V
+_WICKET_TIME = (0.4, 1.8)  # s, of a train
 _ARCH = (0.25, 0.5)  # each harmonic over the one before
-_SSS_SIZE, _SSS_RISE, _SSS_DIP = (12e-6, 45e-6), (0.005, 0.009), (0.6, 1.2)
-_THETA, _THETA_SIZE, _THETA_TIME = (4.5, 7), (25e-6, 90e-6), (1, 8)
-_HYPNAGOGIC, _HYPNAGOGIC_SIZE, _HYPNAGOGIC_TIME = (3, 5), (70e-6, 280e-6), (0.8, 3)
+_SSS_SIZE = (12e-6, 45e-6)  # V; small sharp spikes stay under 50 µV
+_SSS_RISE = (0.005, 0.009)  # s
+_SSS_DIP = (0.6, 1.2)  # their second phase, over the first
+_THETA = (4.5, 7)  # Hz
+_THETA_SIZE = (25e-6, 90e-6)  # V
+_THETA_TIME = (1, 8)  # s, of a train
+_HYPNAGOGIC = (3, 5)  # Hz
+_HYPNAGOGIC_SIZE = (70e-6, 280e-6)  # V
+_HYPNAGOGIC_TIME = (0.8, 3)  # s, of a burst
 _WOBBLE = 0.07  # the SD of a train's frequency from wave to wave, relative
 
 

@@ -142,6 +142,7 @@ class RecordingDetector(SavedEstimator):
             float(raw.first_time),
             raw.info["meas_date"],
             clock_offsets(raw),
+            signal_check=recording.signal_check,
         )
 
     def _describe_marks(

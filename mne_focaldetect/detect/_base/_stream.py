@@ -5,8 +5,9 @@ from typing import Any
 
 import mne
 import numpy as np
+from mne.utils import warn
 
-from ...recording import LiveRecording
+from ...recording import TESTS, LiveRecording, SignalCheck
 from .._core import AnalysisInfo, StreamState, Table, stack
 from ._detections import Detections, make_detections
 
@@ -40,7 +41,7 @@ class Stream:
         self._state, self._analysis = follower, context
         self._recording = LiveRecording(info, context.cap.layout)
         self._n_channels, self._n_steps, self._open = info["nchan"], 0, True
-        self._usable = self._counted = 0.0
+        self._said: set[str] = set()
         self._empty = empty
         self.delay = follower.delay
 
@@ -58,18 +59,49 @@ class Stream:
         return getattr(self._state, "alarm", None)
 
     def _step(self, last: bool) -> Table:
-        recording = self._recording
         with mne.use_log_level("warning"):
-            events = self._state.step(recording, last)
-        self._usable += np.diff(np.maximum(recording.usable, self._counted)).sum()
-        self._counted = recording.usable.max(initial=self._counted)
-        recording.usable = np.empty((0, 2))
-        return events
+            return self._state.step(self._recording, last)
+
+    def _warn_once(self, check: SignalCheck) -> None:
+        messages = [fault.message for fault in check.wiring]
+        messages += [
+            f"A stretch is being left out, as the machine's signal and not the brain's: {cause}."
+            for cause in check.seconds_by_cause
+            if cause in TESTS
+        ]
+        for message in messages:
+            if message not in self._said:
+                self._said.add(message)
+                warn(message)
 
     def _result(self, tables: list[Table]) -> Detections:
-        usable, duration = np.array([[0, self._usable]]), self._recording.duration
-        analysis = replace(self._analysis, usable=usable, duration=duration)
+        recording, check = self._recording, self._recording.signal_check
+        self._warn_once(check)
+        analysis = replace(
+            self._analysis,
+            usable=recording.usable,
+            lost=dict(recording.lost),
+            duration=recording.duration,
+            signal_check=check,
+        )
         return make_detections(stack(tables, self._empty), analysis)
+
+    def annotate(self, annotations: mne.Annotations) -> None:
+        """Give notes and marks, which count for the EEG that has not yet been judged.
+
+        They mean what they do in a Raw: ``BAD_`` and ``GOOD_`` marks, and the notes of
+        tests, of photic stimulation and of hyperventilation.
+
+        Parameters
+        ----------
+        annotations : mne.Annotations
+            With onsets in s from the stream's first sample. They may lie ahead.
+        """
+        if not isinstance(annotations, mne.Annotations):
+            raise TypeError(
+                f"annotations must be mne.Annotations, not {type(annotations).__name__}."
+            )
+        self._recording.annotate(annotations)
 
     def push(self, samples: Any) -> Detections:
         """Add samples.

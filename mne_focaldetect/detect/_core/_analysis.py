@@ -1,6 +1,6 @@
 """What a set of detections remembers of its recording and its detector."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from typing import Any
 
@@ -9,7 +9,16 @@ import numpy as np
 from mne.utils import warn
 
 from ..._utils import Array, list_names
-from ...recording import SCALP_LOST, Band, open_gaps, place_marks
+from ...recording import (
+    SCALP_LOST,
+    TEN_TWENTY,
+    UNUSED,
+    Band,
+    SignalCheck,
+    label_channels,
+    open_gaps,
+    place_marks,
+)
 from .._trained import Classifier, decode_classifier
 from ._cap import CapModel
 
@@ -38,6 +47,9 @@ class AnalysisInfo:
         From which time on the clock is ahead, and by how much (s).
     classifier : Classifier | None
         What scored the events, unless it was the shipped network.
+    signal_check : SignalCheck
+        Why the rest was not analysed, the periods of activation, and the wiring's faults.
+        It is empty in the files of 0.1 and 0.2.
     """
 
     kind: str
@@ -51,12 +63,14 @@ class AnalysisInfo:
     meas_date: datetime | None
     clock: Array
     classifier: Classifier | None = None
+    signal_check: SignalCheck = field(default_factory=SignalCheck)
 
     def state(self) -> dict[str, Any]:
         """Return plain values for `restore`."""
         plain = {name: value for name, value in vars(self).items() if name != "cap"}
         return plain | {
             "setup": self.cap.state(),
+            "signal_check": self.signal_check.state(),
             "band": asdict(self.band),
             "lost": list(self.lost.items()),
             "meas_date": self.meas_date and self.meas_date.isoformat(),
@@ -70,12 +84,15 @@ class AnalysisInfo:
         """Rebuild it from its `state`, with a ``cap`` that is at hand if there is one."""
         state = dict(state)
         setup = state.pop("setup")  # the cap's name in the files
-        date, classifier = state["meas_date"], state.get("classifier")
+        date = state["meas_date"] and datetime.fromisoformat(state["meas_date"])
+        classifier, check = state.get("classifier"), state.get("signal_check", {})
+        extent = state["duration"], state["first_time"], date
         rebuilt: dict[str, Any] = {
             "cap": cap or CapModel.restore(setup),
             "band": Band(**state["band"]),
             "lost": dict(state["lost"]),
-            "meas_date": date and datetime.fromisoformat(date),
+            "meas_date": date,
+            "signal_check": SignalCheck.restore(check, *extent),
             "classifier": classifier and decode_classifier(classifier),
         }
         return cls(**state | rebuilt)
@@ -93,7 +110,17 @@ class AnalysisInfo:
         layout = self.cap.layout
         never = sum(reason in SCALP_LOST for reason in layout.left_out.values())
         working = len(layout.channels) - sum(self.lost.values()) / (60 * self.minutes)
-        return working / (len(layout.channels) + never)
+        return min(working / (len(layout.channels) + never - self._n_spares), 1.0)
+
+    @property
+    def _n_spares(self) -> int:
+        """The unused inputs beyond the 10–20 system, which nobody meant to use."""
+        check, labels = self.signal_check, label_channels(self.cap.layout.channels)
+        causes = check.channel_causes
+        return sum(
+            causes[name] == UNUSED and labels[name].electrode not in TEN_TWENTY
+            for name in check.bads
+        )
 
     def check_recording(self, raw: mne.io.BaseRaw) -> None:
         """Refuse a Raw that is not the one in which the events were found."""

@@ -20,34 +20,52 @@ from ._eeg import GroupEEG
 _MAX_ASKED = 30  # members at which other channels are read
 _MOST = 0.7  # of the members
 
-_QRS_REACH, _QRS_SMOOTHING, _LONGEST_BEAT = 0.06, 0.02, 1.6  # s
+_QRS_REACH = 0.06  # s between a beat's steepest slope and its peak on the scalp
+_QRS_SMOOTHING = (0.02, 1 / 60)  # s; a mean over a cycle cancels either mains
+_LONGEST_BEAT = 1.6  # s, at 38 a minute
+_BEATING = 7.0  # a working ECG's steepest slope over its median one; noise has 4
 _SHORTEST_BEAT = 0.4  # s; spike-and-wave at 3 Hz is as regular, and faster
 _QRS_BY_CHANCE = 0.25  # that any time is so near a beat
 _UNLIKELY = 0.02  # that so many are
 _ECG_OVER_EEG = 2.0  # a lead that shows less has come off, and repeats the EEG
 _NARROW = 0.05  # s at half height: a spike's or a QRS's
-_STEADY, _FEWEST_BEATS = 0.06, 5  # the change from one interval to the next, relative
+_STEADY = 0.06  # the change from one interval to the next, relative
+_FEWEST_BEATS = 5  # pairs of intervals that can show a pulse
 _GRADIENT = 0.85  # the share of a map that a source far below the head explains
 
-_EYE_FALLOFF = 2.5
-_EYE_LIKE, _FAINTLY_EYE_LIKE = 0.88, 0.6  # shares of a map
-_BLINK_WIDTH, _BLINK_REACH, _DWARFED = 0.09, 0.2, 2.5  # s, s, and times the peak
-_EOG_OVER_EEG = 1.2
+_EYE_FALLOFF = 2.5  # the power of the distance with which the eyes' field falls
+_EYE_LIKE = 0.88  # the share of a map that the eyes must explain
+_FAINTLY_EYE_LIKE = 0.6  # the same, for the EOG to be asked
+_BLINK_WIDTH = 0.09  # s at half height; a spike is narrower
+_BLINK_REACH = 0.2  # s from a detection to the blink on whose edge it sits
+_DWARFED = 2.5  # times the detections' peak, for such a blink to count
+_EOG_OVER_EEG = 1.2  # the eyes are nearer to their own lead than to any other
+_LOCKED = 3.0  # standard errors of its average, which a loose lead's noise stays under
 
-_MUSCLE_BAND, _MUSCLE_REACH = (28, 45), 0.3  # Hz, s
-_BURST, _BURST_WITH_EMG = 2.2, 1.5  # times the usual RMS
+_MUSCLE_BAND = (28, 45)  # Hz, where the brain has little
+_MUSCLE_REACH = 0.3  # s on each side of a peak
+_BURST = 2.2  # times the usual RMS
+_BURST_WITH_EMG = 1.5  # the same, if an EMG lead bursts too
 _MUSCLE_OVER_PEAK = 0.07  # of RMS in that band
 
-_NEIGHBOURS, _ALONE = 3, 0.1  # the most that they show, of what the one electrode does
+_NEIGHBOURS = 3  # the nearest electrodes, which any source would reach
+_ALONE = 0.1  # the most that they show, of what the one electrode does
 
-_VERTEX, _OCCIPUT = np.array([0, 0.15, 1]), np.array([0, -1, 0.1])
-_NEAR_VERTEX, _NEAR_OCCIPUT = np.cos(np.radians([55, 35]))
+_VERTEX = np.array([0, 0.15, 1])  # the direction of Cz, and a little of Fz
+_OCCIPUT = np.array([0, -1, 0.1])  # that of Oz
+_NEAR_VERTEX = np.cos(np.radians(55))  # K-complexes reach far forward
+_NEAR_OCCIPUT = np.cos(np.radians(35))  # as far as O1 and O2
 _SYMMETRIC = 0.6  # the cosine of a map with its mirror image
 _SLEEP_WIDTH = 0.05  # s at half height
 _DROWSY = 0.6  # the share of 1–30 Hz that lies below 7.5 Hz
 _PERIODIC = 2.0  # s between discharges, which no transient of sleep keeps up
 
-_RHYTHM, _CREST = (6.5, 15), 0.2  # Hz; the height of two crests on each side
+_RHYTHM = (6.5, 15)  # Hz, from wicket waves to spindles
+_CREST = 0.2  # the height of two crests on each side, over the peak's
+
+_IN_STEP = 0.012  # s, by which a response's time may differ from a flash's
+_FEWEST_FLASHES = 4  # pairs of intervals that can show a stimulator
+_NEAR_VISUAL = np.cos(np.radians(45))  # the response reaches P3 and P4
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +101,11 @@ class GroupEvidence:
     def field(self) -> Array:
         """The average's map at its peak (V)."""
         return self.mean.data[:, self.peak]
+
+    @property
+    def crest(self) -> Array:
+        """The direction from the head's centre in which that map is largest."""
+        return unit(unit(self.field) ** 4 @ self.scalp.directions)
 
     def course(self, at: int) -> Array:
         """Return the average's time course along its map at a sample, where it is 1."""
@@ -122,14 +145,22 @@ def _band_power(data: Array, sfreq: float, band: tuple[float, float]) -> Array:
     return power[..., (freqs >= band[0]) & (freqs <= band[1])].sum(-1) / 1.5
 
 
+def _without_mains(cuts: Array, sfreq: float) -> Array:
+    for seconds in _QRS_SMOOTHING:
+        cuts = ndimage.uniform_filter1d(cuts, max(round(seconds * sfreq), 1))
+    edge = round(sum(_QRS_SMOOTHING) * sfreq / 2) + 1
+    return cuts[..., edge:-edge]
+
+
 def _heart(group: GroupEvidence) -> str | None:
     sfreq, ecg = group.eeg.polygraphy_sfreq, group.polygraphy("ecg", _LONGEST_BEAT / 2)
     ecg = ecg[
         np.median(np.ptp(ecg, axis=2), axis=1) > _ECG_OVER_EEG * np.ptp(group.field)
     ]
-    if len(ecg):
-        smooth = ndimage.uniform_filter1d(ecg, max(round(_QRS_SMOOTHING * sfreq), 1))
-        slope = np.abs(np.gradient(smooth, axis=2))
+    slope = np.abs(np.gradient(_without_mains(ecg, sfreq), axis=2))
+    beating = slope.max(2) > _BEATING * np.median(slope, axis=2)
+    slope = slope[2 * beating.sum(1) > beating.shape[1]]
+    if len(slope):
         on_beat = _middle(slope, _QRS_REACH, sfreq).max(2) > _MOST * slope.max(2)
         n_on, n_asked = on_beat.sum(1).max(), ecg.shape[1]
         chance = stats.binom.sf(n_on - 1, n_asked, _QRS_BY_CHANCE)
@@ -153,6 +184,20 @@ def _heart(group: GroupEvidence) -> str | None:
     return None
 
 
+def _locked_eog(group: GroupEvidence) -> Array:
+    """Return the range (V) of each EOG lead's average, if the members repeat it."""
+    cuts = group.polygraphy("eog", _BLINK_REACH)
+    if not cuts.size or cuts.shape[1] < 2:
+        return np.empty(0)
+    cuts = _without_mains(cuts, group.eeg.polygraphy_sfreq)
+    mean, centred = cuts.mean(1), cuts - cuts.mean(2, keepdims=True)
+    # Members differ in size, so each is compared in shape with the sum of the others.
+    shapes = unit(centred)
+    likeness = np.vecdot(shapes, unit(shapes.sum(1, keepdims=True) - shapes))
+    error = (1 - likeness.mean(1)) / np.sqrt(cuts.shape[1])
+    return np.ptp(mean[likeness.mean(1) > _LOCKED * error], axis=1)
+
+
 def _eyes(group: GroupEvidence) -> str | None:
     eyes = group.scalp.eye_fields(_EYE_FALLOFF).sum(0).T
     size = _middle(np.linalg.norm(group.mean.data, axis=0), _BLINK_REACH, group.sfreq)
@@ -165,7 +210,7 @@ def _eyes(group: GroupEvidence) -> str | None:
             "Their average is blunt, and has the field of a blink or an eye movement."
         )
     if share > _FAINTLY_EYE_LIKE:
-        eog = np.ptp(group.polygraphy("eog", _BLINK_REACH).mean(1), axis=1)
+        eog = _locked_eog(group)
         scalp = np.ptp(_middle(group.mean.data, _BLINK_REACH, group.sfreq), axis=1)
         if eog.max(initial=0) > _EOG_OVER_EEG * scalp.max():
             return "They are larger in the EOG than anywhere on the scalp."
@@ -216,6 +261,21 @@ def _electrode(group: GroupEvidence) -> str | None:
     return None
 
 
+def _photic_driving(group: GroupEvidence) -> str | None:
+    """Know it by its timing: no brain keeps time as a stimulator does."""
+    if group.crest @ unit(_OCCIPUT) < _NEAR_VISUAL:
+        return None
+    gaps = np.diff(group.times)
+    pairs = np.sort(np.column_stack([gaps[:-1], gaps[1:]]))
+    pairs = pairs[pairs[:, 1] < _LONGEST_BEAT]
+    # Some responses are missed, so one interval may be a multiple of the other.
+    multiple = np.round(pairs[:, 1] / pairs[:, 0])
+    in_step = np.abs(pairs[:, 1] / multiple - pairs[:, 0]) < _IN_STEP
+    if in_step.sum() >= max(_FEWEST_FLASHES, _MOST * len(pairs), len(gaps) / 3):
+        return "They are occipital, and keep time as exactly as flashes of light do."
+    return None
+
+
 def _normal_sleep(group: GroupEvidence) -> str | None:
     scalp, field = group.scalp, unit(group.field)
     mirror = (
@@ -236,7 +296,7 @@ def _normal_sleep(group: GroupEvidence) -> str | None:
     slow, whole = (_band_power(before, group.sfreq, (1, top)) for top in (7.5, 30))
     if np.median(slow / (whole + 1e-60)) < _DROWSY:
         return None
-    crest = unit(field**4 @ scalp.directions)
+    crest = group.crest
     if crest @ unit(_VERTEX) > _NEAR_VERTEX:
         return (
             "They are blunt, symmetric and central, like vertex waves or K-complexes."
@@ -263,6 +323,7 @@ _TESTS: dict[str, Callable[[GroupEvidence], str | None]] = {
     "electrode": _electrode,
     "eyes": _eyes,
     "muscle": _muscle,
+    "photic driving": _photic_driving,
     "normal rhythm": _normal_rhythm,
     "normal sleep": _normal_sleep,
 }

@@ -143,7 +143,7 @@ def test_a_mimic_stays_visible(spiking, tmp_path, capsys):
     assert (table.looks_like == "heart").sum() == len(mimic.detections)
     sidecar = json.loads(next(tmp_path.glob("*events.json")).read_text())
     assert (sidecar["Foci"], len(sidecar["Mimics"])) == ([], 1)
-    assert mimic.reason in next(tmp_path.glob("*.html")).read_text("utf-8")
+    assert mimic.reason in next(tmp_path.glob("*report.html")).read_text("utf-8")
 
 
 def test_evidence_falls_among_scattered_detections(data, quiet):
