@@ -5,19 +5,11 @@ import numpy as np
 
 import mne_focaldetect as fd
 
-NO_DISCHARGES = {"spike": 0, "sharp wave": 0}
-
 
 def fast_burst(rng, t):
     """A fifth of a second of 17–24 Hz, with no slow wave."""
     frequency, width = rng.uniform(17, 24), rng.uniform(0.06, 0.09)
     return np.exp(-0.5 * (t / width) ** 2) * np.cos(2 * np.pi * frequency * t)
-
-
-def blunt_triphasic(rng, t):
-    """Three blunt phases in half a second."""
-    x = t / rng.uniform(0.06, 0.08)
-    return (1 - x**2) * np.exp(-0.5 * x**2)
 
 
 def field(raw, rng):
@@ -54,16 +46,15 @@ def with_events(raw, shape, seed, rate=8, snr=2.5):
     return mne.io.RawArray(raw.get_data() + added, raw.info), marks
 
 
-def with_fast_seizure(raw, seed, snr=0.8):
-    """Return a copy with 25 s of a steady 17–22 Hz rhythm, and its mark."""
+def with_flat_seizure(raw, seed):
+    """Return a copy that is attenuated for 25 s, as in a tonic seizure, and its mark."""
     rng = np.random.default_rng(seed)
     onset, length = rng.uniform(0.4, 0.65) * raw.duration, 25.0
-    envelope = np.interp(raw.times - onset, [0, 2, length - 2, length], [0, 1, 1, 0])
-    wander = np.cumsum(rng.normal(0, 0.05, raw.n_times))
-    course = envelope * np.sin(2 * np.pi * rng.uniform(17, 22) * raw.times + wander)
-    added = snr * size(raw) * np.outer(field(raw, rng), course)
+    gains = [1, *[rng.uniform(0.35, 0.5)] * 2, 1]
+    gain = np.interp(raw.times - onset, [0, 1, length - 1, length], gains)
+    data = raw.get_data()
     marks = mne.Annotations([onset], length, "seizure")
-    return mne.io.RawArray(raw.get_data() + added, raw.info), marks
+    return mne.io.RawArray(gain * (data - data.mean(1)[:, None]), raw.info), marks
 
 
 def cohort(seeds, shape=fast_burst, duration=60, **options):

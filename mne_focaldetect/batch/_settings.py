@@ -9,7 +9,7 @@ from typing import Any
 import mne
 
 from .._utils import check_readable, read_saved
-from ..detect import FocalDetector, RBFSpikeDetector, SeizureDetector
+from ..detect import FocalDetector, RBFSpikeDetector, SeizureDetector, read_classifier
 from ..head import read_volume
 from ..localize import NNDipoleFitter
 from ..recording import as_montage
@@ -23,8 +23,9 @@ DETECTOR_OPTIONS = (
     "pattern",
 )
 _CLASSIC_ONLY = ("max_eccentricity", "pattern")
+_CLASSIFIERS = ("classifier", "seizure_classifier")
 # Earlier results do not list these, and must not seem outdated for that.
-_STAMPED_IF_GIVEN = ("marks", *DETECTOR_OPTIONS[1:])
+_STAMPED_IF_GIVEN = (*_CLASSIFIERS, "marks", *DETECTOR_OPTIONS[1:])
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ class Settings:
     max_residual: float | None = None
     max_eccentricity: float | None = None
     pattern: str | None = None
+    classifier: Path | None = None
+    seizure_classifier: Path | None = None
 
     def __post_init__(self) -> None:
         if self.method == "classic" and self.threshold is not None:
@@ -62,6 +65,10 @@ class Settings:
                 )
             if isinstance(value, float) and not 0 <= value <= 1:
                 raise ValueError(f"{flag} is {value}. Give a share, from 0 to 1.")
+        if self.method != "adaptive" and (self.classifier or self.seizure_classifier):
+            raise ValueError(
+                f"--method {self.method} uses no classifier. Leave one of them out."
+            )
         if self.mri and not self.forward:
             raise ValueError(
                 "--mri needs the --forward that was made from it. Make one with "
@@ -82,7 +89,14 @@ class Settings:
         """Return the same with absolute paths."""
         files = {
             name: getattr(self, name)
-            for name in ("montage", "forward", "localizer", "mri", "marks")
+            for name in (
+                "montage",
+                "forward",
+                "localizer",
+                "mri",
+                "marks",
+                *_CLASSIFIERS,
+            )
         }
         found: dict[str, Any] = {
             name: type(value)(Path(value).resolve())
@@ -113,11 +127,25 @@ def choose_head(forward: Path | None, head: str | None) -> mne.Forward | str | N
 
 
 @lru_cache(maxsize=1)
+def _classifiers(settings: Settings, stamp: str) -> dict[str, Any]:
+    """Return the user's classifiers, by the kind that their files say."""
+    paths = filter(None, (getattr(settings, name) for name in _CLASSIFIERS))
+    given = [read_classifier(path) for path in paths]
+    if settings.seizure_classifier and [c.kind for c in given].count("seizure") != 1:
+        raise ValueError(
+            "--seizure-classifier takes one from train-detector --kind seizure, and "
+            "--classifier beside it one for discharges."
+        )
+    return {classifier.kind: classifier for classifier in given}
+
+
+@lru_cache(maxsize=1)
 def _load(settings: Settings, stamp: str) -> tuple[Any, dict[str, Any]]:
     localizer = settings.localizer and read_saved(settings.localizer, NNDipoleFitter)
     # A network brings its own head, and else the template measures better than the sphere.
     usual = None if settings.forward or localizer else "template"
     head_model = choose_head(settings.forward, settings.head or usual)
+    _classifiers(settings, stamp)
     if settings.mri:
         read_volume(settings.mri)
     if settings.marks:
@@ -142,7 +170,10 @@ def make_detectors(
         detector = FocalDetector(**shared)
     options = {name: getattr(settings, name) for name in DETECTOR_OPTIONS}
     detector.set_params(**{k: v for k, v in options.items() if v is not None})
-    return detector, SeizureDetector(**shared)
+    classifiers = _classifiers(settings, repr(settings.stamp()))
+    if "discharge" in classifiers:
+        detector.set_params(classifier=classifiers["discharge"])
+    return detector, SeizureDetector(**shared, classifier=classifiers.get("seizure"))
 
 
 def make_analyser(settings: Settings, n_threads: int | None) -> Analyser:

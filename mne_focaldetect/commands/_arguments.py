@@ -86,6 +86,18 @@ def _analysis_options(add: Any) -> None:
     _detection_options(add)
     _classic_options(add)
     add(
+        "--classifier",
+        type=Path,
+        metavar="FILE",
+        help="one from train-detector, of either kind, in place of the shipped network",
+    )
+    add(
+        "--seizure-classifier",
+        type=Path,
+        metavar="FILE",
+        help="one for seizures, beside a --classifier for discharges",
+    )
+    add(
         "--localizer",
         type=Path,
         metavar="FILE",
@@ -212,6 +224,12 @@ def _evaluate(commands: Any) -> None:
         metavar="S",
         help="between a discharge and its mark (0.1)",
     )
+    add(
+        "--detections",
+        type=Path,
+        metavar="FOLDER",
+        help="another program's tables, named as the marks are, to score in place of ours",
+    )
     _analysis_options(add)
     _cluster_option(add)
 
@@ -225,6 +243,56 @@ def _demo(commands: Any) -> None:
         "analyse it, and compare the result with the truth.",
     )
     _detection_options(add)
+
+
+def _train_detector(commands: Any) -> None:
+    add = _add_command(
+        commands,
+        "train-detector",
+        "train a classifier on your own marked recordings",
+        "Learn from marks, validate on patients left out, and write a classifier for "
+        "detect --classifier.",
+        file="the classifier's file",
+    )
+    add(
+        "paths",
+        nargs="+",
+        type=Path,
+        metavar="PATH",
+        help="BIDS data sets, folders of recordings with their marks, or reviewed studies",
+    )
+    add(
+        "--kind",
+        choices=["discharge", "seizure"],
+        default="discharge",
+        help="what to learn (discharges)",
+    )
+    add(
+        "--unmarked",
+        choices=["auto", "free", "unread"],
+        default="auto",
+        help="whether unmarked EEG is free of events, or may hold some (judged from the marks)",
+    )
+    add(
+        "--description",
+        action="append",
+        metavar="TEXT",
+        help="of the marks to learn, if they do not name the kind; may be repeated",
+    )
+    add(
+        "--patient",
+        metavar="REGEX",
+        help="the part of a file's name that names its patient",
+    )
+    add(
+        "--tolerance",
+        type=float,
+        default=0.5,
+        metavar="S",
+        help="between a discharge and its mark (0.5)",
+    )
+    add("--montage", metavar="FILE", help="as for detect")
+    add("--n-jobs", type=int, default=1, metavar="N", help="cores; -1 for all of them")
 
 
 def _train(commands: Any) -> None:
@@ -349,6 +417,7 @@ def make_parser() -> ArgumentParser:
         _review,
         _evaluate,
         _demo,
+        _train_detector,
         _train,
         _forward,
         _select,

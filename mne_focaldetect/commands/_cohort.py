@@ -36,5 +36,7 @@ def detect(args: Namespace, tell: Callable[[Outcome], None]) -> None:
 def evaluate(args: Namespace, tell: Callable[[Outcome], None]) -> str:
     """Analyse the recordings, and score them against their marks."""
     protocol = Protocol(args.kind, args.unmarked, args.patient, args.tolerance)
-    evaluation = evaluate_batch(make_batch(args, tell), args.paths, protocol)
+    evaluation = evaluate_batch(
+        make_batch(args, tell), args.paths, protocol, args.detections
+    )
     return f"{evaluation}\nreport: {args.out / 'evaluation.html'}"

@@ -53,6 +53,12 @@ def _review(args: Namespace) -> None:
     review(args)
 
 
+def _train_detector(args: Namespace) -> str:
+    from ._training import train_detector  # the other commands need none of its imports
+
+    return train_detector(args)
+
+
 def run(args: Namespace) -> int:
     """Run the parsed command, and return its exit status."""
     errors = []
@@ -67,6 +73,7 @@ def run(args: Namespace) -> int:
         "review": _review,
         "demo": _demo,
         "forward": _forward.forward,
+        "train-detector": _train_detector,
         "train": _models.train,
         "select": _measures.select,
         "preictal": _measures.preictal,

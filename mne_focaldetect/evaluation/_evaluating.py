@@ -20,6 +20,7 @@ from ._marks import (
     name_patient,
     warn_of_doubtful_marks,
 )
+from ._peers import Peer
 from ._result import Evaluation, Scored, gather
 from ._scoring import ScoringJob
 from ._writing import claim_outputs, write_evaluation
@@ -73,8 +74,32 @@ def _plan(
     return planned, left_out
 
 
-def evaluate_batch(batch: Batch, paths: list[Path], protocol: Protocol) -> Evaluation:
+def _score_all(
+    batch: Batch, jobs: list[ScoringJob], peer: Peer | None
+) -> list[tuple[Outcome, dict[str, Any]]]:
+    """Return each job's outcome and scores: of our detectors, or of a peer's detections."""
+    if peer is None:
+        done = zip(jobs, batch.run(jobs), strict=True)
+        return [(outcome, job.read_scores()) for job, outcome in done]
+
+    def score(job: ScoringJob, scores: dict[str, Any]) -> None:
+        scores.update(peer.score(job))
+
+    results = []
+    for job in jobs:
+        scores: dict[str, Any] = {}
+        outcome = attempt(partial(score, job, scores), job.source.path, batch.verbose)
+        batch.tell(outcome)
+        results.append((outcome, scores))
+    batch.out.mkdir(parents=True, exist_ok=True)
+    return results
+
+
+def evaluate_batch(
+    batch: Batch, paths: list[Path], protocol: Protocol, detections: Any = None
+) -> Evaluation:
     """Do the work of `evaluate`."""
+    peer = None if detections is None else Peer(detections)
     if batch.replace != "all":
         claim_outputs(batch.out)
     if not (found := batch.plan(paths)):
@@ -82,11 +107,11 @@ def evaluate_batch(batch: Batch, paths: list[Path], protocol: Protocol) -> Evalu
     jobs, left_out = _plan(batch, found, protocol)
     patients = [name_patient(job.source, paths, protocol.patient) for job in jobs]
     scored = []
-    for job, patient, outcome in zip(jobs, patients, batch.run(jobs), strict=True):
+    results = _score_all(batch, jobs, peer)
+    for job, patient, (outcome, scores) in zip(jobs, patients, results, strict=True):
         if outcome.error:
             left_out[job.source.stem] = outcome.error
         else:
-            scores = job.read_scores()
             scored += [
                 Scored(kind, patient, job.source.stem, scores[kind])
                 for kind in job.kinds
@@ -118,6 +143,7 @@ def evaluate(
     tolerance: float = 0.1,
     method: str = "adaptive",
     threshold: float | None = None,
+    detections: Any = None,
     montage: PathLike | None = None,
     head: str | None = None,
     allow_truncated: bool = False,
@@ -152,6 +178,10 @@ def evaluate(
         How discharges are found. Only the adaptive methods get threshold curves.
     threshold : float | None
         The score above which a transient is a discharge. None is the method's default.
+    detections : path-like | dict | None
+        Another program's detections, to score in place of ours: a folder in or below which
+        each recording has a table, named as its marks would be; or a dict from the
+        recordings' file names to what `score_events` takes. Give it an ``out`` of its own.
     montage : path-like | str | None
         As for `read_recording`.
     head : "template" | "sphere" | None
@@ -190,5 +220,5 @@ def evaluate(
     with use_log_level(verbose):
         protocol = Protocol(kind, unmarked, patient, tolerance)
         return evaluate_batch(
-            batch, [Path(path).expanduser() for path in given], protocol
+            batch, [Path(path).expanduser() for path in given], protocol, detections
         )

@@ -20,7 +20,7 @@ from ..recording import (
 )
 
 KINDS = ("discharge", "seizure")
-_ENDINGS = (
+MARK_ENDINGS = (
     *(
         "_events.tsv",
         "_events.csv",
@@ -66,7 +66,7 @@ def find_marks(source: Source) -> Path | None:
     files = [
         file
         for name in dict.fromkeys([stem, re.sub(r"_(eeg|raw)$", "", stem)])
-        for ending in _ENDINGS
+        for ending in MARK_ENDINGS
         if (file := folder / f"{name}{ending}").is_file()
         and not (ending in _OUR_ENDINGS and read_sidecar(folder, name))
     ]

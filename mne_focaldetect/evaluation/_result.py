@@ -20,7 +20,8 @@ from ._statistics import (
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-OVERALL, MEAN = "overall", "mean of patients"
+OVERALL = "overall"  # the row of the summed counts
+MEAN = "mean of patients"  # the row of the figures' means
 _ERROR_COLUMNS = (
     "kind",
     "patient",

@@ -17,10 +17,13 @@ _BY_ENERGY = 3.0  # the merit of a unit of log energy
 _BY_NETWORK = 0.5  # the merit of a unit of the shipped score
 _DOUBTFUL = -4.0  # the shipped score below which it tells nothing
 _SHRINKAGE = 0.3  # of the features' correlations
+_GOOD_ENOUGH = (
+    0.1  # the quantile of the marks' best merits beyond which more is no better
+)
 _TEMPER = 0.25  # of the discriminant, whose features are far from Gaussian
 
 
-def best_of_each(groups: Array, merit: Array) -> Array:
+def _best_of_each(groups: Array, merit: Array) -> Array:
     """Return the row of the highest merit in each group, in the order of the groups."""
     order = np.lexsort((-merit, groups))
     return order[np.unique(groups[order], return_index=True)[1]]
@@ -53,7 +56,7 @@ def choose_candidates(
     shipped = _BY_NETWORK * np.maximum(features[:, -1].astype(float), _DOUBTFUL)
     merit = shipped + _BY_ENERGY * np.log(energy)
     spread = max(_FIRST_MISS * tolerance, _LEAST_MISS)
-    chosen = best_of_each(own, merit - (misses / spread) ** 2 / 2)
+    chosen = _best_of_each(own, merit - (misses / spread) ** 2 / 2)
     if len(chosen) == 1:
         return chosen
 
@@ -63,5 +66,10 @@ def choose_candidates(
         # A mark's own choice is left out, or it would always be confirmed.
         others = white @ white[chosen].sum(0) - np.vecdot(white, white[chosen][own])
         likeness = _TEMPER * others / (len(chosen) - 1)
-        chosen = best_of_each(own, merit + likeness - (misses / spread) ** 2 / 2)
+        total = merit + likeness
+        # Among the many good candidates of a burst, the mark itself decides.
+        enough = np.quantile(total[_best_of_each(own, total)], _GOOD_ENOUGH)
+        chosen = _best_of_each(
+            own, np.minimum(total, enough) - (misses / spread) ** 2 / 2
+        )
     return chosen

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
+from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,8 +16,8 @@ from mne.utils import warn
 from .._utils import Array, count, list_names
 from ..evaluation._marks import covered_kinds, find_marks, marked_kinds, name_patient
 from ..recording import place_events, read_events
-from ..study import find_sources, name_sources
-from ._marks import choose_descriptions, sort_spans
+from ..study import Study, find_sources, name_sources, read_study
+from ._marks import choose_descriptions, decisions_as_marks, sort_spans
 
 _PARTS = 3  # of a lone recording, each of which is left out in turn
 
@@ -67,6 +68,25 @@ def _marks_on_disk(
     return place_events(marks, raw) if source.bids_root else marks
 
 
+def _decisions(
+    study: Study, name: str, kind: str, raw: mne.io.BaseRaw
+) -> mne.Annotations | None:
+    return decisions_as_marks(study.events[study.events.recording == name], kind)
+
+
+def _study_entries(study: Study, patient: str, kind: str) -> list[_Entry]:
+    return [
+        _Entry(
+            f"{patient}, {name}",
+            patient,
+            partial(study.get_raw, name),
+            None,
+            partial(_decisions, study, name, kind),
+        )
+        for name in study.recordings.recording
+    ]
+
+
 def _is_path(value: Any) -> bool:
     return isinstance(value, str | os.PathLike)
 
@@ -87,6 +107,10 @@ def _list_entries(
             entries.append(
                 _Entry(name, name, partial(lambda raw: raw, item), None, notes)
             )
+        elif isinstance(item, Study):
+            entries += _study_entries(item, item.label or f"study {number}", kind)
+        elif _is_path(item) and Path(item).suffix == ".h5":
+            entries += _study_entries(read_study(item), Path(item).stem, kind)
         elif _is_path(item):
             for source in name_sources(find_sources(Path(item).expanduser())):
                 patient = name_patient(source, paths, pattern)
@@ -124,9 +148,7 @@ def _with_given(entries: list[_Entry], marks: Any, groups: Any) -> list[_Entry]:
     """Put the marks and the patients that the user gave in the entries."""
     if marks is not None:
         alone = isinstance(marks, mne.Annotations) or _is_path(marks)
-        alone = alone or (
-            len(entries) == 1 and all(np.isreal(x) and np.isscalar(x) for x in marks)
-        )
+        alone = alone or (len(entries) == 1 and all(isinstance(x, Real) for x in marks))
         given = _one_for_each([marks] if alone else marks, len(entries), "marks")
         opened = [read_events(x, reviewed=True) if _is_path(x) else x for x in given]
         entries = [e._replace(marks=x) for e, x in zip(entries, opened, strict=True)]
@@ -183,7 +205,8 @@ def list_archive(
         raise ValueError(
             f"There are no marks of {kind}s to learn from. Give each recording's as marks, "
             f"or put them beside it as <name>_events.tsv. Describe them as {kind!r}, or "
-            "name their descriptions with descriptions=. Rejected marks alone are one class."
+            "name their descriptions with descriptions=. In a study, accept some events. "
+            "Rejected marks alone are one class."
         )
     if unmarked:
         warn(

@@ -29,7 +29,7 @@ from ..detect._discharges import (
     shipped_classifier,
 )
 from ..recording import Block, Recording, within
-from ._aligning import best_of_each, choose_candidates
+from ._aligning import choose_candidates
 from ._archive import MarkedRecording
 from ._examples import NO_MARK, Collector, Examples, make_examples
 from ._kinds import Outcome
@@ -37,7 +37,9 @@ from ._kinds import Outcome
 _BAND = adaptive_band(None, None)
 _BACKGROUND_ROWS = 10_000  # that marks are compared with, to find their candidates
 _LONGEST_SPAN = 1.0  # s; a stream must return an event soon after it
-_SHORT_GAP = 0.05  # the quantile of the gaps between marks that a span must stay under
+_SAME_PEAK = 0.1  # s; a candidate further from a mark's own would mistime the event
+_CONVINCING = 0.2  # the quantile of the marked peaks' outputs from which a phase is
+_RARE = 0.05  # the share of the marks that may be exceptions to a span
 
 
 def nearest_marks(times: Array, spans: Array) -> tuple[Array, Array]:
@@ -46,6 +48,22 @@ def nearest_marks(times: Array, spans: Array) -> tuple[Array, Array]:
         return np.full(len(times), NO_MARK), np.full(len(times), np.inf)
     misses = np.maximum(spans[:, 0] - times[:, None], times[:, None] - spans[:, 1])
     return misses.argmin(1), np.maximum(misses.min(1), 0)
+
+
+def _by_recording(numbers: Array) -> list[Array]:
+    return np.split(np.arange(len(numbers)), np.flatnonzero(np.diff(numbers)) + 1)
+
+
+def _from_nearest_peak(numbers: Array, times: Array, is_peak: Array) -> Array:
+    """Return each row's distance from its recording's nearest peak (s). Rows are in order."""
+    apart = np.empty(len(times))
+    for rows in _by_recording(numbers):
+        peaks = np.concatenate([[-np.inf], times[rows[is_peak[rows]]], [np.inf]])
+        after = np.searchsorted(peaks, times[rows])
+        apart[rows] = np.minimum(
+            peaks[after] - times[rows], times[rows] - peaks[after - 1]
+        )
+    return apart
 
 
 class Discharges:
@@ -98,7 +116,7 @@ class Discharges:
                 collector.add(rows)
 
     def label(self, rows: Table) -> Examples:
-        """Teach one candidate for each mark, and say nothing of its other phases."""
+        """Teach one candidate for each mark, as against the phases that are far from it."""
         is_near = rows["mark"] != NO_MARK
         near, others = np.flatnonzero(is_near), np.flatnonzero(~is_near)
         chosen = near[
@@ -111,38 +129,45 @@ class Discharges:
                 self._tolerance,
             )
         ]
-        positive, phase = np.zeros((2, len(is_near)), bool)
+        positive = np.zeros(len(is_near), bool)
         positive[chosen] = True
-        for number in np.unique(rows["recording"][chosen]):
-            here = rows["recording"] == number
-            peaks = np.repeat(rows["times"][here & positive, None], 2, axis=1)
-            phase[here] = within(
-                rows["times"][here], peaks, DISCHARGE_SPAN, DISCHARGE_SPAN
-            )
-        phase |= rows["miss"] == 0
-        return make_examples(rows, positive, ~phase)
+        apart = _from_nearest_peak(rows["recording"], rows["times"], positive)
+        inside = rows["miss"] == 0
+        phase = inside | (apart <= DISCHARGE_SPAN)
+        return make_examples(rows, positive, ~inside & (apart > _SAME_PEAK), phase)
 
-    def units(self, examples: Examples, outputs: Array) -> tuple[Array, Array]:
-        """Return each mark's best phase, and the best of each cluster of other candidates."""
-        phases = np.flatnonzero(~examples.negative & (examples.mark != NO_MARK))
-        units = [phases[best_of_each(examples.mark[phases], outputs[phases])]]
-        for number in np.unique(examples.recording):
-            rows = np.flatnonzero(examples.negative & (examples.recording == number))
-            best = suppress_non_maxima(
-                examples.times[rows], outputs[rows], DISCHARGE_SPAN
+    def units(
+        self, examples: Examples, outputs: Array, span: float
+    ) -> tuple[Array, Array]:
+        """Return the best of each cluster of candidates, which is marked if it holds a peak."""
+        best = np.arange(len(outputs))
+        for rows in _by_recording(examples.recording):
+            kept = suppress_non_maxima(
+                examples.times[rows], outputs[rows], max(span, DISCHARGE_SPAN)
             )
-            units.append(rows[np.unique(best)])
-        rows = np.concatenate(units)
-        return rows, ~examples.negative[rows]
+            best[rows] = rows[kept]
+        marked = np.unique(best[examples.positive])
+        others = np.setdiff1d(best[best == np.arange(len(best))], marked)
+        rows = np.concatenate([marked, others[~examples.phase[others]]])
+        return rows, np.arange(len(rows)) < len(marked)
 
-    def span(self, archive: list[MarkedRecording]) -> float:
-        """Return the marks' usual length, as far as they never come so close together."""
-        lengths = np.concatenate([np.diff(one.events)[:, 0] for one in archive])
-        gaps = np.concatenate([np.diff(one.events.mean(1)) for one in archive])
-        closest = np.quantile(gaps, _SHORT_GAP) if len(gaps) else np.inf
-        return float(
-            min(np.median(lengths), closest - DISCHARGE_SPAN / 2, _LONGEST_SPAN)
+    def span(
+        self, archive: list[MarkedRecording], examples: Examples, outputs: Array
+    ) -> float:
+        """Return how far apart one event's convincing candidates lie, if marks never do."""
+        apart = _from_nearest_peak(
+            examples.recording, examples.times, examples.positive
         )
+        peaks = outputs[examples.positive & np.isfinite(outputs)]
+        if not len(peaks):
+            return 0.0
+        convincing = outputs > np.quantile(peaks, _CONVINCING)
+        echoes = np.sort(apart[convincing & (apart < _LONGEST_SPAN)])
+        # An echo may be the best candidate, and have another on the peak's far side.
+        reach = 2 * echoes[-1 - int(_RARE * len(peaks))] if len(echoes) else 0
+        gaps = np.concatenate([np.diff(one.events.mean(1)) for one in archive])
+        closest = np.quantile(gaps, _RARE) if len(gaps) else np.inf
+        return float(min(reach, closest - DISCHARGE_SPAN / 2, _LONGEST_SPAN))
 
     def judge(
         self,

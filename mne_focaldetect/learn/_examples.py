@@ -33,6 +33,8 @@ class Examples:
         For how many rows of the archive it stands.
     positive, negative : array of bool, shape (n,)
         Whether it is taught as an event, or as none. Some are neither.
+    phase : array of bool, shape (n,)
+        Whether it is a part of a marked event. One far from the peak is negative too.
     rejected : array of bool, shape (n,)
         Whether a reader has said that it is none.
     """
@@ -44,6 +46,7 @@ class Examples:
     weight: Array
     positive: Array
     negative: Array
+    phase: Array
     rejected: Array
 
     @property
@@ -53,7 +56,9 @@ class Examples:
 
     def without_negatives(self, doubtful: Array) -> "Examples":
         """Stop teaching some rows as no event, unless a reader has rejected them."""
-        return replace(self, negative=self.negative & (self.rejected | ~doubtful))
+        return replace(
+            self, negative=self.negative & (self.rejected | self.phase | ~doubtful)
+        )
 
 
 class Collector:
@@ -111,8 +116,10 @@ class Collector:
         return {name: rows.pop(name)[order] for name in list(rows)}
 
 
-def make_examples(rows: Table, positive: Array, negative: Array) -> Examples:
+def make_examples(
+    rows: Table, positive: Array, negative: Array, phase: Array
+) -> Examples:
     """Return what `Collector.finish` gave, with its labels."""
     names = ("features", "recording", "mark", "times", "weight", "rejected")
     columns = {name: rows[name] for name in names}
-    return Examples(**columns, positive=positive, negative=negative)
+    return Examples(**columns, positive=positive, negative=negative, phase=phase)

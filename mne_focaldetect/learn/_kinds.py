@@ -43,10 +43,14 @@ class Kind(Protocol):
     def label(self, rows: Table) -> Examples:
         """Say which of the collector's rows are events."""
 
-    def units(self, examples: Examples, outputs: Array) -> tuple[Array, Array]:
+    def units(
+        self, examples: Examples, outputs: Array, span: float
+    ) -> tuple[Array, Array]:
         """Return the rows that a threshold would decide on, and which of them are marked."""
 
-    def span(self, archive: list[MarkedRecording]) -> float:
+    def span(
+        self, archive: list[MarkedRecording], examples: Examples, outputs: Array
+    ) -> float:
         """Return the time within which detections are one event (s); 0 for the usual."""
 
     def judge(

@@ -9,8 +9,8 @@ from mne.utils import warn
 from .._utils import Array, list_names
 from ..detect._seizures._marks import seizure_spans
 from ..recording import check_marks_inside, marked_spans, rejected_spans, sort_marks
+from ..study import ACCEPTED, REJECTED, UNREVIEWED
 
-UNREAD = "unreviewed"  # the description of a detection that nobody has decided on
 _NOTHING = np.empty((0, 2))
 
 
@@ -20,6 +20,20 @@ class SortedSpans(NamedTuple):
     events: Array
     rejected: Array
     unread: Array
+
+
+def decisions_as_marks(events: Any, kind: str) -> mne.Annotations | None:
+    """Return a reader's decisions in some rows of `Study.events`; None if there is none."""
+    own = events[events.trial_type == kind]
+    if (own.decision == UNREVIEWED).all():
+        return None
+    texts = {ACCEPTED: kind, REJECTED: f"{REJECTED}/{kind}", UNREVIEWED: UNREVIEWED}
+    described = list(own.decision.map(texts))
+    if kind == "seizure":
+        return mne.Annotations(own.onset, own.duration, described)
+    seizures = events[(events.trial_type == "seizure") & (events.decision != REJECTED)]
+    unread = mne.Annotations(seizures.onset, seizures.duration, UNREVIEWED)
+    return mne.Annotations(own.peak_time, 0, described) + unread
 
 
 def choose_descriptions(given: list[Any], kind: str) -> set[str] | None:
@@ -52,7 +66,7 @@ def sort_spans(
     """Sort one recording's marks: annotations, or the times of events alone."""
     events, rejected, unread = marks, _NOTHING, _NOTHING
     if isinstance(marks, mne.Annotations):
-        unread = marked_spans(_described_as(marks, UNREAD.__eq__, "event"), raw)
+        unread = marked_spans(_described_as(marks, UNREVIEWED.__eq__, "event"), raw)
         if descriptions is not None:
             events = _described_as(marks, descriptions.__contains__, kind)
             marks = marks[

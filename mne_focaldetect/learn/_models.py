@@ -11,7 +11,7 @@ from .._numeric import Network
 from .._utils import Array
 from ..detect._trained import ForeignEstimator, OwnNetworks
 from ._examples import Examples
-from ._perceptrons import BATCH, binary_cross_entropy, fit_perceptron, in_parts
+from ._perceptrons import BATCH, Inputs, binary_cross_entropy, fit_perceptron, in_parts
 
 _SCOUT_LAYERS = (32,)  # of the network that finds the hard negatives
 _SCOUT_STEPS = 120  # it need only tell them roughly
@@ -19,10 +19,14 @@ _STEPS = (200, 4000)  # of the finder: one for each marked row, within these
 _LAYERS = (64, 32)  # of the finder
 _WIDE_LAYERS = (192, 64)  # once the marks can fill them
 _MANY = 2000  # marked rows, from which they can
-_JITTER = 0.5  # SDs of each feature, since there are few people to learn from
-# Added to each feature's SD. One that hardly varies in a laboratory, such as the number of
-# electrodes, would otherwise be hundreds of SDs out on another cap.
-_LEAST_SPREAD = 0.2
+_INPUTS = Inputs(
+    jitter=0.5,  # since there are few people to learn from
+    # A feature that hardly varies in one laboratory, such as the number of electrodes,
+    # would otherwise be hundreds of SDs out on another cap.
+    least_spread=0.2,
+    noise_batches=8,  # the steps are few
+    scaling_rows=5000,  # and the least spread makes exact ones needless
+)
 _POSITIVE_SHARE = 0.25  # of each batch
 _HARD_SHARE = 0.5  # of the negatives that are drawn; the rest come evenly
 
@@ -36,7 +40,7 @@ _VETO_START = 2.0  # taken off its output, so that an untaught veto does next to
 _NEGATIVES_PER_POSITIVE = 20  # for a user's estimator
 _FOREIGN_NEGATIVES = (3000, 40_000)  # the fewest and the most that it is given
 
-_fit = partial(fit_perceptron, jitter=_JITTER, least_spread=_LEAST_SPREAD)
+_fit = partial(fit_perceptron, inputs=_INPUTS)
 
 
 def _draw(
@@ -83,11 +87,12 @@ def _fit_veto(
 ) -> Network | None:
     """Return what lowers the shipped network's wrong scores, if there are enough of them."""
     margins = examples.network_scores - threshold
-    n_wrong = np.sum(taught & examples.negative & (margins > 0))
+    negative = examples.negative & ~examples.phase
+    n_wrong = np.sum(taught & negative & (margins > 0))
     n_marked = np.sum(taught & examples.positive)
     if n_wrong < max(_FEWEST_WRONG, _LEAST_WRONG_SHARE * n_marked):
         return None
-    near = taught & (margins > -_VETO_REACH) & (examples.positive | examples.negative)
+    near = taught & (margins > -_VETO_REACH) & (examples.positive | negative)
     order = np.random.default_rng(seed).choice(
         np.flatnonzero(near), _VETO_STEPS * BATCH
     )

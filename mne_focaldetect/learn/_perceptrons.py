@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -26,30 +27,41 @@ _MISSED = 0.003  # the share of positive phases that the screen may stop
 Loss = Callable[[Array, Array], Array]  # from rows and their logits, to its gradient
 
 
+class Inputs(NamedTuple):
+    """How features are scaled and jittered in training. The constants above explain each."""
+
+    jitter: float = _JITTER
+    least_spread: float = _LEAST_SPREAD
+    noise_batches: int = _NOISE_BATCHES
+    scaling_rows: int = _SCALING_ROWS
+
+
+_AS_SHIPPED = Inputs()
+
+
 def fit_perceptron(
     features: Array,
     loss: Loss,
     sizes: tuple[int, ...],
     order: Array,
     seed: int,
-    jitter: float = _JITTER,
-    least_spread: float = _LEAST_SPREAD,
+    inputs: Inputs = _AS_SHIPPED,
 ) -> Network:
     """Learn from the rows in ``order``; return a network that takes unscaled features."""
     rng = np.random.default_rng(seed)
-    sample = features[order[:_SCALING_ROWS]].astype(np.float32)
-    mean, spread = sample.mean(0), sample.std(0) + np.float32(least_spread)
+    sample = features[order[: inputs.scaling_rows]].astype(np.float32)
+    mean, spread = sample.mean(0), sample.std(0) + np.float32(inputs.least_spread)
     network = Network.random([features.shape[1], *sizes], rng)
     n_steps = len(order) // BATCH
-    noise = jitter * rng.standard_normal(
-        (_NOISE_BATCHES * BATCH, len(mean)), np.float32
+    noise = inputs.jitter * rng.standard_normal(
+        (inputs.noise_batches * BATCH, len(mean)), np.float32
     )
 
     def batches() -> Iterator[tuple[Array, Callable[[Array], Array]]]:
         for rows in order[: n_steps * BATCH].reshape(n_steps, BATCH):
-            inputs = (features[rows] - mean) / spread
-            inputs += noise[rng.integers(len(noise) - BATCH) :][:BATCH]
-            yield inputs, partial(loss, rows)
+            batch = (features[rows] - mean) / spread
+            batch += noise[rng.integers(len(noise) - BATCH) :][:BATCH]
+            yield batch, partial(loss, rows)
 
     network.train(batches(), n_steps, _RATE, _DECAY)
     network.weights[0] /= spread[:, None]

@@ -89,14 +89,19 @@ class Seizures:
 
     def label(self, rows: Table) -> Examples:
         """Teach every second within a mark."""
-        return make_examples(rows, rows["mark"] != NO_MARK, rows["mark"] == NO_MARK)
+        ictal = rows["mark"] != NO_MARK
+        return make_examples(rows, ictal, ~ictal, ictal)
 
-    def units(self, examples: Examples, outputs: Array) -> tuple[Array, Array]:
+    def units(
+        self, examples: Examples, outputs: Array, span: float
+    ) -> tuple[Array, Array]:
         """Return every second that is taught."""
         rows = np.flatnonzero(examples.positive | examples.negative)
         return rows, examples.positive[rows]
 
-    def span(self, archive: list[MarkedRecording]) -> float:
+    def span(
+        self, archive: list[MarkedRecording], examples: Examples, outputs: Array
+    ) -> float:
         """Return 0: seizures are joined by the detector's own rule."""
         return 0.0
 

@@ -126,7 +126,8 @@ class _Trainer:
         self, examples: Examples, outputs: Array, share: float | None
     ) -> tuple[Sigmoid, float]:
         """Return the sigmoid of the held-out outputs, and the log-odds that should decide."""
-        rows, marked = self.kind.units(examples, np.nan_to_num(outputs))
+        span = self.kind.span(self.archive, examples, outputs)
+        rows, marked = self.kind.units(examples, np.nan_to_num(outputs), span)
         known = np.isfinite(outputs[rows])
         rows, marked = rows[known], marked[known]
         if not marked.any():  # every mark lies in one fold
@@ -165,7 +166,7 @@ class _Trainer:
             "slope": sigmoid.slope,
             "intercept": sigmoid.intercept,
             "ceiling": float(np.log(examples.weight[examples.positive].sum() + 1)),
-            "span": kind.span(self.archive),
+            "span": kind.span(self.archive, examples, outputs),
         }
         return [*learners, self.fit(taught, None)], scale, share
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 
-from .._utils import Array
+from .._utils import Array, library_versions
 from ..detect import Detections
 from ..detect._core import AnalysisInfo, Table
 from ._identity import patient_digests, recording_digest, recording_key
@@ -54,6 +54,8 @@ class Record:
         What `SignatureScan` gave.
     epochs : Table
         What `EpochScan` gave.
+    versions : dict
+        Those of the package and the libraries that analysed it.
     """
 
     name: str
@@ -69,6 +71,7 @@ class Record:
     warnings: tuple[str, ...] = ()
     unplaced: tuple[Unplaced, ...] = ()
     reviewed: bool = False
+    versions: dict[str, Any] = field(default_factory=library_versions)
 
     @classmethod
     def of(

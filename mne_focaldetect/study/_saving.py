@@ -5,11 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import joblib
 import mne
 import numpy as np
 
 from ..detect import Detections
 from ..detect._core import AnalysisInfo, CapModel, decode_table, encode_table
+from ..detect._trained import Classifier, decode_classifier
 from ._kept_eeg import KeptEEG
 from ._record import Record, Unplaced
 from ._sources import Source
@@ -20,9 +22,16 @@ _PROBE = np.array([[0.02, 0.01, 0.06]])  # m, a source whose field tells two hea
 
 
 class SharedCaps:
-    """Holds each cap once, since its head takes megabytes and a stay has dozens of files."""
+    """Holds each cap and classifier once: they take megabytes, and a stay has many files."""
 
-    def __init__(self, states: list[dict[str, Any]] | None = None) -> None:
+    def __init__(
+        self,
+        states: list[dict[str, Any]] | None = None,
+        classifiers: list[dict[str, Any]] | None = None,
+    ) -> None:
+        self._classifiers: list[Classifier] = list(
+            map(decode_classifier, classifiers or [])
+        )
         self._caps = [CapModel.restore(state) for state in states or []]
 
     def _number(self, cap: CapModel) -> int:
@@ -38,6 +47,15 @@ class SharedCaps:
         self._caps.append(cap)
         return len(self._caps) - 1
 
+    def _classifier_number(self, classifier: Classifier) -> int:
+        for number, other in enumerate(self._classifiers):
+            if other is classifier or joblib.hash(other.state()) == joblib.hash(
+                classifier.state()
+            ):
+                return number
+        self._classifiers.append(classifier)
+        return len(self._classifiers) - 1
+
     def share(self, record: Record) -> Record:
         """Return a record whose events use the caps that are held."""
 
@@ -50,16 +68,26 @@ class SharedCaps:
         )
 
     def encode(self, found: Detections) -> dict[str, Any]:
-        """Return plain values for some events, with a number in place of their cap."""
-        context = found.analysis.state() | {"setup": self._number(found.analysis.cap)}
-        return {"events": encode_table(found.table), "context": context}
+        """Return plain values for some events, with a number for their cap and their classifier."""
+        analysis, classifier = found.analysis, found.analysis.classifier
+        context = replace(analysis, classifier=None).state()
+        return {
+            "events": encode_table(found.table),
+            "context": context | {"setup": self._number(analysis.cap)},
+            "classifier": classifier and self._classifier_number(classifier),
+        }
 
     def decode(self, state: dict[str, Any]) -> Detections:
         """Undo `encode`."""
         cap = self._caps[state["context"]["setup"]]
-        return Detections(
-            decode_table(state["events"]), AnalysisInfo.restore(state["context"], cap)
-        )
+        analysis = AnalysisInfo.restore(state["context"], cap)
+        if (number := state.get("classifier")) is not None:
+            analysis = replace(analysis, classifier=self._classifiers[number])
+        return Detections(decode_table(state["events"]), analysis)
+
+    def classifier_states(self) -> list[dict[str, Any]]:
+        """Return the classifiers that `encode` has met, as plain values."""
+        return [classifier.state() for classifier in self._classifiers]
 
     def states(self) -> list[dict[str, Any]]:
         """Return the caps as plain values."""
@@ -93,6 +121,7 @@ def encode_record(record: Record) -> dict[str, Any]:
             "warnings",
             "unplaced",
             "reviewed",
+            "versions",
         )
     }
     return {

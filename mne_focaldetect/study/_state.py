@@ -176,6 +176,7 @@ class StudyState:
                 [name, caps.encode(found)] for name, found in self._seams.items()
             ],
             "caps": caps.states(),
+            "classifiers": caps.classifier_states(),
             "detectors": [
                 encode_estimator(analyser.detector),
                 encode_estimator(analyser.seizure_detector),
@@ -188,7 +189,7 @@ class StudyState:
         detector, seizure_detector = map(decode_estimator, state["detectors"])
         study = cls(Analyser(detector, seizure_detector, None))
         vars(study).update(json.loads(state["about"]))
-        study._caps = caps = SharedCaps(state["caps"])
+        study._caps = caps = SharedCaps(state["caps"], state.get("classifiers"))
         study._seams = {name: caps.decode(found) for name, found in state["seams"]}
         records = [
             decode_record(

@@ -25,6 +25,7 @@ from ..report import ReportOptions, build_report
 from . import _findings, _tables
 from ._identity import check_one_patient, patient_digests
 from ._inputs import Given, list_inputs
+from ._methods import write_methods
 from ._plots import plot_stay
 from ._pooled_foci import PooledEEG
 from ._reading import draw_seizure, open_record, read_eeg
@@ -189,6 +190,16 @@ class Study(StudyState):
             are those of the first focus, and ``seizure_region`` that of the commonest type.
         """
         return _tables.summarize(self)
+
+    def methods(self) -> str:
+        """Return a paragraph for a paper, on how this study was analysed.
+
+        Returns
+        -------
+        str
+            The versions, parameters and classifiers that were used, and then the references.
+        """
+        return write_methods(self)
 
     @fill_doc
     def add(

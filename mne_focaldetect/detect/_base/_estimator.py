@@ -27,6 +27,13 @@ _SCANS: Cache[tuple[Table, AnalysisInfo]] = Cache(64)
 _LOWEST_SCORE = -50.0
 
 
+class _AnnotationsList(list[mne.Annotations]):
+    """A list that NumPy joins as one of objects, as ``cross_val_predict`` needs."""
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Array:
+        return np.fromiter(self, object, len(self))
+
+
 class BaseDetector(TransformerMixin, RecordingDetector):
     """An estimator from EEG to events, for whole recordings and for epochs.
 
@@ -118,7 +125,8 @@ class BaseDetector(TransformerMixin, RecordingDetector):
             Annotations for each Raw, or 0 or 1 for each epoch.
         """
         if holds_raws(X):
-            return self._for_each_raw(X, lambda raw: self.detect(raw).to_annotations())
+            found = self._for_each_raw(X, lambda raw: self.detect(raw).to_annotations())
+            return _AnnotationsList(found) if isinstance(found, list) else found
         return (self.decision_function(X) > 0).astype(int)
 
     def transform(self, X: Any) -> Array:

@@ -8,9 +8,10 @@ import mne
 import numpy as np
 
 from ..._utils import Array
-from ...recording import as_spans, join_spans
+from ...recording import as_spans, join_spans, marked_stretches
 from .._core import Table
-from ._detections import Detections, check_detections
+from ._detections import Detections
+from ._peers import KINDS, choose_kind, match_spans, open_events, spans_of_kind
 
 # SzCORE's rules for seizures, in s
 _RESOLUTION = 0.1  # of the times
@@ -165,13 +166,37 @@ def count_seizures(found: Array, spans: Array, minutes: float) -> EventScore:
     return EventScore(int(hit.sum()), int((~hit).sum()), int((~true).sum()), minutes)
 
 
+def _score_peer(
+    found: Any, marks: Any, raw: Any, tolerance: float, match: str, kind: str | None
+) -> EventScore:
+    """Do the work of `score_events` for another program's detections."""
+    dates = {getattr(events, "orig_time", None) for events in (found, marks)}
+    if raw is None and len(dates) > 1:
+        raise ValueError(
+            "The detections and the marks do not count from the same orig_time. Give raw=."
+        )
+    kind = kind or choose_kind(found, marks)
+    detected, spans = (spans_of_kind(events, kind, raw) for events in (found, marks))
+    minutes = np.nan
+    if raw is not None:
+        bad = join_spans(marked_stretches(raw)[0].clip(0, raw.n_times))
+        minutes = (raw.duration - np.diff(bad).sum() / raw.info["sfreq"]) / 60
+    if kind == "seizure":
+        return count_seizures(detected, spans, minutes)
+    if match == "overlap":
+        return count_overlaps(detected, spans + [-tolerance, tolerance], minutes)
+    n_hits = len(match_spans(detected, spans, tolerance))
+    return EventScore(n_hits, len(spans) - n_hits, len(detected) - n_hits, minutes)
+
+
 def score_events(
-    found: Detections,
+    found: Any,
     marks: Any,
     *,
     raw: mne.io.BaseRaw | None = None,
     tolerance: float = 0.1,
     match: str = "peak",
+    kind: str | None = None,
 ) -> EventScore:
     """Count the hits, misses and false detections.
 
@@ -181,29 +206,40 @@ def score_events(
 
     Parameters
     ----------
-    found : Detections
-        The detections.
-    marks : mne.Annotations | array, shape (n,) or (n, 2)
+    found : Detections | mne.Annotations | pandas.DataFrame | path-like | array
+        Our detections, or any program's: annotations, a table as for `read_events`, or
+        times as for ``marks``. One with a duration is taken to peak anywhere within it.
+    marks : mne.Annotations | pandas.DataFrame | path-like | array, shape (n,) or (n, 2)
         The true events: annotations as `mne.io.Raw.set_annotations` reads them, of which
         all count but ``BAD_`` ones and boundaries; or peaks, or starts and ends, in s on
         ``raw.times``.
     raw : mne.io.Raw | None
-        The recording. It is needed only if it is cropped and has no ``meas_date``, and
-        ``marks`` come from its own annotations.
+        The recording. For another program's detections, it gives the time for the false
+        rate, which is NaN without it. For ours it is needed only if it is cropped and has
+        no ``meas_date``, and ``marks`` come from its own annotations.
     tolerance : float
         How far from its mark a discharge may lie (s).
     match : "peak" | "overlap"
         With ``"overlap"``, as the classic method was scored, a mark is found if any part of
         a discharge touches it, and a discharge is false if it touches no mark. A long
         detection can then find several marks, or one by chance.
+    kind : "discharge" | "seizure" | None
+        Which of another program's detections to score, against the marks of that kind.
+        None is the kind that the descriptions name, or else discharges.
 
     Returns
     -------
     EventScore
         The counts, with sensitivity, precision, F1 and false detections a minute.
     """
-    check_detections(found, "found")
     check_match(match)
+    if kind not in (None, *KINDS):
+        raise ValueError(f"kind is {kind!r}. Give one of {KINDS}, or None.")
+    marks = open_events(marks)
+    if not isinstance(found, Detections):
+        return _score_peer(open_events(found), marks, raw, tolerance, match, kind)
+    if kind not in (None, found.kind):
+        raise ValueError(f"These detections are {found.kind}s. Leave kind out.")
     spans, minutes = found.analysis.spans(marks, raw), found.analysis.minutes
     if found.kind == "seizure":
         return count_seizures(found.spans, spans, minutes)

@@ -61,6 +61,7 @@ class DischargeClassifier(Classifier):
     """
 
     kind: ClassVar[str] = "discharge"
+    threshold: ClassVar[float] = THRESHOLD
     _saved_as: ClassVar[str] = _KIND
 
     network: Network
@@ -195,10 +196,10 @@ def classify(classifier: DischargeClassifier, found: Candidates) -> Table:
     inputs, scored = describe_candidates(classifier, found, names)
     if model is None:
         return scored
-    scores = model.scores(inputs, scored["score"])
+    scores, merit = model.scores(inputs, scored["score"])
     # The network's score is the same for all of a discharge's phases.
     peak = np.where(scored["score"] > THRESHOLD, scored["peak_log_p"], 0)
-    return scored | {"score": scores, "peak_log_p": scores + peak}
+    return scored | {"score": scores, "peak_log_p": merit + peak}
 
 
 def rank_candidates(classifier: DischargeClassifier, found: Candidates) -> Table:

@@ -43,6 +43,11 @@ def map_weights(found: "Detections") -> Array:
 def expected_of_method(found: "Detections") -> Array:
     """Return how many false detections like each the method makes in as much EEG."""
     rate = _FALSE_RATES[found.parameters.get("method", "rbf")]
+    if classifier := found.analysis.classifier:
+        # A user's cohort is too small to show a lower rate, but can show a higher one.
+        rate = np.fmax(
+            rate, classifier.false_rate * np.exp(_SLOPE * classifier.threshold)
+        )
     return rate * max(found.usable_duration / 60, 1) * _tail(found)
 
 

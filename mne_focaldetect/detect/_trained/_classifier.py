@@ -22,6 +22,7 @@ class Classifier:
     """A network that came with the package, and perhaps what a user has trained on it."""
 
     kind: ClassVar[str]  # "discharge" or "seizure"
+    threshold: ClassVar[float]  # the detector's default, at which `false_rate` holds
     _saved_as: ClassVar[str]  # the kind that its files carry
 
     provenance: dict[str, Any]
@@ -47,10 +48,16 @@ class Classifier:
 
     @property
     def false_rate(self) -> float:
-        """The false detections a minute in its validation; NaN if it has had none."""
+        """The false detections a minute in its validation; NaN if it has had none.
+
+        If the marks were incomplete, the true events that they must have left out are
+        taken off.
+        """
         if self.validation is None:
             return float("nan")
-        return float(self.validation.scores.false_per_minute[self.validation.used])
+        hits, _, false = self.validation._at_default(self.validation.used).sum(0)
+        unmarked = hits * (1 / self.validation.marked_share - 1)
+        return float(max(false - unmarked, 0) / self.validation.minutes.sum())
 
     def probability(self, scores: Any) -> Array:
         """Turn the scores of detections into the probabilities that they are true.

@@ -1,5 +1,6 @@
 """A user's model, and how its opinion is put on the scale of a detector's scores."""
 
+import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -75,18 +76,17 @@ class UserModel:
         """What it is, for people to read."""
         return "network" if isinstance(self.learner, OwnNetworks) else self.learner.name
 
-    def own_scores(self, inputs: Array) -> Array:
-        """Return the learner's opinion of each row, on the detector's scale."""
+    def scores(self, inputs: Array, network_scores: Array) -> tuple[Array, Array]:
+        """Return each row's score, and the same without a ceiling, to rank sure ones by.
+
+        Our own networks keep what the shipped one finds.
+        """
         odds = self.learner.log_odds(inputs, self.feature_names)
         odds = self.slope * odds + self.intercept
-        return self.offset - np.logaddexp(-odds, -self.ceiling)
-
-    def scores(self, inputs: Array, network_scores: Array) -> Array:
-        """Return each row's score. Our own networks keep what the shipped one finds."""
-        own = self.own_scores(inputs)
-        if isinstance(self.learner, ForeignEstimator):
-            return own
-        return np.maximum(own, self.learner.amended(inputs, network_scores))
+        own = self.offset + np.array([-np.logaddexp(-odds, -self.ceiling), odds])
+        if isinstance(self.learner, OwnNetworks):
+            own = np.maximum(own, self.learner.amended(inputs, network_scores))
+        return own[0], own[1]
 
     def check_features(self, known: tuple[str, ...], kind: str) -> None:
         """Refuse a model that asks for features which a detector of ``kind`` lacks."""
@@ -99,7 +99,7 @@ class UserModel:
 
     def state(self) -> dict[str, Any]:
         """Return plain values for `restore`."""
-        names = list(self.feature_names)
+        names = json.dumps(self.feature_names)  # a list would be slow to write
         return vars(self) | {"learner": self.learner.state(), "feature_names": names}
 
     @classmethod
@@ -112,7 +112,10 @@ class UserModel:
             learner = OwnNetworks(Network(**saved["finder"]), veto)
         else:
             learner = ForeignEstimator(**saved)
-        arguments: dict[str, Any] = state | {"learner": learner}
+        arguments: dict[str, Any] = state | {
+            "learner": learner,
+            "feature_names": json.loads(state["feature_names"]),
+        }
         return cls(**arguments)
 
 

@@ -57,6 +57,7 @@ class SeizureClassifier(Classifier):
     """
 
     kind: ClassVar[str] = "seizure"
+    threshold: ClassVar[float] = THRESHOLD
     _saved_as: ClassVar[str] = _KIND
 
     network: Network
@@ -141,7 +142,9 @@ class Scorer:
         scores, model = self._classifier.network(inputs)[:, 0], self._classifier.model
         if model is None:
             return scores
-        return model.scores(np.column_stack([inputs, scores])[:, self._columns], scores)
+        return model.scores(
+            np.column_stack([inputs, scores])[:, self._columns], scores
+        )[0]
 
     def _keep_out_of_baseline(self, times: Array, scores: Array) -> None:
         ictal = []
