@@ -15,6 +15,7 @@ from ._artefacts import heartbeats
 from ._background import background
 from ._epileptic import SPAN, WIDTHS, Shape, Source
 from ._person import Person
+from ._runs import spike_and_wave
 from ._signals import add_at
 from ._transients import TRANSIENTS
 from ._ward import add_mishaps
@@ -25,6 +26,8 @@ _LOBES = {  # on the right, in head radii from the centre
     "parietal": (0.4, -0.35, 0.48),
     "occipital": (0.27, -0.68, 0.0),
 }
+_ABSENCE_RATE = 3.0  # Hz, as in childhood absence epilepsy
+_ABSENCE_SIZE = 3.0  # over a focal discharge's; real ones reach several hundred µV
 _EPILEPTIC_RATES = {"spike": 5.0, "sharp wave": 1.0}
 _NORMAL_RATES = {
     "blink": 6.0,
@@ -91,6 +94,7 @@ def simulate_recording(
     seizures: Sequence[tuple[float, float]] = (),
     seizure_frequency: float = 6.0,
     mishaps: Sequence[tuple[Any, ...]] = (),
+    absences: Sequence[tuple[float, float]] = (),
     head_model: Any = None,
     random_state: int | np.random.Generator | None = None,
     verbose: Verbose = None,
@@ -135,6 +139,9 @@ def simulate_recording(
         else in the left temporal lobe. Faults of the wiring last throughout:
         ``("swapped", "F7", "F8")``, ``("inverted", "T8")``, ``("unplugged", "FT9")``,
         ``("loose", "O1")`` and ``("own ears",)``.
+    absences : list of (float, float)
+        The onset and the duration (s) of each run of generalised spike-and-wave at 3 Hz,
+        which is three times as large as a discharge. They are seizures in ``truth``.
     head_model : "template" | mne.bem.ConductorModel | mne.Forward | None
         The head. None is deliberately not the detectors' own: its skull, its electrodes'
         positions and their gains are drawn at random.
@@ -153,7 +160,7 @@ def simulate_recording(
         raise TypeError(
             f"raw is {type(raw).__name__}. Give a Raw to add to, or duration= by keyword."
         )
-    if any(np.shape(seizure) != (2,) for seizure in seizures):
+    if any(np.shape(seizure) != (2,) for seizure in (*seizures, *absences)):
         raise ValueError("Give seizures as a list of (onset, duration), in seconds.")
     rates = (
         _EPILEPTIC_RATES | (_NORMAL_RATES if raw is None else {}) | dict(rates or {})
@@ -183,6 +190,7 @@ def simulate_recording(
         ]
         times, source, events = _add_discharges(data, person, foci, rates, size)
         events += _add_seizures(data, person, foci, seizures, seizure_frequency, size)
+        events += _add_absences(data, person, absences, _ABSENCE_SIZE * size)
         events += _add_transients(data, person, rates)
         _add(out, layout, data)
         if mishaps:
@@ -320,6 +328,20 @@ def _add_seizures(
         piece = size * foci[0].seizure(person, length, frequency)
         add_at(data, piece, round(onset * person.sfreq))
     return [(onset, length, "seizure") for onset, length in seizures]
+
+
+def _add_absences(
+    data: Array, person: Person, absences: Sequence[tuple[float, float]], size: float
+) -> list[Event]:
+    for onset, length in absences:
+        if not (0 <= onset <= data.shape[1] / person.sfreq - length and length >= 1):
+            raise ValueError(
+                f"The absence ({onset}, {length}) needs an onset and a duration of at "
+                "least 1 s that lie within the recording."
+            )
+        piece = size * spike_and_wave(person, length, _ABSENCE_RATE)
+        add_at(data, piece, round(onset * person.sfreq))
+    return [(onset, length, "seizure") for onset, length in absences]
 
 
 def _add_transients(
