@@ -10,6 +10,7 @@ from ..._utils import Array, PathLike, Verbose, fill_doc, read_state, write_stat
 from ...localize import Fits, make_dipole
 from ...recording import make_annotations, within
 from .._core import (
+    GENERALISED,
     INTERVAL_COLUMNS,
     OPTIONAL_COLUMNS,
     AnalysisInfo,
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FORMAT = 3  # format 2 lacks the classifier
+_PLACE = [frame + axis for frame in ("", "ori_", "mri_", "mni_") for axis in "xyz"]
 
 
 class Detections(Events):
@@ -129,11 +131,12 @@ class Detections(Events):
         pandas.DataFrame
             One row for each event, in s, m and A·m. ``clock_time`` is the peak in
             seconds since the recording began, with cropped starts and gaps counted.
+            A generalised seizure has no position, so those columns are NaN.
         """
         import pandas as pd
 
         extras = [name for name in OPTIONAL_COLUMNS if name in self.table]
-        return pd.DataFrame(
+        table = pd.DataFrame(
             {
                 "onset": self.onsets,
                 "duration": self.durations,
@@ -159,6 +162,8 @@ class Detections(Events):
                 "morphology": pd.array(self.morphology, dtype="str"),
             }
         )
+        table.loc[table.region == GENERALISED, _PLACE] = np.nan
+        return table
 
     @fill_doc
     def cluster(

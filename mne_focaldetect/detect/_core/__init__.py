@@ -13,7 +13,7 @@ from ._columns import (
     RHYTHM_COLUMNS,
     SHAPE_COLUMNS,
 )
-from ._events import BOTH_SIDES, Events
+from ._events import BOTH_SIDES, GENERALISED, Events
 from ._kernels import project_windows, suppress_non_maxima
 from ._method import (
     DISCHARGE_SPAN,
@@ -57,6 +57,7 @@ __all__ = [
     "DISCHARGE_SPAN",
     "EVENT_COLUMNS",
     "EXPORTED_COLUMNS",
+    "GENERALISED",
     "INTERVAL_COLUMNS",
     "LOOKAHEAD",
     "MAX_LAG",

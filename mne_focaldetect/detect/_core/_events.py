@@ -19,6 +19,7 @@ from ._windows import cut_snippets
 BOTH_SIDES = "bilateral or generalised"  # the region of an event that is not focal
 _LONGEST_SPIKE = 0.07  # s; the IFCN calls what lasts longer a sharp wave
 _SECOND_SPIKE = 0.4  # of the peak's height, from which another makes a polyspike
+GENERALISED = "generalised"  # that of a seizure or a run of both sides at once
 _DISPLAY_H_FREQ = 45.0  # Hz
 _DISPLAY_OVERSAMPLING = 2.6  # samples a cycle, which leaves the filter room to fall
 
