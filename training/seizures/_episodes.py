@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from mne_focaldetect._utils import Array
 from mne_focaldetect.detect._core import SFREQ
@@ -19,29 +19,36 @@ from .._backgrounds import (
     typical_size,
 )
 from .._recordings import Clip, choose
-from ._rhythms import (
-    simulate_convulsion,
-    simulate_mimic,
-    simulate_seizure,
-)
+from ._rhythms import simulate_convulsion, simulate_mimic, simulate_seizure
+from ._ward import simulate_ward_pattern
 
-NORMAL, ICTAL, UNSURE = 0, 1, -1
+NORMAL = 0
+ICTAL = 1
+UNSURE = -1  # such a second is not learned from
 
 # Seconds after the clinicians' mark from which the scalp shows a seizure (model-labelled).
 # The rest, and all of PN06's, would teach that waking up is one.
 _VISIBLE_FROM = {"PN00": 13, "PN01": 6, "PN05": 11, "PN10": 21, "PN16": 29}
 _SHARES = {
-    "cleaned": 0.2,
-    "uncleaned": 0.15,
-    "ward": 0.3,
-    "sleep": 0.3,
-    "discharges": 0.05,
+    "cleaned": 0.13,
+    "uncleaned": 0.1,
+    "ward": 0.27,
+    "sleep": 0.2,
+    "elderly": 0.22,
+    "discharges": 0.04,
+    "ill": 0.04,
 }
-_REAL, _SIMULATED = 0.15, 0.45  # the shares of the episodes with such a seizure
+_REAL = 0.2  # the share of the episodes with a real seizure
+_SIMULATED = 0.43  # and with a simulated one
+_WARD_PATTERN = 0.5  # the share of those without a real one that hold such a pattern
+_HIDING = 0.3  # of the power, from which such a pattern may hide a seizure
+_HIDING_SPAN = 8.0  # s, over which that is judged
+_CUT = 0.08  # the share of the seizures in which the episode begins
 _VISIBLE = 0.3  # of the background's RMS
 _BRIEF_FROM = 12.0  # s of a seizure, whose end stands for a brief run
 _FADE = 13  # samples on each side of a join
-_TURN, _FAR_TURN = (0.12, 0.08, 0.1), (0.35, 0.35, 0.9)  # SDs (rad)
+_TURN = (0.12, 0.08, 0.1)  # SDs (rad), which leave eyes and muscles near their places
+_FAR_TURN = (0.35, 0.35, 0.9)  # which take a temporal seizure to other lobes
 
 
 def _joined(pieces: list[Array]) -> Array:
@@ -108,6 +115,10 @@ def _change_state(clips: list[Clip], person: Person, data: Array) -> None:
     first = rng.integers(n - length)
     other = _long_background(clips, _some_clip(clips, rng), person, length)
     data[:, first : first + length] = _joined([rng.lognormal(0.25, 0.45) * other])
+    if rng.random() < 0.4:  # whoever wakes up blinks and moves
+        add_at(data, simulate_mimic(person, rng.uniform(6, 30), True), int(first))
+    if rng.random() < 0.3:
+        _add_muscle(clips, person, data, int(first))
 
 
 def _real_seizure(
@@ -183,6 +194,23 @@ def _add_muscle(clips: list[Clip], person: Person, data: Array, first: int) -> N
     add_at(data, log_uniform(rng, 0.5, 5) * muscle / muscle.std(), first)
 
 
+def _power(data: Array) -> Array:
+    return ndimage.uniform_filter1d(data.var(0), round(_HIDING_SPAN * SFREQ))
+
+
+def _perhaps_cut(
+    data: Array, labels: Array, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Return the episode, or at times only its part from within a seizure on."""
+    ictal = np.flatnonzero(labels == ICTAL)
+    if not len(ictal) or rng.random() > _CUT:
+        return data, labels
+    first = ictal[rng.integers(len(ictal)) // 2]
+    if len(labels) - ictal[-1] < ictal[-1] - first:  # nothing would show what is usual
+        return data, labels
+    return data[:, first:], labels[first:]
+
+
 def draw_episode(
     clips: list[Clip], rng: np.random.Generator, steady: bool
 ) -> tuple[list[str], Array, Array]:
@@ -204,7 +232,7 @@ def draw_episode(
         np.array([standard_positions()[name] for name in names]), SFREQ, rng
     )
     if style < _REAL:
-        return names, *_real_seizure(clips, clip, person, n)
+        return names, *_perhaps_cut(*_real_seizure(clips, clip, person, n), rng)
 
     data, labels = _long_background(clips, clip, person, n), np.full(n, NORMAL)
     if rng.random() < 0.12:
@@ -223,6 +251,10 @@ def draw_episode(
         add_at(
             data, simulate_mimic(person, log_uniform(rng, 6, 80)), int(rng.integers(n))
         )
+    pattern = np.zeros_like(data)
+    if rng.random() < _WARD_PATTERN:
+        piece = simulate_ward_pattern(person, log_uniform(rng, 15, 150))
+        add_at(pattern, piece, round(rng.uniform(-0.1, 0.8) * n))
     if rng.random() < 0.12:  # a run of discharges that is too brief to be a seizure
         burst = simulate_seizure(person, _BRIEF_FROM)[0][
             :, -round(rng.uniform(2, 5) * SFREQ) :
@@ -230,4 +262,5 @@ def draw_episode(
         add_at(data, _joined([burst]), int(rng.integers(n)))
     if style < _REAL + _SIMULATED:
         _add_seizure(clips, person, data, labels, steady)
-    return names, data, labels
+        labels[(labels == ICTAL) & (_power(pattern) > _HIDING * _power(data))] = UNSURE
+    return names, *_perhaps_cut(data + pattern, labels, rng)

@@ -17,7 +17,7 @@ from .._provenance import describe_training
 from .._recordings import Clip
 from ._examples import draw_examples
 
-EPISODES = 15_000  # by default
+EPISODES = 9000  # by default
 EPOCHS = 3  # by default
 _EPISODES_PER_JOB = 300
 _LAYERS = (192, 64)

@@ -27,6 +27,9 @@ _NORMAL_RHYTHMS = (
     ((0.2, 0.3, 0.55), (3.0, 7.5), 2.5),  # drowsiness
     ((0.25, 0.45, 0.45), (13.0, 25.0), 1.2),  # the beta of drugs
 )
+_EVOLVING_RATES = (2.3, 11)  # Hz, at a seizure's onset
+_STEADY_RATES = (2.8, 9.5)  # Hz; what is slower and steady is rhythmic delta
+_FAST_RATES = (13, 25)  # Hz
 _RUNS = {
     "chewing": 0.25,
     "blink": 1.5,
@@ -36,13 +39,13 @@ _RUNS = {
 }
 
 
-def _wander(rng: np.random.Generator, t: Array, size: float, pace: float) -> Array:
+def wander(rng: np.random.Generator, t: Array, size: float, pace: float) -> Array:
     """Return a factor about 1 that changes every ``pace`` s."""
     knots = np.arange(0, t[-1] + 2 * pace, pace)
     return np.interp(t, knots, rng.lognormal(0, size, len(knots)))
 
 
-def _narrow_noise(
+def narrow_noise(
     rng: np.random.Generator, n: int, centre: float, width: float
 ) -> Array:
     noise = rng.standard_normal((1, n))
@@ -78,7 +81,8 @@ def simulate_seizure(
     """
     rng, t = person.rng, person.times(0, duration)
     done, fast_onset = t / duration, rng.random() < 0.15
-    first = log_uniform(rng, 13, 25) if fast_onset else log_uniform(rng, 2.3, 11)
+    slow_onset = _STEADY_RATES if steady else _EVOLVING_RATES
+    first = log_uniform(rng, *(_FAST_RATES if fast_onset else slow_onset))
     change = log_uniform(rng, 0.25, 0.7) if fast_onset else log_uniform(rng, 0.5, 0.9)
     middle = (
         np.sqrt(change) if fast_onset or rng.random() < 0.6 else rng.uniform(1.1, 1.6)
@@ -86,7 +90,7 @@ def simulate_seizure(
     rate = first * np.interp(done, [0, rng.uniform(0.3, 0.6), 1], [1, middle, change])
     if steady:
         rate = first * (rate / first) ** rng.uniform(0, 0.3)
-    rate *= _wander(
+    rate *= wander(
         rng, t, log_uniform(rng, 0.002 if steady else 0.01, 0.12), rng.uniform(0.3, 1)
     )
     phase = 2 * np.pi * np.cumsum(np.maximum(rate, 1.8)) / SFREQ
@@ -109,14 +113,14 @@ def simulate_seizure(
     spread = rng.uniform(0, 0.9) * np.clip(2 * done - 0.6, 0, 1)
     data = np.outer(onset, wave(0)) + np.outer(far, spread * wave(rng.uniform(0, 3)))
     data += np.outer(around, rng.uniform(0, 0.7) * wave(rng.uniform(0.5, 2)))
-    data *= _wander(
+    data *= wander(
         rng,
         t,
         rng.uniform(0, 0.25) if steady else rng.uniform(0.05, 0.4),
         rng.uniform(0.4, 1.5),
     )
     for field in (onset, around):  # the irregular part, which grows as it goes on
-        rough = _narrow_noise(rng, len(t), rate[-1], 3)
+        rough = narrow_noise(rng, len(t), rate[-1], 3)
         data += np.outer(field, rng.uniform(0, 0.8) * done * rough)
     return data * envelope, envelope
 
@@ -126,7 +130,7 @@ def simulate_convulsion(person: Person, duration: float) -> Array:
     rng, t = person.rng, person.times(0, duration)
     done, clonic_from = t / duration, rng.uniform(0.25, 0.6)
     rate = np.interp(done, [clonic_from, 1], [rng.uniform(4, 8), rng.uniform(1, 2.2)])
-    phase = 2 * np.pi * np.cumsum(rate * _wander(rng, t, 0.05, 1)) / SFREQ
+    phase = 2 * np.pi * np.cumsum(rate * wander(rng, t, 0.05, 1)) / SFREQ
     depth = np.interp(done, [clonic_from - 0.2, 1], [0, rng.uniform(1.5, 4)])
     jerks = np.exp(depth * (np.cos(phase) - 1))
     noise = rng.standard_normal((person.n_electrodes, len(t)))
@@ -151,11 +155,11 @@ def _normal_rhythm(person: Person, n: int) -> Array:
     centre, width = rng.uniform(*band), log_uniform(rng, 0.2, 1.0)
     data, shared = (
         np.zeros((person.n_electrodes, n)),
-        _narrow_noise(rng, n, centre, width),
+        narrow_noise(rng, n, centre, width),
     )
     for side in (-1, 1, -1, 1):
         pos = person.place((site + rng.normal(0, 0.08, 3)) * np.array([side, 1, 1]))
-        course = _narrow_noise(rng, n, centre, width) + rng.uniform(0.3, 2) * shared
+        course = narrow_noise(rng, n, centre, width) + rng.uniform(0.3, 2) * shared
         field = person.patch(pos, person.orientation(pos, 0.3), 0.015)
         data += rng.lognormal(0, 0.25) * np.outer(field, course)
     return data * log_uniform(rng, 0.4, largest) / data.std()
@@ -176,7 +180,7 @@ def _artefact_run(person: Person, n: int) -> Array:
 def _shaking(person: Person, n: int) -> Array:
     """Return the rhythm of a tremor, a patted or loose lead, or fluttering eyelids."""
     rng, t = person.rng, np.arange(n) / SFREQ
-    rate = log_uniform(rng, 1.5, 8) * _wander(rng, t, rng.uniform(0.01, 0.08), 1.5)
+    rate = log_uniform(rng, 1.5, 8) * wander(rng, t, rng.uniform(0.01, 0.08), 1.5)
     waves = np.exp(rng.uniform(0.3, 3) * np.cos(2 * np.pi * np.cumsum(rate) / SFREQ))
     style = rng.random()
     if style < 0.3:
@@ -187,7 +191,7 @@ def _shaking(person: Person, n: int) -> Array:
             if style < 0.7
             else rng.normal(size=person.n_electrodes) ** 3
         )
-    course = (waves - waves.mean()) / waves.std() * _wander(rng, t, 0.3, 1)
+    course = (waves - waves.mean()) / waves.std() * wander(rng, t, 0.3, 1)
     return log_uniform(rng, 0.5, 6) * np.outer(field / field.std(), course)
 
 
@@ -198,7 +202,7 @@ def _slowing(person: Person, n: int) -> Array:
         field = person.bilateral(
             person.scalp.relative(person.random_source()), 0.02, 0.3
         )
-        data += np.outer(field, _narrow_noise(rng, n, 0.5, rng.uniform(1, 3)))
+        data += np.outer(field, narrow_noise(rng, n, 0.5, rng.uniform(1, 3)))
     return data * log_uniform(rng, 0.5, 3) / data.std()
 
 

@@ -1,12 +1,12 @@
 """The adaptive method: a fitted score for each second, its runs, and their sources."""
 
 from dataclasses import dataclass
-
-import numpy as np
+from functools import cached_property
 
 from ..._utils import Array
 from ...recording import Band, Block, Recording
 from .._core import (
+    CONTEXT,
     CapModel,
     Table,
     TableStack,
@@ -16,9 +16,13 @@ from .._core import (
     stack,
     take,
 )
-from ._finding._runs import Run, find_seizures
+from .._runs import Pattern, RunScan
+from ._activation import discount_activation
+from ._finding._opening import Opening
+from ._finding._runs import Run, find_seizures, to_the_ends
 from ._finding._scoring import SECOND_COLUMNS, Scorer, SeizureClassifier
 from ._finding._spectra import Powers, measure_powers, short_spectra
+from ._finding._spike_wave import first_burst, settle
 from ._placing._describing import SEIZURE_COLUMNS, describe, read_spectra
 from ._placing._onset import EARLY
 from ._stream import SeizureStream
@@ -68,8 +72,24 @@ def describe_run(
     run: Run, recording: Recording, cap: CapModel, band: Band
 ) -> Table | None:
     """Return a seizure's row, from a second look at its EEG; None if it has none."""
+    if run.pattern:
+        return describe(run, [], cap)
     stop = min(run.end, run.onset + 2 * EARLY)  # its first seconds may be bad EEG
-    return describe(run, read_spectra(recording, band, run.earliest, stop), cap)
+    return describe(run, read_spectra(recording, band, run.onset, stop), cap)
+
+
+def describe_span(
+    start: float, end: float, recording: Recording, cap: CapModel, band: Band
+) -> Table | None:
+    """Return the row of a seizure that a reader has marked; None if it has no EEG."""
+    patterns, early = RunScan(cap, band), (start, min(end, start + EARLY))
+    for measured in recording.map(
+        patterns.measure, band, context=CONTEXT, anchored=True, between=early
+    ):
+        patterns.collect(measured)
+    run = Run(start, end)
+    run = run._replace(pattern=first_burst(run, patterns.bursts()))
+    return describe_run(run, recording, cap, band)
 
 
 def describe_marked(
@@ -78,7 +98,7 @@ def describe_marked(
     """Return a row for each marked (start, end), in s."""
     rows = []
     for start, end in spans.tolist():
-        row = describe_run(Run(start, end, np.nan, start), recording, cap, band)
+        row = describe_span(start, end, recording, cap, band)
         if not row:
             raise ValueError(
                 f"The seizure marked at {start:.1f} s has no usable EEG: it is flat, NaN "
@@ -127,8 +147,8 @@ class AdaptiveSeizureMethod:
         return SeizureStream(self, cap)
 
 
-class SeizureScan(SecondScores):
-    """Turns the seconds' scores into seizures."""
+class SeizureScan:
+    """Turns the seconds' scores, and the runs of spike-and-wave, into seizures."""
 
     def __init__(
         self,
@@ -137,15 +157,46 @@ class SeizureScan(SecondScores):
         cap: CapModel,
         keep_all: bool,
     ) -> None:
-        super().__init__(cap, method.band, Scorer(method.classifier))
         self._method, self._recording, self._keep_all = method, recording, keep_all
+        self._cap, self.band = cap, method.band
+        self._scores = SecondScores(cap, self.band, Scorer(method.classifier))
+        self._patterns, self._opening = RunScan(cap, self.band), Opening()
+
+    def measure(self, block: Block) -> tuple[Powers, list[Pattern]]:
+        """Return one block's powers and patterns."""
+        return self._scores.measure(block), self._patterns.measure(block)
+
+    def collect(self, measured: tuple[Powers, list[Pattern]]) -> None:
+        """Take them in."""
+        powers, patterns = measured
+        self._scores.collect(powers)
+        self._opening.add(powers)
+        self._patterns.collect(patterns)
+
+    @cached_property
+    def _seconds(self) -> Table:
+        seconds = self._scores.seconds()
+        return self._opening.revise(seconds, Scorer(self._method.classifier))
+
+    def runs(self, threshold: float) -> list[Run]:
+        """Return the seizures at a threshold, once all blocks have been collected."""
+        recording = self._recording
+        runs = find_seizures(self._seconds, threshold, self._keep_all)
+        if runs and len(recording.usable):
+            runs = [to_the_ends(run, *recording.usable.flat[[0, -1]]) for run in runs]
+        bursts = self._patterns.bursts()
+        seizures = settle(runs, bursts, self._seconds, threshold)
+        if self._keep_all:
+            return seizures or runs
+        return [run for run in seizures if not run.is_brief and run.score > threshold]
 
     def finish(self, n_jobs: int | None) -> Table:
         """Return a row for each run that could pass."""
-        runs = find_seizures(self.seconds(), self._method.threshold, self._keep_all)
-        rows = (
+        rows = [
             describe_run(run, self._recording, self._cap, self.band)
-            for run in runs
-            if self._keep_all or not run.is_brief
+            for run in self.runs(self._method.threshold)
+        ]
+        table = stack(
+            filter(None, rows), empty_table(SEIZURE_COLUMNS, self._cap.layout)
         )
-        return stack(filter(None, rows), empty_table(SEIZURE_COLUMNS, self._cap.layout))
+        return discount_activation(table, self._recording.periods)

@@ -6,10 +6,10 @@ import numpy as np
 from ..._utils import Array
 from ...recording import Recording
 from .._base import Detections, make_detections
-from .._core import adaptive_band
-from ._finding._runs import Run, find_seizures
-from ._finding._scoring import Scorer, open_classifier
-from ._method import describe_run, score_seconds
+from .._classic import Limits
+from .._core import adaptive_band, share_blocks
+from ._finding._scoring import THRESHOLD, open_classifier
+from ._method import AdaptiveSeizureMethod, describe_span
 
 
 def place_seizures(
@@ -19,8 +19,10 @@ def place_seizures(
     analysis = found.analysis
     band = adaptive_band(analysis.band.l_freq, analysis.band.h_freq)
     recording = Recording(raw, analysis.cap.layout)
-    runs = (Run(start, end, np.nan, start) for start, end in spans.tolist())
-    rows = (describe_run(run, recording, analysis.cap, band) for run in runs)
+    rows = (
+        describe_span(start, end, recording, analysis.cap, band)
+        for start, end in spans.tolist()
+    )
     return [make_detections(row, analysis) if row else None for row in rows]
 
 
@@ -30,13 +32,11 @@ def seizures_by_threshold(
     """Return the (start, end) of what the adaptive method finds at each threshold, in s."""
     analysis = found.analysis
     recording = Recording(raw, analysis.cap.layout)
-    scorer = Scorer(open_classifier(analysis.classifier))
-    seconds = score_seconds(recording, analysis.cap, analysis.band, scorer, n_jobs)
-    runs = (
-        find_seizures(seconds, threshold, at_least_one=False)
-        for threshold in thresholds
-    )
+    classifier = open_classifier(analysis.classifier)
+    method = AdaptiveSeizureMethod(analysis.band, THRESHOLD, *Limits(), classifier)
+    scan = method.start_scan(recording, analysis.cap, keep_all=False)
+    share_blocks(recording, [scan], n_jobs)
     return [
-        np.reshape([(r.onset, r.end) for r in some if not r.is_brief], (-1, 2))
-        for some in runs
+        np.reshape([(run.onset, run.end) for run in scan.runs(threshold)], (-1, 2))
+        for threshold in thresholds
     ]

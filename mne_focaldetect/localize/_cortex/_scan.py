@@ -118,6 +118,8 @@ class CortexScan:
         basis: Array,
         noise: Array | None = None,
         even_lobes: bool = False,
+        *,
+        prior: Array | None = None,
     ) -> Location:
         """Return where one source of some maps lies.
 
@@ -131,6 +133,8 @@ class CortexScan:
             The covariance of the background in them, summed over the maps (V²).
         even_lobes : bool
             Whether each lobe is as likely as another beforehand, in place of each point.
+        prior : array, shape (n_sides, n_lobes) | None
+            How likely each lobe of each side is beforehand, in place of either.
         """
         data, error = maps @ basis.T, self._error_shape(basis)
         dof = max(len(basis) - _DIPOLE_UNKNOWNS, 1)
@@ -144,9 +148,11 @@ class CortexScan:
         white = data @ whitener.T
         explained = _explained(white, _spans(self._gain, whitener @ basis)).sum(0)
         weights = _probabilities((white**2).sum() - explained, dof, len(maps))
-        if even_lobes:
-            lobes = read_atlas().lobes.nearest(apply_trans(self.to_mni, self._points))
-            weights /= np.bincount(lobes)[lobes]
+        if even_lobes or prior is not None:
+            places = apply_trans(self.to_mni, self._points)
+            lobes = read_atlas().lobes.nearest(places)
+            odds = 1 if prior is None else prior[1 * (places[:, 0] > 0), lobes]
+            weights *= odds / np.bincount(lobes)[lobes]
         return make_location(self._points, weights / weights.sum(), self.to_mni)
 
     def name(self, maps: Array, basis: Array) -> Names:

@@ -23,18 +23,24 @@ from ._spectra import (
 
 _AVERAGED = 3  # windows in a spectrum, the latest last
 _FLANKS = (3, 4, 5)  # bins to each side, over which a rhythm's peak must stand
-_BASELINE, _OLDEST = 280, 1200.0  # windows; s
-_QUIET, _LOUD = 0.3, 0.8  # quantiles of the baseline
+BASELINE = 280  # windows, which hold a waking person's changes of state
+_OLDEST = 1200.0  # s, after which a window says nothing of the present
+_QUIET = 0.3  # the quantile of the baseline that artefacts do not reach
+_LOUD = 0.8  # and the one that the person's own rhythms do
 _FLOOR = 1e-30  # µV²
 
-_RIDGES = {
-    "slow": (2, 8),
-    "fast": (6, 26),
-}  # Hz, in each of which one rhythm is followed
-_HABIT_WEIGHT, _NOVELTY_WEIGHT = 0.7, 0.5  # beside the peak's height, in choosing it
+_RIDGES = {"slow": (2, 8), "fast": (6, 26)}  # Hz; one rhythm is followed in each
+_HABIT_WEIGHT = 0.7  # of the usual peak, which counts against a rhythm's own
+_NOVELTY_WEIGHT = 0.5  # of its power over the baseline's, which counts for it
+_KEPT_UP = 10  # windows; a seizure does not let up for so long, and bursts do
+_RIDGE_WIDTH = 2  # bins to each side, within which a rhythm moves meanwhile
 _LAGS = ((3, 1), (6, 2), (10, 3))  # windows back, and the bins that it may have moved
 _BANDS = ((1, 2), (2, 4), (4, 8), (8, 14), (14, 22), (22, 30))  # Hz
-FLATTENING = [f"{band} Hz: mean novelty" for band in ("2-4", "4-8", "8-14")]
+# The features through which a seizure is traced back to its first change
+BAND_LEVELS: list[str] = [
+    *(f"{low}-{high} Hz: mean novelty" for low, high in _BANDS),
+    *(f"{ridge} rhythm: novelty" for ridge in _RIDGES),
+]
 _PAST = _LAGS[-1][0] + _AVERAGED  # windows that a new one's features need
 
 # The windows, counted from each, over which its features are averaged for the network
@@ -93,7 +99,7 @@ class Baseline:
 
     def levels(self) -> Levels:
         """Return what is usual now."""
-        recent = self._spectra[-_BASELINE // _AVERAGED :]
+        recent = self._spectra[-BASELINE // _AVERAGED :]
         ranked = np.sort(np.moveaxis(recent, 0, -1))
         quiet, loud = (
             ranked[..., round(q * (len(recent) - 1))] for q in (_QUIET, _LOUD)
@@ -101,8 +107,34 @@ class Baseline:
         return Levels(quiet, loud, np.maximum(_peaks(loud), 0))
 
 
+def _recent(n_windows: int) -> Array:
+    """Return each window's number with those before it, (n_windows, `_KEPT_UP`)."""
+    return np.maximum(np.arange(n_windows)[:, None] - np.arange(_KEPT_UP), 0)
+
+
+def _persistence(
+    power: Array, levels: Levels, bins: Array, probes: Array
+) -> dict[str, Array]:
+    """Say how a rhythm has held up, in the power of single windows."""
+    near = bins[:, None] + np.arange(-_RIDGE_WIDTH, _RIDGE_WIDTH + 1)
+    near, probes = near.clip(0, len(FREQS) - 1), probes[:, None]
+    past = (
+        power[_recent(len(power))[..., None], near[:, None], probes[:, None]] + _FLOOR
+    )
+    course = np.log(past.mean(2)) - levels.quiet[near, probes].mean(1, keepdims=True)
+    return {
+        "least novelty lately": course.min(1),
+        "swing lately": np.abs(np.diff(course)).mean(1),
+        "narrowness lately": np.mean(past.max(2) / past.sum(2), 1),
+    }
+
+
 def _ridge_features(
-    log_power: Array, parts: Array, levels: Levels, band: tuple[float, float]
+    power: Array,
+    log_power: Array,
+    parts: Array,
+    levels: Levels,
+    band: tuple[float, float],
 ) -> dict[str, Array]:
     """Describe each window's leading rhythm within a band."""
     rows, last = np.arange(len(log_power)), len(FREQS) - 1
@@ -148,7 +180,7 @@ def _ridge_features(
             f"drift in {lag} s": moved,
             f"jump in {lag} s": np.minimum(jump, 0.4),
         }
-    return features
+    return features | _persistence(power, levels, bins, probes)
 
 
 def _band_features(log_power: Array, parts: Array, levels: Levels) -> dict[str, Array]:
@@ -162,6 +194,7 @@ def _band_features(log_power: Array, parts: Array, levels: Levels) -> dict[str, 
             "least novelty": novelty.min(1),
             "mean novelty": novelty.mean(1),
             "most novelty": novelty.max(1),
+            "least novelty lately": novelty.max(1)[_recent(len(level))].min(1),
             "most over the loud": (level - levels.loud[bins].mean(0)).max(1),
             "asymmetry": (novelty - novelty[:, OPPOSITE_PROBE]).max(1),
             "smooth": shares[:, SMOOTH] / shares[:, TOTAL],
@@ -185,7 +218,7 @@ class FeatureReader:
         parts = _averaged(powers.parts)
         features = _band_features(log_power, parts, levels)
         for ridge, band in _RIDGES.items():
-            named = _ridge_features(log_power, parts, levels, band)
+            named = _ridge_features(powers.probes, log_power, parts, levels, band)
             features |= {f"{ridge} rhythm: {name}": x for name, x in named.items()}
         return {name: x[-len(new.times) :] for name, x in features.items()}
 

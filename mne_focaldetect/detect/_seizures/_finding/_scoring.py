@@ -19,7 +19,7 @@ from ..._trained import (
     read_any_classifier,
     wrap_estimator,
 )
-from ._features import AHEAD, BEHIND, CONTEXT, FLATTENING, FeatureReader, with_context
+from ._features import AHEAD, BAND_LEVELS, BEHIND, CONTEXT, FeatureReader, with_context
 from ._runs import APART, EDGE
 from ._spectra import Powers
 
@@ -32,7 +32,11 @@ _ICTAL = THRESHOLD  # the score from which a run is kept out of the baseline
 SECOND_COLUMNS = {
     "times": Column("Middle of its window.", "s"),
     "score": Column("The network's log-odds of a seizure, plus a constant."),
-    "level": Column("Log of the power of 2–14 Hz, over the quiet baseline's."),
+    "bands": Column(
+        "Log of each band's and rhythm's power, over the quiet baseline's.",
+        None,
+        (len(BAND_LEVELS),),
+    ),
 }
 
 
@@ -167,10 +171,11 @@ class Scorer:
         stop = len(self._times) - (0 if block is None else AHEAD)
         rows = np.arange(self._n_scored, stop)
         if not len(rows):
-            return {name: np.empty(0) for name in SECOND_COLUMNS}
+            none, levels = np.empty(0), np.empty((0, len(BAND_LEVELS)))
+            return {"times": none, "score": none, "bands": levels}
         scores = self.judge(with_context(self._features, rows), self._times[rows])
-        levels = self._features[rows][:, [names.index(name) for name in FLATTENING]]
-        seconds = {"times": self._times[rows], "score": scores, "level": levels.mean(1)}
+        levels = self._features[rows][:, [names.index(name) for name in BAND_LEVELS]]
+        seconds = {"times": self._times[rows], "score": scores, "bands": levels}
         self._keep_out_of_baseline(self._times[rows], scores)
         first = max(stop - BEHIND, 0)
         self._times, self._features = self._times[first:], self._features[first:]

@@ -5,12 +5,12 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import fft
-from scipy.linalg import orth
 
 from ...._numeric import unit
 from ...._utils import Array
 from ....recording import Block, Reference
 from ..._core import SFREQ, Topographies
+from ..._runs import eye_patterns, smooth_patterns
 
 WINDOW: float = 2.0  # s
 STEP: float = 1.0  # s
@@ -31,10 +31,12 @@ _MIRROR = np.array([-1, 1, 1])
 # A probe is the field of one dipole: at each place, one radial and two tangential.
 PROBE_PLACES = np.repeat(np.vstack([_PLACES, _PLACES * _MIRROR]), 3, axis=0)
 OPPOSITE_PROBE = np.roll(np.arange(len(PROBE_PLACES)), len(PROBE_PLACES) // 2)
-_SMOOTH_PATTERNS = 12  # beyond so many, a map is rougher than the brain makes it
 
 # What is known of each frequency besides the probes' power
-TOTAL, STRONGEST_ELECTRODE, EYES, SMOOTH = range(4)
+TOTAL = 0  # the power of all electrodes
+STRONGEST_ELECTRODE = 1  # which tells a loose lead
+EYES = 2  # along the eyes' patterns
+SMOOTH = 3  # along the brain's
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,17 +89,6 @@ def short_spectra(block: Block, step: float = STEP) -> Spectra:
         np.ascontiguousarray(coefficients.transpose(1, 2, 0)),
         block.reference,
     )
-
-
-def eye_patterns(topographies: Topographies) -> Array:
-    """Return orthonormal columns for the maps of a blink and of a look aside."""
-    return orth(topographies.eyes[:2].T)
-
-
-def smooth_patterns(topographies: Topographies) -> Array:
-    """Return orthonormal columns for the brain's commonest maps, without the eyes'."""
-    brain, eyes = topographies.brain[:_SMOOTH_PATTERNS].T, eye_patterns(topographies)
-    return orth(brain - eyes @ (eyes.T @ brain), 0.5)
 
 
 @lru_cache(maxsize=16)

@@ -19,12 +19,14 @@ from ..._core import (
     Table,
     map_columns,
 )
+from ..._runs import describe_field, describe_pattern
 from .._finding._runs import Run
 from .._finding._spectra import WINDOW, Spectra, short_spectra
 from ._onset import (
     BEFORE,
     EARLY,
     FINE_STEP,
+    LATER_RHYTHM,
     Rhythm,
     find_rhythm,
     locate_rhythm,
@@ -33,9 +35,11 @@ from ._onset import (
 
 SEIZURE_COLUMNS = EVENT_COLUMNS | RHYTHM_COLUMNS | ONSET_COLUMNS
 NO_SIDE = "no clear side"
-# Mean merits between which the bins go from the background's chance to a seizure's rhythm
-_CHANCE, _CLEAR = 0.4, 1.2
-_SURE_OF_SIDE = 0.7
+
+_CHANCE = 0.4  # the mean merit that a background's best bins reach
+_CLEAR = 1.2  # the one from which they are surely a seizure's rhythm
+_SURE_OF_SIDE = 0.7  # the probability that a side needs
+_COMPACT = 0.3  # one electrode's share of a field that has a source on the midline
 _MOST = (10, 90)  # percentiles of the bins, which give the interval and the band
 
 
@@ -52,10 +56,8 @@ def read_spectra(
 
 def name_onset(rhythm: Rhythm, cap: CapModel) -> dict[str, Any]:
     """Return the columns that say where a rhythm comes from, or that it does not show."""
-    location, reference = (
-        locate_rhythm(rhythm.maps, cap, rhythm.reference),
-        rhythm.reference,
-    )
+    reference = rhythm.reference
+    location = locate_rhythm(rhythm.maps, cap, reference)
     (chances,), (region,), (gyrus,) = location.names
     start = (
         location.pos[None]
@@ -68,9 +70,14 @@ def name_onset(rhythm: Rhythm, cap: CapModel) -> dict[str, Any]:
     trust = np.interp(rhythm.merits.mean(), [_CHANCE, _CLEAR], [0, 1])
     side = chances.reshape(len(SIDES), -1).sum(1).max()
     if trust * side + (1 - trust) / 2 < _SURE_OF_SIDE:
-        if cap.topographies(reference).symmetry.classify(rhythm.maps[0]) != "focal":
+        topographies = cap.topographies(reference)
+        if topographies.symmetry.classify(rhythm.maps[0]) != "focal":
             region = BOTH_SIDES
-        elif trust < 1 or region.endswith("temporal"):  # which is never on the midline
+        elif trust < 1:
+            region = NO_SIDE
+        elif describe_field(rhythm.maps.T, topographies).one_electrode < _COMPACT:
+            region = BOTH_SIDES
+        elif region.endswith("temporal"):  # which is never on the midline
             region = NO_SIDE
     focal = region not in (NO_SIDE, BOTH_SIDES)
     return {
@@ -84,15 +91,32 @@ def name_onset(rhythm: Rhythm, cap: CapModel) -> dict[str, Any]:
 
 def describe(run: Run, blocks: list[Spectra], cap: CapModel) -> Table | None:
     """Return one row of `SEIZURE_COLUMNS`; None if none of its EEG is usable."""
-    start = run.earliest
+    if run.pattern:
+        whole = {
+            "onsets": run.onset,
+            "durations": run.end - run.onset,
+            "score": run.score,
+        }
+        own = run.pattern._replace(
+            onset=max(run.pattern.onset, run.onset), end=min(run.pattern.end, run.end)
+        )
+        return describe_pattern(own, cap) | {k: np.array([x]) for k, x in whole.items()}
+    start = run.onset
     usable = [b.times[b.times > start] for b in blocks]
     first = min((times[0] for times in usable if len(times)), default=start)
     stop = min(run.end, first + EARLY)
     if (rhythm := find_rhythm(blocks, cap, start, stop, start)) is None:
         return None
+    source = name_onset(rhythm, cap)
+    if not source["region"].startswith(SIDES):
+        later = find_rhythm(blocks, cap, start, stop, start, LATER_RHYTHM)
+        if later and later.merits.mean() > _CLEAR:
+            other = name_onset(later, cap)
+            if other["region"].startswith(SIDES):
+                rhythm, source = later, other
     times: Array = np.percentile(rhythm.times, _MOST) + [-WINDOW / 2, WINDOW / 2]
     freqs: Array = np.percentile(rhythm.freqs, _MOST) + [-0.5 / WINDOW, 0.5 / WINDOW]
-    row = name_onset(rhythm, cap) | {
+    row = source | {
         "onsets": run.onset,
         "durations": run.end - run.onset,
         "times": np.clip(np.median(rhythm.times), run.onset, run.end),

@@ -11,20 +11,41 @@ from scipy import ndimage
 from scipy.linalg import null_space
 
 from ...._utils import Array
+from ....head import LOBES
 from ....localize import Location
 from ....recording import Reference
 from ..._core import CapModel, Table
-from .._finding._spectra import FREQS, WINDOW, Spectra, smooth_patterns
+from ..._runs import describe_field, smooth_patterns
+from .._finding._spectra import FREQS, WINDOW, Spectra
 
 FINE_STEP = 0.5  # s between the windows
-EARLY, BEFORE = 50.0, 100.0  # s after the onset that are searched, and before it
-_BAND = (2.5, 24.0)  # Hz
-_FLANKS, _AVERAGED = 13, 5  # bins in the spectrum's running median; windows in a mean
-_N_BINS, _BINS_PER_WINDOW = 40, 1.5  # at most
-_LATE = 0.03  # what a bin's merit loses in each second
-_ONE_ELECTRODE, _LEAD_WEIGHT = 0.4, 4.0  # a share of the power, and the loss beyond it
+EARLY = 50.0  # s after the onset that are searched
+BEFORE = 100.0  # s before it, which show the person's usual rhythms
+
+_FLANKS = 13  # bins in the spectrum's running median
+_AVERAGED = 5  # windows in a mean
+_N_BINS = 40  # that are chosen, at most
+_BINS_PER_WINDOW = 1.5  # at most, or a short seizure's would be mostly background
+_ONE_ELECTRODE = 0.4  # the share of a bin's power from which it may be a lead's
+_LEAD_WEIGHT = 4.0  # the merit that each further share costs
+_DB_PER_ODDS = 4.5  # of asymmetry, which make that side e times as likely
+_MOST_ASYMMETRY = 9.0  # dB; more says no more, since one loose lead can give any
+_TEMPORAL_ODDS = 1.5  # over each other lobe; most focal seizures are temporal
 _N_MAPS = 2  # a rhythm's field turns in each cycle, as it travels over the cortex
 _FEWEST_BEFORE = 20  # windows that show the person's usual rhythms
+
+
+class Preference(NamedTuple):
+    """The band in which a rhythm is sought (Hz), and the merit that each second costs."""
+
+    low: float
+    high: float
+    lateness: float
+
+
+FIRST_RHYTHM = Preference(2.5, 24.0, lateness=0.03)
+# A rhythm that shows a side only after some seconds still tells it, and muscle is faster.
+LATER_RHYTHM = Preference(2.5, 10.0, lateness=0.0)
 
 
 class Rhythm(NamedTuple):
@@ -75,12 +96,16 @@ def _merits(during: Array, before: Array, patterns: Array) -> Array:
     electrodes = smoothed(np.abs(during) ** 2)
     share = electrodes.max(2) / (electrodes.sum(2) + 1e-300)
     merits -= _LEAD_WEIGHT * np.maximum(share - _ONE_ELECTRODE, 0)
-    merits[:, (_BAND[0] > FREQS) | (_BAND[1] < FREQS)] = -np.inf
     return merits
 
 
 def find_rhythm(
-    blocks: list[Spectra], cap: CapModel, start: float, stop: float, onset: float
+    blocks: list[Spectra],
+    cap: CapModel,
+    start: float,
+    stop: float,
+    onset: float,
+    preference: Preference = FIRST_RHYTHM,
 ) -> Rhythm | None:
     """Return the cleanest rhythm between two times (s); None if no EEG is usable there."""
     margin = min(WINDOW, stop - start) / 2 - FINE_STEP / 2
@@ -105,7 +130,9 @@ def find_rhythm(
         ]
     )
     merits = _merits(during, before, smooth_patterns(cap.topographies(reference)))
-    order = np.argsort(_LATE * (times - start)[:, None] - merits, axis=None)
+    merits[:, (preference.low > FREQS) | (preference.high < FREQS)] = -np.inf
+    costs = preference.lateness * (times - start)[:, None]
+    order = np.argsort(costs - merits, axis=None)
     n_bins = int(np.clip(_BINS_PER_WINDOW * len(times), _N_MAPS, _N_BINS))
     rows, bins = np.unravel_index(order[:n_bins], merits.shape)
 
@@ -124,10 +151,18 @@ def find_rhythm(
 
 
 def locate_rhythm(maps: Array, cap: CapModel, reference: Reference) -> Location:
-    """Return where the `Rhythm.maps` of some channels come from."""
-    # The region is wide, so the largest lobe would otherwise win by its size.
+    """Return where the `Rhythm.maps` of some channels come from.
+
+    A basal temporal source is positive at the vertex, and one dipole explains that nearly as
+    well from the midline. So the side that is larger in bipolar channels, which is what a
+    reader goes by, counts as well.
+    """
+    asymmetry = describe_field(maps.T, cap.topographies(reference)).asymmetry
+    lean = np.clip(asymmetry, -_MOST_ASYMMETRY, _MOST_ASYMMETRY) / _DB_PER_ODDS
+    lobes = np.where(np.equal(LOBES, "temporal"), _TEMPORAL_ODDS, 1)
+    prior = np.outer(np.exp([-lean / 2, lean / 2]), lobes)
     basis = without_blinks(cap, reference)
-    return cap.cortex.locate(maps.astype(float), basis, even_lobes=True)
+    return cap.cortex.locate(maps.astype(float), basis, prior=prior)
 
 
 def rhythm_maps(seizure: Table, cap: CapModel) -> tuple[Array, Reference]:

@@ -8,14 +8,15 @@ import numpy as np
 
 from ....recording import Recording
 from ..._base import Detections, check_seizures
-from ..._core import adaptive_band
+from ..._core import GENERALISED, adaptive_band
 from ._describing import name_onset, read_spectra
 from ._onset import find_rhythm
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_STRETCH, _MAX_STRETCHES = 8.0, 20  # s at least; so many at most
+_STRETCH = 8.0  # s at least; a shorter one holds too little of a rhythm
+_MAX_STRETCHES = 20  # or a long seizure would take long to draw
 _COLUMNS = (
     "start",
     "end",
@@ -48,7 +49,8 @@ def follow_seizure(
         A row for each stretch of about 8 s that has usable EEG: its ``start`` and ``end``
         (s), the rhythm's ``frequency`` (Hz), its ``region``, the ``probability`` of the
         likeliest lobe, and ``mni_x``, ``mni_y`` and ``mni_z`` (m). A stretch is much
-        shorter than what places the onset, and so is less sure.
+        shorter than what places the onset, and so is less sure. A generalised seizure has
+        one row.
     """
     import pandas as pd
 
@@ -58,6 +60,9 @@ def follow_seizure(
     onset, duration = seizures.onsets[index], seizures.durations[index]
     n_stretches = int(np.clip(duration // _STRETCH, 1, _MAX_STRETCHES))
     edges = np.linspace(onset, onset + duration, n_stretches + 1)
+    if seizures.regions[index] == GENERALISED:  # it has nowhere to spread to
+        whole = [onset, edges[-1], seizures.frequency[index], GENERALISED]
+        return pd.DataFrame([whole], columns=_COLUMNS[:4]).reindex(columns=_COLUMNS)
     band = adaptive_band(analysis.band.l_freq, analysis.band.h_freq)
     blocks = read_spectra(Recording(raw, analysis.cap.layout), band, onset, edges[-1])
     for start, end in pairwise(edges):

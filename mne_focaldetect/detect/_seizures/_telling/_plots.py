@@ -33,12 +33,14 @@ from .._placing._spread import follow_seizure
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_LEAD_IN, _LEAD_OUT, _LONGEST = 10.0, 5.0, 600.0  # s
+_LEAD_IN = 10.0  # s before the onset, which show the background
+_LEAD_OUT = 5.0  # s after the end
+_LONGEST = 600.0  # s; more would make the traces a blur
 _CLOSE_UP = 12.0  # s of the rhythm that places it
-_SFREQ, _WINDOW, _HIGHEST = 128.0, 256, 25.0  # Hz, samples, Hz
-_LOUDEST = (
-    99.5  # the percentile at which traces are clipped, or muscle would flatten them
-)
+_SFREQ = 128.0  # Hz, enough for the band that is drawn
+_WINDOW = 256  # samples in a spectrum, for bins of 0.5 Hz
+_HIGHEST = 25.0  # Hz; above it a spectrogram shows mostly muscle
+_LOUDEST = 99.5  # the percentile at which traces are clipped, lest muscle flatten them
 _LATERAL = 0.3  # head radii from the midline, for an electrode to count for its side
 _MOSAIC = "aaaaaaa;bbbbbbb;ccccccc;ddddddd;.......;eeeeeee;.......;f.ghijk"
 

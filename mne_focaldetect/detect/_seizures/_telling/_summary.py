@@ -1,16 +1,15 @@
 """A patient's seizures, grouped by onset and held against the discharges' foci."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-
-import numpy as np
 
 from ...._utils import count
 from ....head import SIDES
 from ..._base import Detections, check_seizures
+from ..._core import GENERALISED
 from ..._foci import Focus
-
-_ALIKE = 0.5  # the probability that two sources' lobes must share
+from ._pooling import is_like, pool_seizures
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -20,14 +19,15 @@ class SeizureSummary:
     Attributes
     ----------
     groups : dict
-        From a region to its seizures, each as Detections; the largest group first. A
-        seizure whose lobes are much like a group's joins it, whichever is its likeliest.
+        From a region to its seizures, each as Detections; the largest group first. Seizures
+        with like fields or like lobes are pooled, and named together. The region of
+        generalised seizures is ``"generalised"``.
     unplaced : list of Detections
         The seizures that show no side or no single source.
     agree : bool | None
         Whether the others form one group; None if there are fewer than two.
     agree_with_foci : bool | None
-        Whether each group has a focus of discharges like it; None without both.
+        Whether each focal group has a focus of discharges like it; None without both.
     opposite_foci : list of str
         The regions of the foci on a side on which no seizure begins.
     """
@@ -42,12 +42,14 @@ class SeizureSummary:
         parts = [
             f"{len(seizures)} {region}" for region, seizures in self.groups.items()
         ]
-        if self.unplaced:
-            parts.append(f"{len(self.unplaced)} with no clear side")
+        for region, n in Counter(one.regions[0] for one in self.unplaced).items():
+            parts.append(
+                f"{n} with {region}" if region.startswith("no ") else f"{n} {region}"
+            )
         if not parts:
             return "No seizure."
         sentences = [f"Onsets: {', '.join(parts)}."]
-        if self.agree is not None:
+        if self.agree is not None and GENERALISED not in self.groups:
             verdict = "agree" if self.agree else "do not agree"
             sentences.append(f"Those that show a side {verdict} with each other.")
         if self.agree_with_foci is not None:
@@ -65,22 +67,6 @@ class SeizureSummary:
         n_seizures = sum(map(len, self.groups.values())) + len(self.unplaced)
         onsets = count(len(self.groups), "onset")
         return f"<SeizureSummary | {count(n_seizures, 'seizure')}, {onsets}>"
-
-
-def _mean_lobes(seizures: list[Detections]) -> dict[str, float]:
-    each = [seizure.lobes[0] for seizure in seizures]
-    return {name: float(np.mean([lobes[name] for lobes in each])) for name in each[0]}
-
-
-def _name(seizures: list[Detections]) -> str:
-    lobes = _mean_lobes(seizures)
-    return max(lobes, key=lobes.__getitem__)
-
-
-def _alike(seizures: list[Detections], region: str, lobes: dict[str, float]) -> bool:
-    own, name = _mean_lobes(seizures), _name(seizures)
-    shared = sum(min(p, lobes[lobe]) for lobe, p in own.items())
-    return name == region or (name.split()[0] == region.split()[0] and shared >= _ALIKE)
 
 
 def summarize_seizures(
@@ -103,26 +89,19 @@ def summarize_seizures(
     parts = [seizures] if isinstance(seizures, Detections) else list(seizures)
     for part in parts:
         check_seizures(part)
-    groups, unplaced = list[list[Detections]](), []
-    for seizure in (seizure for part in parts for seizure in part):
-        (region,), (lobes,) = seizure.regions, seizure.lobes
-        if not region.startswith(SIDES):
-            unplaced.append(seizure)
-        elif like := [group for group in groups if _alike(group, region, lobes)]:
-            like[0].append(seizure)
-        else:
-            groups.append([seizure])
-    named: dict[str, list[Detections]] = {}
-    for group in sorted(groups, key=len, reverse=True):
-        named.setdefault(_name(group), []).extend(group)
+    each = [seizure for part in parts for seizure in part]
+    focal, unplaced = pool_seizures([s for s in each if s.regions != [GENERALISED]])
+    groups = {group.region: group.seizures for group in focal}
+    if generalised := [s for s in each if s.regions == [GENERALISED]]:
+        groups[GENERALISED] = generalised
 
     sided = [focus for focus in foci if focus.side in SIDES]
-    matched = [any(_alike(g, f.region, f.lobes) for f in sided) for g in named.values()]
-    sides = {region.split()[0] for region in named}
+    matched = [any(is_like(g, f.region, f.lobes) for f in sided) for g in focal]
+    sides = {group.side for group in focal}
     return SeizureSummary(
-        named,
+        dict(sorted(groups.items(), key=lambda item: -len(item[1]))),
         unplaced,
-        agree=len(named) == 1 if sum(map(len, groups)) > 1 else None,
-        agree_with_foci=all(matched) if named and sided else None,
+        agree=len(groups) == 1 if len(each) - len(unplaced) > 1 else None,
+        agree_with_foci=all(matched) if focal and sided else None,
         opposite_foci=[f.region for f in sided if sides and f.side not in sides],
     )
