@@ -118,7 +118,7 @@ class Candidates:
         runs = self.block.runs
         return runs[np.searchsorted(runs[:, 0], self.peaks, "right") - 1]
 
-    def beamformed(self) -> Array:
+    def beamformed(self, reach: int = REACH) -> Array:
         """Return waveforms with the background cancelled: C⁻¹a / aᵀC⁻¹a in each band."""
         white, filters = self.whitened, self.filters
         steering = white.inverse_root[filters] @ self.directions[..., None]
@@ -126,7 +126,7 @@ class Candidates:
         weights /= weights @ steering
         weights *= np.linalg.norm(steering, axis=1)[:, None]
         rows = weights.reshape(len(filters), -1).astype(np.float32)
-        return mix_around(rows, white.bands, len(self.usable), self.peaks, REACH)
+        return mix_around(rows, white.bands, len(self.usable), self.peaks, reach)
 
 
 def find_candidates(

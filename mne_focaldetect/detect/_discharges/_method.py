@@ -31,6 +31,7 @@ from ._events import (
     join_phases,
 )
 from ._measuring import measure_candidates
+from ._slowing import find_slow_waves
 from ._stream import DischargeStream
 from ._teaching import (
     MATCH_COLUMNS,
@@ -73,7 +74,10 @@ class AdaptiveMethod:
 
     def rank(self, found: Candidates) -> Table:
         """Return the score of at least one candidate, and what ranks it among its phases."""
-        return rank_candidates(self.classifier, found)
+        scored = rank_candidates(self.classifier, found)
+        if not self.classifier.model:  # a user's marks may be of just such waves
+            scored["score"][find_slow_waves(found, scored["score"])] = MIN_SCORE
+        return scored
 
     def screen(self, found: Candidates) -> Array:
         """Mark the candidates that are worth scoring."""
