@@ -53,6 +53,9 @@ from .localize import (
     study_dipoles,
 )
 from .recording import (
+    SignalCheck,
+    check_signal,
+    mend_wiring,
     read_electrodes,
     read_events,
     read_recording,
@@ -83,6 +86,7 @@ __all__ = [
     "SeizureClassifier",
     "SeizureDetector",
     "SeizureSummary",
+    "SignalCheck",
     "SourceCourses",
     "Stream",
     "Study",
@@ -93,6 +97,7 @@ __all__ = [
     "VoxelHead",
     "WarningScore",
     "analyze",
+    "check_signal",
     "concatenate_detections",
     "evaluate",
     "find_electrodes",
@@ -103,6 +108,7 @@ __all__ = [
     "make_reference_head",
     "make_report",
     "match_events",
+    "mend_wiring",
     "music_map",
     "plot_seizure",
     "read_classifier",

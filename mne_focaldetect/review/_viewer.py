@@ -165,6 +165,11 @@ class Viewer:
         return {
             "length": raw.duration,
             "usable": self._found.usable_spans.round(2).tolist(),
+            "leftOut": [f[:3] for f in self._found.analysis.left_out_stretches],
+            "periods": [
+                (period.start, period.end, period.description)
+                for period in self._found.analysis.signal_check.periods
+            ],
             "montages": list(self._rows().items()),
             "level": self._level,
             "mains": self._mains,

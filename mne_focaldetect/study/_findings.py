@@ -8,7 +8,7 @@ import numpy as np
 
 from .._utils import count, describe_duration, describe_rate, list_lobes, list_names
 from ..detect import SHORTEST_SEIZURE, Focus
-from ..recording import within
+from ..recording import TESTS, join_spans, within
 from ._catalogue import EVENT_KINDS
 from ._pooling import Pool
 
@@ -177,6 +177,33 @@ def _on_extent(study: "Study") -> Iterator[str]:
         )
 
 
+def _on_signal(study: "Study") -> Iterator[str]:
+    checks = [record.analysis.signal_check for record in study._pool.records]
+    if faults := dict.fromkeys(f.finding for check in checks for f in check.wiring):
+        yield f"{' '.join(faults)} Until that is settled, sides and places are in doubt."
+    seconds = {
+        cause: sum(check.seconds_by_cause.get(cause, 0) for check in checks)
+        for cause in TESTS
+    }
+    if parts := [f"{c} ({describe_duration(s)})" for c, s in seconds.items() if s]:
+        yield f"Left out as the machine's signal: {_and(parts)}."
+
+
+def _on_activation(study: "Study") -> Iterator[str]:
+    periods = study._pool.events["discharge"].analysis.signal_check.periods
+    for procedure in dict.fromkeys(period.kind for period in periods):
+        spans = join_spans(np.array([p[:2] for p in periods if p.kind == procedure]))
+        parts = []
+        for kind, found in study._standing.items():
+            inside = within(found.onsets, spans)
+            for mimic in study.foci.mimics if kind == "discharge" else ():
+                inside &= ~np.isin(found.times, mimic.detections.times)
+            if inside.any():
+                parts.append(count(int(inside.sum()), EVENT_KINDS[kind].noun))
+        length = describe_duration(np.diff(spans).sum())
+        yield f"During {length} of {procedure}: {_and(parts) if parts else 'no event'}."
+
+
 def _on_discharges(study: "Study") -> Iterator[str]:
     foci = study.foci
     if not foci and study._coverage.is_poor:
@@ -222,7 +249,14 @@ def _on_methods(study: "Study") -> Iterator[str]:
         yield "The classic rule was used, which also fires on healthy EEG."
 
 
-_TOPICS = (_on_extent, _on_seizures, _on_discharges, _on_methods)
+_TOPICS = (
+    _on_extent,
+    _on_signal,
+    _on_seizures,
+    _on_discharges,
+    _on_activation,
+    _on_methods,
+)
 
 
 def write_findings(study: "Study") -> list[str]:

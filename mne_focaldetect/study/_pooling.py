@@ -16,7 +16,7 @@ from ..detect._core import (
     stack,
     take,
 )
-from ..recording import join_spans
+from ..recording import Period, SignalCheck, join_spans
 from ._analyser import interictal
 from ._catalogue import EVENT_KINDS
 from ._common_cap import CommonCap
@@ -187,7 +187,7 @@ def _with_seams(
 
 
 def _pooled_analysis(
-    own: AnalysisInfo, common: CommonCap, timeline: Timeline
+    own: AnalysisInfo, common: CommonCap, timeline: Timeline, periods: list[Period]
 ) -> AnalysisInfo:
     return AnalysisInfo(
         own.kind,
@@ -201,6 +201,9 @@ def _pooled_analysis(
         meas_date=timeline.start,
         clock=np.empty((0, 2)),
         classifier=own.classifier,
+        signal_check=SignalCheck(
+            periods=periods, duration=timeline.duration, meas_date=timeline.start
+        ),
     )
 
 
@@ -217,6 +220,12 @@ def pool_events(
             for kind, found in records[0].events.items()
         }
         return Pool(records, timeline, common, own)
+    periods = sorted(
+        period._replace(start=start, end=end)
+        for record, place in zip(records, timeline.placements, strict=True)
+        for period in record.analysis.signal_check.periods
+        for start, end in place.spans(np.array([period[:2]])).tolist()
+    )
     events = {}
     for kind, about in EVENT_KINDS.items():
         # A record from an earlier version lacks the kinds that came later.
@@ -240,7 +249,7 @@ def pool_events(
             )
             table = _once_by_extent(table, searches)
         analysis = _pooled_analysis(
-            next(iter(parts.values())).analysis, common, timeline
+            next(iter(parts.values())).analysis, common, timeline, periods
         )
         events[kind] = Detections(in_time_order(table), analysis)
     seizures = events["seizure"][~flag(events["seizure"], "rejected")]

@@ -157,6 +157,14 @@ class Study(StudyState):
         """
         return _tables.list_left_out(self._pool)
 
+    @cached_property
+    def periods(self) -> pd.DataFrame:
+        """Each ``recording``'s photic stimulation and hyperventilation, which are analysed.
+
+        A row has the ``onset`` and ``duration`` (s), the ``kind``, and the flashes' ``rate`` (Hz).
+        """
+        return _tables.list_periods(self._pool)
+
     def __repr__(self) -> str:
         return f"<Study | {count(len(self._records), 'recording')}: {self.headline}>"
 

@@ -78,20 +78,25 @@ def list_left_out(pool: Pool) -> pd.DataFrame:
             (record.name, names, np.nan, np.nan, cause)
             for cause, names in by_cause.items()
         ]
-        edges = [0, *record.analysis.usable.ravel(), record.analysis.duration]
         rows += [
-            (
-                record.name,
-                [],
-                start,
-                end - start,
-                "marked bad, flat, or too few working electrodes",
-            )
-            for start, end in np.reshape(edges, (-1, 2))
+            (record.name, [], start, end - start, cause)
+            for start, end, cause, _ in record.analysis.left_out_stretches
             if end - start > _SHORTEST_GAP
         ]
     return pd.DataFrame(
         rows, columns=["recording", "channels", "onset", "duration", "cause"]
+    )
+
+
+def list_periods(pool: Pool) -> pd.DataFrame:
+    """Return a row for each train of flashes and each hyperventilation."""
+    rows = [
+        (record.name, start, end - start, kind, rate)
+        for record in pool.records
+        for start, end, kind, rate in record.analysis.signal_check.periods
+    ]
+    return pd.DataFrame(
+        rows, columns=["recording", "onset", "duration", "kind", "rate"]
     )
 
 

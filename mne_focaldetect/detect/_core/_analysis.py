@@ -14,6 +14,7 @@ from ...recording import (
     TEN_TWENTY,
     UNUSED,
     Band,
+    Fault,
     SignalCheck,
     label_channels,
     open_gaps,
@@ -21,6 +22,8 @@ from ...recording import (
 )
 from .._trained import Classifier, decode_classifier
 from ._cap import CapModel
+
+_ROUNDING = 0.05  # s, by which the ends of blocks may miss those of a recording
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +104,17 @@ class AnalysisInfo:
     def minutes(self) -> float:
         """The length of the usable EEG."""
         return float(np.diff(self.usable).sum()) / 60
+
+    @property
+    def left_out_stretches(self) -> list[Fault]:
+        """The stretches that were not analysed. Earlier versions kept no causes."""
+        if self.signal_check.stretches:
+            return self.signal_check.stretches
+        edges = np.reshape([0, *self.usable.ravel(), self.duration], (-1, 2)).tolist()
+        cause = "marked bad, flat, or too few working electrodes"
+        return [
+            Fault(start, end, cause) for start, end in edges if end - start > _ROUNDING
+        ]
 
     @property
     def electrode_share(self) -> float:

@@ -97,5 +97,8 @@ EXPORTED_COLUMNS: Columns = {
     "region_probability": Column("Probability of the likeliest side and lobe."),
     **INTERVAL_COLUMNS,
     "marked": Column("Whether a reader marked or accepted the event.", dtype=bool),
+    "activation": Column(
+        "The photic stimulation or hyperventilation in which it begins.", dtype=str
+    ),
     "morphology": Column("spike, sharp wave or polyspike.", dtype=str),
 }

@@ -25,8 +25,8 @@ class Mimic:
     Attributes
     ----------
     name : str
-        ``"eyes"``, ``"muscle"``, ``"heart"``, ``"electrode"``, ``"normal sleep"`` or
-        ``"normal rhythm"``.
+        ``"eyes"``, ``"muscle"``, ``"heart"``, ``"electrode"``, ``"photic driving"``,
+        ``"normal sleep"`` or ``"normal rhythm"``.
     reason : str
         Why, in a sentence.
     detections : Detections
