@@ -377,7 +377,7 @@ def test_a_bad_file_gets_a_line_from_every_command(command, size, cause, tmp_pat
     with pytest.raises(ValueError, match=rf"bad\.edf.*{cause}"):
         routes.run_command(*args)
     if cause == "truncated":
-        with warns("Number of records"):
+        with warns("s are there"):
             routes.run_command(*args, "--allow-truncated")
 
 

@@ -28,10 +28,12 @@ from ._checks import (
 from ._filter import Band, resample
 from ._formats import (
     as_montage,
+    check_encoding,
     clock_offsets,
     close_gaps,
     is_clock_note,
     is_recording,
+    missing_seconds,
     open_gaps,
     read_electrodes,
     read_events,
@@ -127,6 +129,7 @@ __all__ = [
     "as_montage",
     "as_spans",
     "channels_key",
+    "check_encoding",
     "check_labels",
     "check_marks_inside",
     "check_signal",
@@ -163,6 +166,7 @@ __all__ = [
     "marked_spans",
     "marked_stretches",
     "mend_wiring",
+    "missing_seconds",
     "open_gaps",
     "open_marks",
     "other_signal",

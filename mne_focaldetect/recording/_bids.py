@@ -1,5 +1,6 @@
 """What the sidecars of a BIDS data set say of one of its recordings."""
 
+from bisect import bisect
 from pathlib import Path
 
 import mne
@@ -83,15 +84,15 @@ def _apply_channels(raw: mne.io.BaseRaw, table: Path) -> None:
 
 def _repeats(events: mne.Annotations, raw: mne.io.BaseRaw, times: Array) -> Array:
     """Mark the events that are the recording's own notes, if those lie at ``times``."""
-    own = np.array(list(raw.annotations.description), object)
-    pairs = zip(events.onset, events.description, strict=True)
-    return np.array(
-        [
-            np.any((np.abs(times - onset) < _SAME_TIME) & (own == text))
-            for onset, text in pairs
-        ],
-        bool,
-    )
+    own: dict[str, list[float]] = {}
+    for time, text in sorted(zip(times, raw.annotations.description, strict=True)):
+        own.setdefault(text, []).append(time)
+
+    def repeats(onset: float, text: str) -> bool:
+        alike = own.get(text, [])
+        return bisect(alike, onset + _SAME_TIME) > bisect(alike, onset - _SAME_TIME)
+
+    return np.array(list(map(repeats, events.onset, events.description)), bool)
 
 
 def place_events(events: mne.Annotations, raw: mne.io.BaseRaw) -> mne.Annotations:

@@ -10,7 +10,7 @@ from mne.utils import warn
 
 from .._utils import Array, count, list_names
 from ._formats import read_events
-from ._marks import NO_SEIZURE, REJECTED, is_event, marked_spans
+from ._marks import NO_SEIZURE, REJECTED, check_mark_count, is_event, marked_spans
 
 _SEIZURE = re.compile(r"seizure|^seiz$|^sz(?![a-z])|(?<![a-z-])ictal", re.IGNORECASE)
 _DISCHARGE = re.compile(
@@ -78,18 +78,22 @@ def _with_ends(seizures: mne.Annotations) -> mne.Annotations:
     seizures, instants = seizures.copy(), is_instant(seizures)
     ends = [bool(_END.search(text.replace("_", " "))) for text in seizures.description]
     begins = ~(instants & np.array(ends, bool))
-    for end in seizures.onset[~begins]:
-        since = end - seizures.onset
-        before = np.flatnonzero(begins & (since > 0) & (since <= _LONGEST_SEIZURE))
-        if not len(before):
+    rows, stops = np.flatnonzero(begins), seizures.onset[~begins]
+    # Annotations are in order of time.
+    for end, n_before in zip(
+        stops, seizures.onset[rows].searchsorted(stops), strict=True
+    ):
+        since = end - seizures.onset[rows[n_before - 1]] if n_before else np.inf
+        if since > _LONGEST_SEIZURE:
             warn(f"A seizure ends at {end:.0f} s, and is left out. Mark its onset.")
-        elif instants[before[-1]]:
-            seizures.duration[before[-1]] = since[before[-1]]
+        elif instants[rows[n_before - 1]]:
+            seizures.duration[rows[n_before - 1]] = since
     return _subset(seizures, begins)
 
 
 def sort_marks(marks: mne.Annotations) -> SortedMarks:
     """Sort annotations, and drop those that are no events, such as joins and denials."""
+    check_mark_count(len(marks))
     kinds = list(map(_kind, marks.description, marks.duration))
     found = SortedMarks(
         *(_subset(marks, [k == name for k in kinds]) for name in SortedMarks._fields)
@@ -170,6 +174,7 @@ def seizure_marks(marks: Any) -> Any:
 
 def check_marks_inside(spans: Array, duration: float, noun: str) -> None:
     """Refuse marks that lie outside a recording: they belong to another, or are not in s."""
+    check_mark_count(len(spans))
     for start, end in spans:
         if end < 0 or start >= duration:
             raise ValueError(

@@ -1,5 +1,6 @@
 """Marked events, on a recording's own times."""
 
+import re
 from datetime import datetime
 from typing import Any
 
@@ -14,11 +15,34 @@ REJECTED = "rejected"  # how the description of a mark begins that a reader turn
 NO_SEIZURE = "bckg"  # SzCORE's row for a recording without one
 OVERRULING = "good_"  # and that of one which says that the signal is EEG after all
 _NOT_EVENTS = ("bad", OVERRULING, *JOINS, "clock ", REJECTED, NO_SEIZURE)
+MAX_MARKS = 250_000  # of one recording: a day of nearly three discharges a second
+_PROGRAMS_NOTE = re.compile(
+    r"\s*(@[a-z]|XL(spike|event))", re.IGNORECASE
+)  # Persyst, Natus
+_DETECTIONS = {
+    "seizure": re.compile(r"\s*@Seizure(Detected)?\b", re.IGNORECASE),
+    "discharge": re.compile(r"\s*(@|XL)Spike\b", re.IGNORECASE),
+}
 
 
 def is_event(description: str) -> bool:
-    """Tell whether an annotation marks an event, and not a fault, a join or an absence."""
-    return not description.lower().startswith(_NOT_EVENTS)
+    """Tell whether an annotation is a mark: no fault, join, absence or program's note."""
+    return not (
+        description.lower().startswith(_NOT_EVENTS) or _PROGRAMS_NOTE.match(description)
+    )
+
+
+def automatic_kind(description: str) -> str | None:
+    """Return the kind of event that another program's note says it has detected, if any."""
+    return next((k for k, note in _DETECTIONS.items() if note.match(description)), None)
+
+
+def check_mark_count(n_marks: int) -> None:
+    """Refuse more marks than any recording has."""
+    if n_marks > MAX_MARKS:
+        raise ValueError(
+            f"There are {n_marks:,} marks, and the limit is {MAX_MARKS:,}. Divide the recording."
+        )
 
 
 def as_spans(marks: Any) -> Array:

@@ -1,12 +1,13 @@
 """Open a recording, and refuse one that is not whole."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import mne
-from mne.utils import use_log_level
+from mne.utils import use_log_level, warn
 
 from .._utils import PathLike, Verbose, fill_doc, read_samples
-from ._formats import format_of
+from ._formats import ReadOptions, check_encoding, format_of, warn_of_truncation
 from ._standardize import set_montage
 
 
@@ -16,6 +17,8 @@ def read_recording(
     *,
     montage: PathLike | mne.channels.DigMontage | None = None,
     allow_truncated: bool = False,
+    encoding: str | None = None,
+    ch_names: Sequence[str] | None = None,
     verbose: Verbose = None,
 ) -> mne.io.BaseRaw:
     """Open an EEG file without loading its samples.
@@ -32,7 +35,15 @@ def read_recording(
         The electrodes' positions, a file for `read_electrodes`, or the name of one of
         MNE's montages. Only channels without 10–20 names, such as numbered nets, need it.
     allow_truncated : bool
-        Read what there is of a file that is shorter than its header says.
+        Read what there is of a file that is shorter than its header says. A warning says
+        how much that is, and a ``BAD_truncated`` annotation at the end how much is missing.
+    encoding : str | None
+        That of the notes in an EDF, Micromed, Nihon Kohden or Persyst file, such as
+        ``"gbk"``, ``"shift_jis"`` or ``"cp1251"``. None reads UTF-8 and Western European
+        text, and warns if it meets another.
+    ch_names : list of str | None
+        A name for each channel, in the file's order, if the file has none: Nihon Kohden's
+        without its ``.21E``, or Persyst's without its channel map. A file's own names win.
     %(verbose)s
 
     Returns
@@ -52,26 +63,39 @@ def read_recording(
     path = Path(fname).expanduser()
     if not path.exists():
         raise FileNotFoundError(f"{path} does not exist. Check the path.")
+    if isinstance(ch_names, str):
+        raise TypeError(
+            "ch_names is one text. Give a list, with a name for each channel."
+        )
+    check_encoding(encoding)
+    names = None if ch_names is None else tuple(map(str, ch_names))
+    options = ReadOptions(allow_truncated, encoding, names)
     with use_log_level(verbose):
         try:
-            raw = _open(path, allow_truncated)
+            raw = _open(path, options)
         except MemoryError:
             raise
         except Exception as error:  # MNE's readers fail on a broken file in every way
             cause = " ".join(str(error).split()).rstrip(".")
             if not isinstance(error, ValueError | OSError | ImportError | RuntimeError):
-                cause = f"it is damaged, or is not a recording ({error!r})"
+                cause = (
+                    f"it is damaged, or is not a recording ({error!r}). Copy it again"
+                )
             raise ValueError(f"Cannot read {path}: {cause}.") from error
+        warn_of_truncation(path, raw)
+        # MNE numbers the names that repeat, as "X-0" and "X-1".
+        if names and not all(map(str.startswith, raw.ch_names, names)):
+            warn(f"{path.name} names its own channels, so ch_names is not used.")
         if montage is not None:
             set_montage(raw, montage)
     return raw
 
 
-def _open(path: Path, allow_truncated: bool) -> mne.io.BaseRaw:
+def _open(path: Path, options: ReadOptions) -> mne.io.BaseRaw:
     if path.is_file() and not path.stat().st_size:
         raise ValueError("the file is empty. Copy or export it again")
     if path.is_dir() and not path.suffix:
         raise ValueError("it is a folder. Give one of its files")
-    raw = format_of(path).open(path, allow_truncated)
+    raw = format_of(path).open(path, options)
     read_samples(raw, [0], raw.n_times - 1, raw.n_times)  # fails if the end is missing
     return raw

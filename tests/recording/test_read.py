@@ -32,7 +32,7 @@ def test_truncated_edf(edf):
     edf.write_bytes(edf.read_bytes()[: edf.stat().st_size // 2])
     with pytest.raises(ValueError, match="truncated, with 44 of its 90 records"):
         fd.read_recording(edf)
-    with pytest.warns(RuntimeWarning, match="Number of records"):
+    with pytest.warns(RuntimeWarning, match="truncated: 44 of 90 s are there"):
         assert fd.read_recording(edf, allow_truncated=True).duration == 44
 
 

@@ -10,9 +10,10 @@ from typing import NoReturn
 import mne
 
 from ._edf import holds_signals, open_edf
-from ._generic import find_beside, open_with_mne
+from ._generic import find_beside, open_brainvision, open_eeglab, open_with_mne
 from ._micromed import open_micromed
 from ._nihon_kohden import is_nihon_kohden, open_nihon_kohden
+from ._options import ReadOptions
 from ._persyst import describes_own_samples, find_samples, open_persyst
 
 
@@ -25,7 +26,7 @@ class Format:
     endings : tuple of str
         How the name of its main file ends, in lower case.
     open : callable
-        ``open(path, allow_truncated)`` returns a Raw whose samples are not loaded. It
+        ``open(path, options)`` returns a Raw whose samples are not loaded. It
         raises ValueError with the cause and the fix, to follow "Cannot read <path>: ".
     companions : callable
         From its main file to its others. If one changes, the results are out of date.
@@ -34,7 +35,7 @@ class Format:
     """
 
     endings: tuple[str, ...]
-    open: Callable[[Path, bool], mne.io.BaseRaw] = open_with_mne
+    open: Callable[[Path, ReadOptions], mne.io.BaseRaw] = open_with_mne
     companions: Callable[[Path], list[Path | None]] = lambda path: []
     is_main: Callable[[Path], bool] = lambda path: True
 
@@ -43,7 +44,7 @@ def _same_stem(*endings: str) -> Callable[[Path], list[Path | None]]:
     return lambda path: [find_beside(path, path.stem + ending) for ending in endings]
 
 
-def _refuse(name: str, path: Path, allow_truncated: bool) -> NoReturn:
+def _refuse(name: str, path: Path, options: ReadOptions) -> NoReturn:
     raise ValueError(
         f"it is in {name} format, which is closed. Export it as EDF+ from that system"
     )
@@ -65,9 +66,9 @@ def _closed(name: str, *endings: str) -> Format:
     )
 
 
-def _open_eeg(path: Path, allow_truncated: bool) -> mne.io.BaseRaw:
+def _open_eeg(path: Path, options: ReadOptions) -> mne.io.BaseRaw:
     if is_nihon_kohden(path):
-        return open_nihon_kohden(path, allow_truncated)
+        return open_nihon_kohden(path, options)
     if header := find_beside(path, f"{path.stem}.vhdr"):
         raise ValueError(f"it holds BrainVision's samples. Give {header.name}")
     raise ValueError(
@@ -78,8 +79,8 @@ def _open_eeg(path: Path, allow_truncated: bool) -> mne.io.BaseRaw:
 
 FORMATS = {
     "EDF and BDF": Format((".edf", ".bdf", ".rec"), open_edf, is_main=holds_signals),
-    "BrainVision": Format((".vhdr",), companions=_same_stem(".eeg", ".vmrk")),
-    "EEGLAB": Format((".set",), companions=_same_stem(".fdt")),
+    "BrainVision": Format((".vhdr",), open_brainvision, _same_stem(".eeg", ".vmrk")),
+    "EEGLAB": Format((".set",), open_eeglab, _same_stem(".fdt")),
     "FIF": Format(
         tuple(
             f"{kind}.fif{zipped}"

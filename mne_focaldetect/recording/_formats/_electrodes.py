@@ -13,8 +13,9 @@ from ..._utils import Array, PathLike, Verbose, fill_doc, list_names
 from .._layout import MIN_ELECTRODES
 from .._names import is_numbered, standard_fiducials, standard_positions
 from .._placing import label_channels
+from ._cells import Row, to_number
 from ._coordsystem import Frame, read_frame
-from ._tables import Row, column_name, is_missing, read_text, split_rows, to_number
+from ._tables import column_name, is_missing, read_text, split_rows
 
 _READ_BY_MNE = (".elc", ".loc", ".locs", ".eloc", ".bvef", ".elp", ".csd")
 _NAME_COLUMNS = ("name", "label", "labels", "electrode", "channel", "ch_name", "site")

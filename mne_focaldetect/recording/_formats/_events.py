@@ -8,27 +8,33 @@ import mne
 from mne.utils import warn
 
 from ..._utils import PathLike, check_readable
-from .._marks import REJECTED
+from .._marks import REJECTED, automatic_kind
 from ._catalogue import format_of, is_recording
+from ._cells import Row, to_number
 from ._edf import read_edf_events
+from ._encodings import check_encoding
 from ._gaps import GAP, is_clock_note
-from ._tables import Row, column_name, is_missing, read_text, split_rows, to_number
+from ._options import ReadOptions
+from ._tables import column_name, is_missing, read_text, split_rows
+from ._truncation import is_truncation_note
 
 _COLUMNS = {
     "onset": ("onset", "start", "start_time", "time", "peak_time"),
     "duration": ("duration",),
     "end": ("end", "end_time", "stop", "stop_time", "offset"),
-    "text": (
-        "trial_type",
-        "description",
-        "label",
-        "type",
-        "event",
-        "eventtype",
-        "value",
-    ),
     "status": ("status",),
 }
+# A row is described by the first of these that it fills.
+_TEXTS = (
+    "trial_type",
+    "description",
+    "label",
+    "type",
+    "event",
+    "eventtype",
+    "event_type",
+    "value",
+)
 
 
 def read_events(
@@ -36,6 +42,8 @@ def read_events(
     kinds: str | Collection[str] | None = None,
     *,
     reviewed: bool = False,
+    automatic: bool = False,
+    encoding: str | None = None,
 ) -> mne.Annotations:
     """Read marked events from a table, such as the choices that a report exports.
 
@@ -51,6 +59,11 @@ def read_events(
     reviewed : bool
         Read a reader's decisions, for ``FocalDetector(adapt=True)``: rejected rows are kept,
         described as ``rejected/<description>``, and ``unreviewed`` ones are left out.
+    automatic : bool
+        Take another program's detections for marks: Persyst's ``@SeizureDetected`` is then
+        described as ``seizure``, and its ``@Spike`` and Natus's ``XLSpike`` as ``discharge``.
+    encoding : str | None
+        That of a recording's notes, or of a table that is not Unicode, such as ``"gbk"``.
 
     Returns
     -------
@@ -58,10 +71,14 @@ def read_events(
         The events, ready for ``raw.set_annotations`` or to be a detector's ``y``.
     """
     path = Path(fname).expanduser()
+    check_encoding(encoding)
     try:
-        events = _read_file(path, reviewed)
+        events = _read_file(path, reviewed, encoding)
     except ValueError as error:
         raise ValueError(f"Cannot read {path}: {str(error).rstrip('.')}.") from error
+    if automatic:
+        names = {text: automatic_kind(text) for text in events.description}
+        events.rename({text: kind for text, kind in names.items() if kind})
     if kinds is None:
         return events
     wanted = {kind.lower() for kind in ([kinds] if isinstance(kinds, str) else kinds)}
@@ -69,34 +86,35 @@ def read_events(
     return events[[i for i, text in enumerate(texts) if text in wanted]]
 
 
-def _read_file(path: Path, reviewed: bool) -> mne.Annotations:
+def _read_file(path: Path, reviewed: bool, encoding: str | None) -> mne.Annotations:
+    options = ReadOptions(allow_truncated=True, encoding=encoding, notes_only=True)
     name = check_readable(path).name.lower()
     if name.endswith((".edf", ".bdf")) or (
         name.endswith(".rec") and is_recording(path)
     ):
-        return read_edf_events(path)
+        return read_edf_events(path, encoding)
     if name.endswith((".fif", ".fif.gz")) and is_recording(path):
-        return _read_fif_notes(path)
+        return _read_fif_notes(path, options)
     if name.endswith((".fif", ".fif.gz", ".vmrk", ".set")):
         return mne.read_annotations(path)
     if is_recording(path):
-        notes = format_of(path).open(path, True).annotations
+        notes = format_of(path).open(path, options).annotations
         own = [
             i
             for i, text in enumerate(notes.description)
-            if text != GAP and not is_clock_note(text)
+            if not (text == GAP or is_clock_note(text) or is_truncation_note(text))
         ]
         return mne.Annotations(
             notes.onset[own], notes.duration[own], list(notes.description[own])
         )
-    text = read_text(path)
+    text = read_text(path, encoding)
     if text.startswith("# MNE-Annotations"):
         return mne.read_annotations(path)
     return _read_table(split_rows(text), reviewed)
 
 
-def _read_fif_notes(path: Path) -> mne.Annotations:
-    raw = format_of(path).open(path, True)
+def _read_fif_notes(path: Path, options: ReadOptions) -> mne.Annotations:
+    raw = format_of(path).open(path, options)
     notes = raw.annotations.copy()
     if notes.orig_time is None:  # they count from the start that was cropped away
         notes.onset -= raw.first_time
@@ -122,7 +140,7 @@ def _find_header(rows: list[Row]) -> tuple[int, dict[str, int]]:
                     raise ValueError(
                         f"its column {cells[found[role]]!r} is not in seconds. Convert it"
                     )
-            return i, found
+            return i, found | {x: header.index(x) for x in _TEXTS if x in header}
     raise ValueError(
         "it has no column named onset. Add a header, with onsets in seconds"
     )
@@ -151,7 +169,7 @@ def _read_table(rows: list[Row], reviewed: bool) -> mne.Annotations:
             raise ValueError(f"the event in line {line} ends before it starts")
         onsets.append(onset)
         durations.append(duration)
-        text = "event" if is_missing(row.get("text", "")) else row["text"]
+        text = next((row[x] for x in _TEXTS if not is_missing(row.get(x, ""))), "event")
         texts.append(f"{REJECTED}/{text}" if status == REJECTED else text)
     return mne.Annotations(onsets, durations, texts)
 

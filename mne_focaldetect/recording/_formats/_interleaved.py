@@ -38,6 +38,8 @@ class RawInterleaved(mne.io.BaseRaw):
         start: datetime | None,
         storage: Storage,
     ) -> None:
+        if not 0 < sfreq < np.inf or not np.isfinite(storage.gain).all():
+            raise ValueError("its rate or its scale is impossible. Export it again")
         if not (n_times := int(storage.pieces[:, 1].sum())):
             raise ValueError("it holds a header but no data. Copy or export it again")
         info = mne.create_info(

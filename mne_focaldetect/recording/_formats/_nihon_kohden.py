@@ -14,11 +14,14 @@ import mne
 import numpy as np
 from mne.utils import warn
 
-from ..._utils import Array
+from ..._utils import Array, list_names
 from .._names import other_signal
+from ._encodings import Decoder
 from ._gaps import annotate_gaps
-from ._generic import ALLOW_TRUNCATED, decode_note, find_beside
+from ._generic import find_beside
 from ._interleaved import RawInterleaved, Storage
+from ._options import ReadOptions
+from ._truncation import annotate_truncated, refuse_truncated
 
 _SIGNATURE = re.compile(rb"(EEG-[12]\d00|QI-403A|DAE-2100)")
 _EXPORT = "Export it as EDF+ from the Nihon Kohden review program"
@@ -38,9 +41,7 @@ _ZERO = 0x8000  # the sample that stands for 0 V
 _EEG_STEP = 6399.902e-6 / 0xFFFF  # V for a count: an EEG input's range over 16 bits
 _DC_STEP = 24005.46e-3 / 0xFFFF  # V for a count of a DC input
 _DC_CODES = (*range(42, 74), 76, 77)  # the DC inputs, and the two marks
-_JACKBOX = (
-    "FP1 FP2 F3 F4 C3 C4 P3 P4 O1 O2 F7 F8 T3 T4 T5 T6 FZ CZ PZ E PG1 PG2 A1 A2 T1 T2"
-)
+_N_SCALP_INPUTS = 19  # the first codes, which are meant for the 10–20 electrodes
 _UNASSIGNED = re.compile(r"(X|NA|BN)\d.*|[EZ]")
 _STAMP_RESOLUTION = 1.0  # s
 
@@ -105,7 +106,8 @@ def _read_block(file: BinaryIO, address: int) -> _Block:
     )
 
 
-def _read_blocks(path: Path, allow_truncated: bool) -> list[_Block]:
+def _read_blocks(path: Path, options: ReadOptions) -> tuple[list[_Block], float]:
+    """Return the blocks, cut to what is there, and the seconds that are missing."""
     size = path.stat().st_size
     with path.open("rb") as file:
         is_1200 = _read(file, 0, 8) == b"EEG-1200"
@@ -116,43 +118,63 @@ def _read_blocks(path: Path, allow_truncated: bool) -> list[_Block]:
             if a
         ]
         blocks = [_read_block(file, address) for address in addresses if address < size]
-    if not blocks:
+    if not blocks or blocks[0].address > size:
         raise ValueError("it holds a header but no data. Copy or export it again")
     end = max(block.address + block.n_times * block.sample_bytes for block in blocks)
     if is_1200 and (len(blocks[0].codes) < 2 or size > 2 * end):
         raise ValueError(
-            f"it is a Nihon Kohden EEG-1200A file, whose extended layout is not public. {_EXPORT}"
+            f"it is a Nihon Kohden EEG-1200A file, whose extended layout we do not read. "
+            f"{_EXPORT}, or from Brainstorm, which opens such files of one block"
         )
     if len({(block.sfreq, block.codes) for block in blocks}) > 1:
         raise ValueError(
             f"its channels or its rate change between its blocks. {_EXPORT}"
         )
-    if (end > size or len(blocks) < len(addresses)) and not allow_truncated:
-        raise ValueError(f"it is truncated. {ALLOW_TRUNCATED}")
+    if not blocks[0].sfreq or not blocks[0].codes:
+        raise ValueError(f"its header gives no rate, or no channel. {_EXPORT}")
+    promised = sum(block.n_times for block in blocks)
     blocks = [
         b._replace(n_times=min(b.n_times, (size - b.address) // b.sample_bytes))
         for b in blocks
     ]
-    return [block for block in blocks if block.n_times] or blocks[:1]
+    present = sum(block.n_times for block in blocks)
+    # A block's length stands in its own header, which may be gone with it.
+    missing = promised - present if len(blocks) == len(addresses) else np.nan
+    refuse_truncated(present / blocks[0].sfreq, missing / blocks[0].sfreq, options)
+    kept = [block for block in blocks if block.n_times] or blocks[:1]
+    return kept, missing / blocks[0].sfreq
 
 
-def _read_names(path: Path) -> dict[int, str]:
-    """Return the electrodes' names by their codes."""
-    names = dict(enumerate([*_JACKBOX.split(), *(f"X{i}" for i in range(1, 12))]))
-    names |= {code: f"DC{i:02}" for i, code in enumerate(_DC_CODES[:32], 1)}
-    names |= {74: "BN1", 75: "BN2", 76: "Mark1", 77: "Mark2"}
-    if not (table := find_beside(path, f"{path.stem}.21E")):
-        warn(
-            f"{path.stem}.21E is missing, so the electrodes are named as the jackbox is "
-            "printed. If they were plugged in otherwise, put that file beside the recording."
-        )
-        return names
-    parts = re.split(r"(?m)^\[(.*)\]", decode_note(table.read_bytes()))
+def _read_table(table: Path, decode: Decoder) -> dict[int, str]:
+    """Return the names in a ``.21E`` by their codes."""
+    text = "\n".join(map(decode, table.read_bytes().splitlines())).lstrip("\ufeff")
+    parts = re.split(r"(?m)^\[(.*)\]", text)
     sections = dict(zip(map(str.upper, parts[1::2]), parts[2::2], strict=True))
+    names: dict[int, str] = {}
     for section in ("REFERENCE", "ELECTRODE"):
         entries = re.findall(r"(?m)^\s*(\d+) *=(.*)", sections.get(section, ""))
         names |= {int(code): name.strip() for code, name in entries if name.strip()}
     return names
+
+
+def _read_names(
+    path: Path, codes: list[int], options: ReadOptions, decode: Decoder
+) -> list[str]:
+    """Return the channels' names. A code alone gives none: 0 is Fp1 here, and Fp2 there."""
+    table = find_beside(path, f"{path.stem}.21E")
+    names = _read_table(table, decode) if table else {}
+    if not names.keys() & codes:
+        state = "names none of its channels" if table else "is missing"
+        return options.supply_names(
+            len(codes),
+            f"{path.stem}.21E {state}, and the usual order of the electrodes could swap left "
+            "and right. Put the recording's own beside it",
+        )
+    if unnamed := [f"NA{c}" for c in codes if c < _N_SCALP_INPUTS and c not in names]:
+        warn(f"{path.stem}.21E has no name for {list_names(unnamed)}: not used as EEG.")
+    fixed = {code: f"DC{i:02}" for i, code in enumerate(_DC_CODES[:32], 1)}
+    fixed |= {74: "BN1", 75: "BN2", 76: "Mark1", 77: "Mark2"}
+    return [names.get(code) or fixed.get(code, f"NA{code}") for code in codes]
 
 
 def _channel_type(name: str, code: int) -> str:
@@ -172,7 +194,7 @@ def _log_entries(file: BinaryIO, number: int) -> list[bytes]:
     ]
 
 
-def _read_log(log: Path) -> mne.Annotations:
+def _read_log(log: Path, decode: Decoder) -> mne.Annotations:
     """Return the notes, whose times count what was recorded and not the gaps."""
     onsets, texts = [], []
     with log.open("rb") as file:
@@ -192,7 +214,7 @@ def _read_log(log: Path) -> mne.Annotations:
                 fraction = int(rest[24:30]) / 1e6 if rest[24:30].isdigit() else 0
                 onsets.append(3600 * hours + 60 * minutes + seconds + fraction)
                 texts.append(
-                    decode_note((entry[:20] + rest[:20]).partition(b"\0")[0]).strip()
+                    decode((entry[:20] + rest[:20]).partition(b"\0")[0]).strip()
                 )
     return mne.Annotations(onsets, np.zeros(len(onsets)), texts)
 
@@ -219,11 +241,11 @@ def _find_gaps(blocks: list[_Block]) -> tuple[Array, Array]:
     return joins, np.array(offsets[1:])
 
 
-def open_nihon_kohden(path: Path, allow_truncated: bool) -> mne.io.BaseRaw:
+def open_nihon_kohden(path: Path, options: ReadOptions) -> mne.io.BaseRaw:
     """Open a recording, with its blocks joined and their joins marked."""
-    blocks, known = _read_blocks(path, allow_truncated), _read_names(path)
-    codes = list(blocks[0].codes)
-    names = [known.get(code, f"NA{code}") for code in codes]
+    blocks, missing = _read_blocks(path, options)
+    codes, decode = list(blocks[0].codes), Decoder(options.encoding)
+    names = _read_names(path, codes, options, decode)
     storage = Storage(
         pieces=np.array([(block.address, block.n_times) for block in blocks]),
         dtype="<u2",
@@ -237,8 +259,10 @@ def open_nihon_kohden(path: Path, allow_truncated: bool) -> mne.io.BaseRaw:
     )
     if log := find_beside(path, f"{path.stem}.LOG"):
         try:
-            raw.set_annotations(_read_log(log))
+            raw.set_annotations(_read_log(log, decode))
         except ValueError as error:
             warn(f"{log.name} is damaged, so the recording has no notes ({error}).")
+    decode.warn_of_guess(path)
     annotate_gaps(raw, *_find_gaps(blocks))
+    annotate_truncated(raw, missing)
     return raw

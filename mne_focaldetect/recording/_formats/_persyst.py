@@ -12,14 +12,24 @@ import mne
 import numpy as np
 from mne.utils import warn
 
-from ..._utils import Array
+from ..._utils import Array, count
+from ._cells import to_number
+from ._encodings import Decoder
 from ._gaps import annotate_gaps
-from ._generic import decode_note, find_beside
+from ._generic import find_beside, warn_of_lost_start
 from ._interleaved import RawInterleaved, Storage
-from ._tables import to_number
+from ._options import ReadOptions, check_channel_count
 
 _DTYPES = {0: "<i2", 7: "<i4"}
-_DATES = ("%m/%d/%Y", "%m/%d/%y", "%d-%m-%Y", "%Y-%m-%d", "%Y.%m.%d", "%d.%m.%Y")
+_DATES = (
+    "%m/%d/%Y",
+    "%m/%d/%y",
+    "%d-%m-%Y",
+    "%Y-%m-%d",
+    "%Y/%m/%d",
+    "%Y.%m.%d",
+    "%d.%m.%Y",
+)
 _PERSON = {
     "first": "first_name",
     "middle": "middle_name",
@@ -33,11 +43,13 @@ _DRIFT = 1e-4  # s more, for each second that has passed
 Sections = dict[str, list[str]]
 
 
-def _read_sections(path: Path) -> Sections:
+def _read_sections(path: Path, decode: Decoder) -> Sections:
     sections: Sections = {}
     lines: list[str] = []
-    for line in map(decode_note, path.read_bytes().splitlines()):
-        if title := re.fullmatch(r"\[(\w+)\]", line := line.lstrip("\ufeff").strip()):
+    for line in map(decode, path.read_bytes().splitlines()):
+        if title := re.fullmatch(
+            r"\[([^][]+)\]", line := line.lstrip("\ufeff").strip()
+        ):
             lines = sections.setdefault(title[1].lower(), [])
         elif line:
             lines.append(line)
@@ -50,8 +62,11 @@ def _fields(sections: Sections, name: str) -> dict[str, str]:
 
 
 def _number(fields: dict[str, str], name: str) -> float:
-    if (number := to_number(fields.get(name.lower(), ""))) is None:
-        raise ValueError(f"it gives no {name}, and so is no whole Persyst layout")
+    number = to_number(fields.get(name.lower(), ""))
+    if number is None or not np.isfinite(number):
+        raise ValueError(
+            f"it gives no {name}, and so is no whole Persyst layout. Export it again"
+        )
     return number
 
 
@@ -69,44 +84,51 @@ def _is_own_format(sections: Sections) -> bool:
 
 def describes_own_samples(path: Path) -> bool:
     """Tell a recording from the layout that Persyst leaves beside another format's file."""
-    sections = _read_sections(path)
+    sections = _read_sections(path, Decoder())
     return "fileinfo" in sections and _is_own_format(sections)
+
+
+def _find_samples(path: Path, named: str) -> Path | None:
+    return find_beside(path, named) or find_beside(path, f"{path.stem}.dat")
 
 
 def find_samples(path: Path) -> Path | None:
     """Return the file that a layout names, or else the ``.dat`` of its own name."""
-    return find_beside(path, _named_file(_read_sections(path))) or find_beside(
-        path, f"{path.stem}.dat"
-    )
+    return _find_samples(path, _named_file(_read_sections(path, Decoder())))
 
 
-def _channel_names(sections: Sections, count: int) -> list[str]:
+def _channel_names(sections: Sections, width: int, options: ReadOptions) -> list[str]:
     """Return the names in the order of the samples, which is that of their numbers."""
-    pairs = (line.rpartition("=") for line in sections.get("channelmap", []))
-    numbered = sorted((int(number), name.strip()) for name, _, number in pairs)
-    if [number for number, _ in numbered] not in (
-        list(range(1, count + 1)),
-        list(range(count)),
-    ):
-        raise ValueError(
-            f"its [ChannelMap] does not number {count} channels once each. Export it again"
+    named = _fields(sections, "fileinfo").get("channelmap", "")
+    if not (lines := sections.get(named.lower()) or sections.get("channelmap")):
+        lacking = f"the channel map {named!r}" if named else "a [ChannelMap]"
+        return options.supply_names(
+            width,
+            f"it lacks {lacking}, and so the electrodes' names. Export it with its map",
         )
-    return [
-        name.upper().partition("-REF")[0] for _, name in numbered
-    ]  # as MNE names them
+    pairs = (line.rpartition("=") for line in lines)
+    names = {to_number(number.strip()): name.strip() for name, _, number in pairs}
+    numbers = range(width) if 0 in names else range(1, width + 1)
+    if len(lines) != width or names.keys() != set(numbers):
+        raise ValueError(
+            f"its [ChannelMap] does not number {width} channels once each. Export it again"
+        )
+    # As MNE names them
+    return [names[number].upper().partition("-REF")[0] for number in numbers]
 
 
-def _read_start(patient: dict[str, str]) -> datetime | None:
-    text = (
-        f"{patient.get('testdate')} {patient.get('testtime', '').replace('.', ':')[:8]}"
-    )
+def _read_start(path: Path, patient: dict[str, str]) -> datetime | None:
+    date, time = patient.get("testdate", ""), patient.get("testtime", "")
+    text = f"{date} {time.replace('.', ':')[:8]}"
     for layout in _DATES:
         with suppress(ValueError):
             return datetime.strptime(text, f"{layout} %H:%M:%S").replace(tzinfo=UTC)
+    if re.search("[1-9]", date):  # an anonymiser leaves none
+        warn_of_lost_start(path, text)
     return None
 
 
-def _read_comments(lines: list[str]) -> mne.Annotations:
+def _read_comments(path: Path, lines: list[str]) -> mne.Annotations:
     """Return the notes, whose times count what was recorded and not the gaps."""
     notes = mne.Annotations([], [], [])
     rows = [
@@ -114,11 +136,16 @@ def _read_comments(lines: list[str]) -> mne.Annotations:
         for line in lines
         if len(cells := line.split(",", 4)) == 5 and to_number(cells[0]) is not None
     ]
+    if n_others := len(lines) - len(rows):
+        warn(
+            f"The [Comments] of {path.name} have {count(n_others, 'line')} without a time "
+            "and a text, which cannot be read."
+        )
     if rows:
         onsets, durations, _, _, texts = zip(*rows, strict=True)
         notes.append(
-            np.array(onsets, float),
-            [to_number(cell) or 0 for cell in durations],
+            [to_number(cell) for cell in onsets],
+            [max(to_number(cell) or 0, 0) for cell in durations],
             list(texts),
         )
     return notes
@@ -128,7 +155,10 @@ def _find_gaps(
     stamps: dict[str, str], sfreq: float, duration: float
 ) -> tuple[Array, Array]:
     """Return the joins, and how far the clock is ahead after each (s)."""
-    rows = sorted((int(sample) / sfreq, _number(stamps, sample)) for sample in stamps)
+    times = np.array([list(map(to_number, pair)) for pair in stamps.items()], float)
+    if not np.isfinite(times).all():
+        raise ValueError("its [SampleTimes] are damaged. Export it again")
+    rows = sorted((times.reshape(-1, 2) / [sfreq, 1]).tolist())
     closed, clock = np.reshape([row for row in rows if row[0] < duration], (-1, 2)).T
     elapsed = np.diff(closed)
     lost = np.diff(clock) - elapsed
@@ -141,9 +171,10 @@ def _find_gaps(
     return closed[1:][lost != 0], np.cumsum(lost)[lost != 0]
 
 
-def open_persyst(path: Path, allow_truncated: bool) -> mne.io.BaseRaw:
+def open_persyst(path: Path, options: ReadOptions) -> mne.io.BaseRaw:
     """Open a recording, with its gaps marked. The layout does not say how long it is."""
-    sections = _read_sections(path)
+    decode = Decoder(options.encoding)
+    sections = _read_sections(path, decode)
     fields, patient, named = (
         _fields(sections, "fileinfo"),
         _fields(sections, "patient"),
@@ -157,11 +188,12 @@ def open_persyst(path: Path, allow_truncated: bool) -> mne.io.BaseRaw:
         _number(fields, "SamplingRate"),
         int(_number(fields, "WaveformCount")),
     )
+    check_channel_count(width)
     if not (dtype := _DTYPES.get(int(_number(fields, "DataType")))):
         raise ValueError(
             f"its DataType is not one of {list(_DTYPES)}. Export it as EDF+"
         )
-    if not (samples := find_samples(path)):
+    if not (samples := _find_samples(path, named)):
         raise ValueError(
             f"its samples are missing. Put {named or 'the .dat'} beside it"
         )
@@ -174,7 +206,8 @@ def open_persyst(path: Path, allow_truncated: bool) -> mne.io.BaseRaw:
         warn(
             f"{path.name} names a file that is not beside it, so {samples.name} is read."
         )
-    first = int(to_number(fields.get("headerlength", "")) or 0)
+    first = _number(fields, "HeaderLength") if fields.get("headerlength") else 0
+    first = int(np.clip(first, 0, samples.stat().st_size))
     n_times = max(samples.stat().st_size - first, 0) // (
         width * np.dtype(dtype).itemsize
     )
@@ -182,16 +215,17 @@ def open_persyst(path: Path, allow_truncated: bool) -> mne.io.BaseRaw:
     storage = Storage(np.array([(first, n_times)]), dtype, width, gain, np.zeros(width))
     raw = RawInterleaved(
         samples,
-        _channel_names(sections, width),
+        _channel_names(sections, width, options),
         "eeg",
         sfreq,
-        _read_start(patient),
+        _read_start(path, patient),
         storage,
     )
     raw.info["subject_info"] = {
         name: patient[key] for key, name in _PERSON.items() if key in patient
     }
-    raw.set_annotations(_read_comments(sections.get("comments", [])))
+    raw.set_annotations(_read_comments(path, sections.get("comments", [])))
+    decode.warn_of_guess(path)
     annotate_gaps(
         raw, *_find_gaps(_fields(sections, "sampletimes"), sfreq, raw.duration)
     )

@@ -1,7 +1,6 @@
 """Tables of text, as people and spreadsheets save them."""
 
 import codecs
-import csv
 import re
 from collections import Counter
 from pathlib import Path
@@ -9,16 +8,16 @@ from pathlib import Path
 from mne.utils import warn
 
 from ..._utils import check_readable
+from .._marks import MAX_MARKS
+from ._cells import Row, split_cells
 
 _MAX_BYTES = 200_000_000  # beyond which a file is taken to be no table
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DIV/0!
 _MISSING = frozenset({"", "n/a", "na", "nan", "none", "null", "-"})
 
-Row = tuple[int, list[str]]  # the number of its line, and its cells
 
-
-def read_text(path: Path) -> str:
-    """Decode a file by its byte-order mark, or else as UTF-8, or else as Windows text."""
+def read_text(path: Path, fallback: str | None = None) -> str:
+    """Decode a file by its byte-order mark, as UTF-8, or as ``fallback`` or Windows text."""
     path = check_readable(path)
     if path.stat().st_size > _MAX_BYTES:
         raise ValueError(
@@ -36,28 +35,25 @@ def read_text(path: Path) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-        warn(
-            f"{path.name} is not UTF-8, and is read as Western European text. If names "
-            "look wrong, save it as UTF-8."
-        )
+        text = data.decode(fallback or "cp1252", errors="replace")
+        if not fallback:
+            warn(
+                f"{path.name} is not UTF-8, and is read as Western European text. If names "
+                "look wrong, save it as UTF-8."
+            )
     return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").rstrip("\x1a\0"))
 
 
 def split_rows(text: str) -> list[Row]:
     """Return the rows that hold something, split at what divides most lines alike."""
     lines = text.split("\n")
+    if (n_rows := sum(map(bool, lines)) - 1) > MAX_MARKS:
+        raise ValueError(
+            f"the table has {n_rows:,} rows, and the limit is {MAX_MARKS:,}. Divide it"
+        )
 
     def split(delimiter: str, lines: list[str]) -> list[Row]:
-        if delimiter == " ":
-            lines = [" ".join(line.split()) for line in lines]
-        reader = csv.reader(
-            (f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True
-        )
-        try:
-            rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-        except csv.Error as error:
-            raise ValueError(f"it is not a table of text ({error})") from error
+        rows = split_cells(lines, delimiter)
         return [row for row in rows if any(row[1]) and not _COMMENT.match(row[1][0])]
 
     def evenness(delimiter: str) -> float:
@@ -72,16 +68,6 @@ def split_rows(text: str) -> list[Row]:
 def is_missing(cell: str) -> bool:
     """Tell whether a cell says that there is no value."""
     return cell.lower() in _MISSING
-
-
-def to_number(cell: str) -> float | None:
-    """Read a number with a decimal point or comma; None if the cell is something else."""
-    text = cell.replace("−", "-").replace(",", ".")
-    return (
-        float(text)
-        if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", text)
-        else None
-    )
 
 
 def column_name(cell: str) -> str:

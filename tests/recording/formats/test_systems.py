@@ -131,13 +131,14 @@ def test_nihon_kohden_that_cannot_be_read_rightly(raw, tmp_path):
         device=b"EEG-1200A V01.00",
     )
     patch(path, 900_000, b"samples in the extended layout")
-    with pytest.raises(ValueError, match=r"EEG-1200A.*EDF\+"):
+    with pytest.raises(ValueError, match=r"EEG-1200A.*EDF\+.*Brainstorm"):
         fd.read_recording(path)
     path = with_a_gap("Nihon Kohden", tmp_path, raw)
     path.write_bytes(path.read_bytes()[: -40 * SFREQ * 5])
     with pytest.raises(ValueError, match="truncated"):
         fd.read_recording(path)
-    assert fd.read_recording(path, allow_truncated=True).duration == 85
+    with pytest.warns(RuntimeWarning, match="85 of 90 s are there"):
+        assert fd.read_recording(path, allow_truncated=True).duration == 85
 
 
 def test_persyst_beside_two_files_of_samples(raw, tmp_path):

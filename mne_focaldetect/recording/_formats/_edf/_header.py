@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...._utils import Array
+from .._options import check_channel_count
 
 # The fields, with their bytes
 _MAIN = {
@@ -21,6 +22,8 @@ _SIGNAL = {
     "label": 16, "sensor": 80, "unit": 8, "low": 8, "high": 8, "digital_low": 8,
     "digital_high": 8, "filters": 80, "samples": 8, "spare": 32,
 }  # fmt: skip
+_RANGES = ("low", "high", "digital_low", "digital_high")
+_NUMBER = re.compile(rb"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?0*\d\d?)?")
 _BLOCK = 256  # bytes of the main header, and of each signal's
 _MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"
 _FIRST_YEAR = 1985  # that two digits can stand for
@@ -62,6 +65,16 @@ class Header:
         labels = (signal["label"].lower() for signal in self.signals)
         return [i for i, label in enumerate(labels) if label[1:] == b"df annotations"]
 
+    def check_ranges(self) -> None:
+        """Refuse a signal whose least or greatest value is no number."""
+        for signal in self.signals:
+            for name in _RANGES:
+                if signal[name] and not _NUMBER.fullmatch(signal[name]):
+                    raise ValueError(
+                        f"the range of its channel {signal['label'].decode('latin-1')!r} "
+                        "is damaged. Copy or export it again"
+                    )
+
     def count_records(self) -> int:
         """Return how many whole records the file holds."""
         return max(self.path.stat().st_size - self.size, 0) // int(self.edges[-1])
@@ -96,11 +109,12 @@ class Header:
             "size": b"%d" % self.size,
             "seconds": self.main["seconds"].replace(b",", b"."),
         }
-        if int(main["records"]) < 0:  # as while the recorder is writing
+        # It is -1 while the recorder is writing, and too high in a truncated file.
+        if not 0 <= int(main["records"]) <= self.count_records():
             main["records"] = b"%d" % self.count_records()
         signals = [signal | {"spare": b""} for signal in self.signals]
         for signal in signals:
-            for name in ("low", "high", "digital_low", "digital_high"):
+            for name in _RANGES:
                 signal[name] = signal[name] or b"0"
         for i in self.note_signals:
             signals[i]["label"] = HIDDEN_LABEL.encode()
@@ -128,11 +142,14 @@ def read_header(path: Path) -> Header:
                     signal[name] = field(width)
             header = Header(path, main, signals)
             valid = np.diff(header.edges).min() >= 0 and header.edges[-1] > 0
-            valid &= header.record_seconds >= 0 and int(main["records"]) >= -1
+            valid &= 0 <= header.record_seconds < np.inf and int(main["records"]) >= -1
         except ValueError:
             valid = False
     if not valid:
-        raise ValueError("its header is cut short, or is not EDF or BDF")
+        raise ValueError(
+            "its header is cut short, or is not EDF or BDF. Copy or export it again"
+        )
+    check_channel_count(len(header.signals))
     return header
 
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import mne
 import numpy as np
+from mne.utils import warn
 
 from ...._utils import Array
+from .._encodings import Decoder
 from .._gaps import close_gaps
-from .._generic import decode_note
 from ._header import Header, read_header
 
 # A time-stamped annotation list: an onset, perhaps a duration, and texts
@@ -39,25 +40,77 @@ def _records(header: Header) -> Iterator[bytes]:
             yield b"\0".join(parts)
 
 
-def _find_gaps(stamps: Array, record_seconds: float, admits_gaps: bool) -> Array:
+def _clock_steps(stamps: Array, record_seconds: float) -> tuple[Array, Array]:
+    """Return the records' starts with gaps closed, and how far the clock jumps at each (s)."""
     known = np.flatnonzero(np.isfinite(stamps))
     closed = known * record_seconds
-    ahead = stamps[known] - closed
-    steps = np.diff(ahead, prepend=0)
-    if not admits_gaps:  # its stamps may be careless, so only plain jumps are believed
-        plain = (steps >= _PLAIN_JUMP) & (steps > -_ROUNDING).all()
-        return np.column_stack([closed, np.cumsum(steps * plain)])[plain]
-    if (steps < -_ROUNDING).any():
-        raise ValueError(
-            "its records go back in time, so its notes cannot be placed. Export it again"
+    return closed, np.diff(stamps[known] - closed, prepend=0)
+
+
+def _plain_gaps(closed: Array, steps: Array) -> Array:
+    """Return the gaps of a file that denies any. Its stamps may be careless."""
+    plain = (steps >= _PLAIN_JUMP) & (steps > -_ROUNDING).all()
+    return np.column_stack([closed, np.cumsum(steps * plain)])[plain]
+
+
+def _without_lone_stamps(steps: Array) -> Array:
+    """Undo each jump that the next record takes back, which shows one wrong stamp."""
+    steps = steps.copy()
+    for i in np.flatnonzero(np.abs(steps[:-1]) > _ROUNDING):
+        if abs(steps[i] + steps[i + 1]) <= _ROUNDING:
+            steps[i : i + 2] = 0
+    return steps
+
+
+def _forward_gaps(closed: Array, steps: Array) -> Array:
+    """Return the gaps of a clock that also steps back, as if it had never done so."""
+    jitter = -steps[steps > -_PLAIN_JUMP].min(initial=0)
+    forward = steps > jitter + _ROUNDING
+    return np.column_stack([closed, np.cumsum(steps * forward)])[forward]
+
+
+def _place_by_record(times: Array, stored: Array, closed: Array, steps: Array) -> Array:
+    """Close times that a clock showed twice, by the reading nearest to where each is stored."""
+    begins = np.abs(steps) > _ROUNDING
+    begins[0] = True
+    starts, ahead = closed[begins], np.cumsum(steps)[begins]
+    ends = np.append(starts[1:], np.inf)
+    placed = []
+    for time, record in zip(times, stored, strict=True):
+        readings = (time - ahead).clip(starts, ends)
+        misfit = np.abs(readings + ahead - time)
+        readings = readings[misfit <= misfit.min() + _ROUNDING]
+        placed.append(readings[np.abs(readings - record).argmin()])
+    return np.array(placed)
+
+
+def _close_spans(
+    header: Header, stamps: Array, spans: Array, records: Array
+) -> tuple[Array, Array]:
+    """Return the notes' (start, end) with the gaps closed, and those gaps."""
+    if not header.record_seconds:
+        return spans, np.empty((0, 2))
+    closed, steps = _clock_steps(stamps, header.record_seconds)
+    if header.main["kind"].upper()[1:5] != b"DF+D":
+        gaps = _plain_gaps(closed, steps)
+    elif (back := steps < -_ROUNDING).any():
+        warn(
+            f"The clock of {header.path.name} steps back by {-steps[back][0]:g} s at "
+            f"{closed[back][0]:g} s. The samples are taken to run on, and so do the times of day."
         )
-    return np.column_stack([closed, ahead])[steps > _ROUNDING]
+        steps = _without_lone_stamps(steps)
+        stored = records * header.record_seconds
+        starts = _place_by_record(spans[:, 0], stored, closed, steps)
+        return spans + (starts - spans[:, 0])[:, None], _forward_gaps(closed, steps)
+    else:
+        gaps = np.column_stack([closed, np.cumsum(steps)])[steps > _ROUNDING]
+    return close_gaps(spans, gaps), gaps
 
 
-def read_notes(header: Header) -> Notes:
+def read_notes(header: Header, decode: Decoder) -> Notes:
     """Read the annotations, in s from the first sample."""
-    stamps, spans, texts = [], [], []
-    for record in _records(header):
+    stamps, spans, texts, records = [], [], [], []
+    for number, record in enumerate(_records(header)):
         # Some recorders leave out the NUL that ends a record's time stamp.
         stamp, mark, rest = record.partition(b"\x14\x14")
         lists = _LIST.findall(
@@ -68,13 +121,17 @@ def read_notes(header: Header) -> Notes:
         for onset, duration, several in lists:
             for text in filter(None, several.split(b"\x14")):
                 spans.append((float(onset), float(onset) + float(b"0" + duration)))
-                texts.append(decode_note(text))
+                texts.append(decode(text))
+                records.append(number)
+    decode.warn_of_guess(header.path)
     first = np.nan_to_num(stamps[0]) if stamps else 0.0
-    gaps = np.empty((0, 2))
-    if header.record_seconds:
-        admits_gaps = header.main["kind"].upper()[1:5] == b"DF+D"
-        gaps = _find_gaps(np.array(stamps) - first, header.record_seconds, admits_gaps)
-    onsets, ends = close_gaps(np.reshape(spans, (-1, 2)) - first, gaps).T.tolist()
+    placed, gaps = _close_spans(
+        header,
+        np.array(stamps) - first,
+        np.reshape(spans, (-1, 2)) - first,
+        np.array(records),
+    )
+    onsets, ends = placed.T.tolist()
     events = [
         (onset, end - onset, text)
         for onset, end, text in zip(onsets, ends, texts, strict=True)
@@ -97,8 +154,8 @@ def as_annotations(
     return mne.Annotations(onsets, durations, texts, ch_names=list(channels.values()))
 
 
-def read_edf_events(path: Path) -> mne.Annotations:
+def read_edf_events(path: Path, encoding: str | None) -> mne.Annotations:
     """Return the annotations of a recording, or of a file that holds nothing else."""
     header = read_header(path)
     labels = [signal["label"].decode("latin-1") for signal in header.signals]
-    return as_annotations(read_notes(header).events, labels)
+    return as_annotations(read_notes(header, Decoder(encoding)).events, labels)

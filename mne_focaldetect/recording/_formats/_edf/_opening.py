@@ -3,17 +3,19 @@
 from pathlib import Path
 
 import mne
-from mne.utils import warn
 
 from ...._utils import open_mended_edf, scale_edf_channels
+from .._encodings import Decoder
 from .._gaps import annotate_gaps
-from .._generic import ALLOW_TRUNCATED, held_warnings, repeat_warnings
+from .._generic import held_warnings, repeat_warnings, warn_of_lost_start
+from .._options import ReadOptions
+from .._truncation import annotate_truncated, refuse_truncated
 from ._header import HIDDEN_LABEL, MendedFile, read_header
 from ._notes import as_annotations, read_notes
 from ._units import unit_corrections
 
 
-def open_edf(path: Path, allow_truncated: bool) -> mne.io.BaseRaw:
+def open_edf(path: Path, options: ReadOptions) -> mne.io.BaseRaw:
     """Open an EDF or BDF file, in volts and with its gaps marked."""
     header = read_header(path)
     n_records, promised = header.count_records(), int(header.main["records"])
@@ -24,10 +26,11 @@ def open_edf(path: Path, allow_truncated: bool) -> mne.io.BaseRaw:
         )
     if not n_records:
         raise ValueError("it holds a header but no data. Copy or export it again")
-    if n_records < promised and not allow_truncated:
-        raise ValueError(
-            f"it is truncated, with {n_records} of its {promised} records. {ALLOW_TRUNCATED}"
-        )
+    header.check_ranges()
+    seconds = header.record_seconds or 1.0  # as MNE takes it
+    missing = max(promised - n_records, 0) * seconds
+    detail = f", with {n_records} of its {promised} records"
+    refuse_truncated(n_records * seconds, missing, options, detail)
     with held_warnings() as messages, MendedFile(header) as view:
         raw = open_mended_edf(view, header.is_bdf, exclude=[HIDDEN_LABEL])
     repeat_warnings(path, messages)
@@ -37,11 +40,9 @@ def open_edf(path: Path, allow_truncated: bool) -> mne.io.BaseRaw:
     raw.set_meas_date(header.start())
     if raw.info["meas_date"] is None:
         start = (header.main[name].decode("latin-1") for name in ("date", "time"))
-        warn(
-            f"{path.name} starts at {' '.join(start)!r}, which is no date and time, so the time "
-            "of day is lost. Times from its start are unaffected."
-        )
-    events, gaps = read_notes(header)
+        warn_of_lost_start(path, " ".join(start))
+    events, gaps = read_notes(header, Decoder(options.encoding))
     raw.set_annotations(as_annotations(events, raw.ch_names))
     annotate_gaps(raw, *gaps.T)
+    annotate_truncated(raw, missing)
     return raw
