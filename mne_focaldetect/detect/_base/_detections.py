@@ -159,6 +159,7 @@ class Detections(Events):
                     self.focal, self._names["lobes"].max(1), np.nan
                 ),
                 **{n: self.table[n] for n in INTERVAL_COLUMNS if n in self.table},
+                "activation": pd.array(self.activations, dtype="str"),
                 "morphology": pd.array(self.morphology, dtype="str"),
             }
         )

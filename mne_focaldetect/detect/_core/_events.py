@@ -11,7 +11,7 @@ from ..._numeric import unit
 from ..._utils import Array, count
 from ...head import Scalp
 from ...localize import REGIONS, rank_lobes
-from ...recording import Band, Recording
+from ...recording import Band, Recording, SignalCheck, describe_periods
 from ._analysis import AnalysisInfo
 from ._table import Table, take
 from ._windows import cut_snippets
@@ -176,10 +176,23 @@ class Events:
         return dict(self.analysis.parameters)
 
     @property
+    def signal_check(self) -> SignalCheck:
+        """What was left out and why, the periods of activation, and the wiring's faults."""
+        return self.analysis.signal_check
+
+    @property
+    def activations(self) -> list[str | None]:
+        """The photic stimulation or hyperventilation in which each event begins, or None."""
+        texts = describe_periods(self.signal_check.periods, self.onsets)
+        return [text or None for text in texts]
+
+    @property
     def left_out(self) -> dict[str, str]:
         """Each channel of the recording that was not used, or not throughout, and why."""
+        causes = self.signal_check.channel_causes
+        unknown = "flat, NaN, very noisy or out of scale"  # in the files of 0.1 and 0.2
         return self.analysis.cap.layout.left_out | {
-            name: f"flat, NaN, very noisy or out of scale for {seconds:.0f} s"
+            name: f"{causes.get(name, unknown)} for {seconds:.0f} s"
             for name, seconds in self.analysis.lost.items()
         }
 

@@ -64,6 +64,7 @@ _RHYTHM = (6.5, 15)  # Hz, from wicket waves to spindles
 _CREST = 0.2  # the height of two crests on each side, over the peak's
 
 _IN_STEP = 0.012  # s, by which a response's time may differ from a flash's
+_IN_ONE_TRAIN = 3.5  # s between detected responses, at most
 _FEWEST_FLASHES = 4  # pairs of intervals that can show a stimulator
 _NEAR_VISUAL = np.cos(np.radians(45))  # the response reaches P3 and P4
 
@@ -267,7 +268,7 @@ def _photic_driving(group: GroupEvidence) -> str | None:
         return None
     gaps = np.diff(group.times)
     pairs = np.sort(np.column_stack([gaps[:-1], gaps[1:]]))
-    pairs = pairs[pairs[:, 1] < _LONGEST_BEAT]
+    pairs = pairs[pairs[:, 1] < _IN_ONE_TRAIN]
     # Some responses are missed, so one interval may be a multiple of the other.
     multiple = np.round(pairs[:, 1] / pairs[:, 0])
     in_step = np.abs(pairs[:, 1] / multiple - pairs[:, 0]) < _IN_STEP

@@ -24,8 +24,10 @@ SHORTEST = {CALIBRATION: 2, IMPEDANCE: 3, DISCONNECTED: 10}
 _MOST_CHANNELS = 32  # more say nothing new
 _MAYBE_ROUGH = 0.45  # the share of the power that `roughening` keeps, in the slopes
 _STEADY_POWER = 0.15  # the relative change from one second to the next
+_LOUD = 15.0  # times the size of noise; near 25 Hz a tone's slopes wax and wane
 _MOSTLY_COMMON = 10.0  # the channels' mean over what is left, in power
 
+_DRIFT_ORDER = 2  # of the polynomial that is taken out of each second
 _NOISE_BAND = (1.9, 18.5)  # Hz
 _SLOW = 8.5  # Hz; below it the faintest EEG stands highest above an amplifier's noise
 _ROUGH_NOISE = 0.75  # the share that `roughening` keeps there
@@ -35,9 +37,11 @@ _FAINT = 2.5e-6  # V, the RMS in that band of an amplifier's noise, at most
 _FAINTER = 0.3  # or this share of the recording's usual size, whatever the unit
 _EVEN = 9.0  # the noisiest channel's power over the median one's
 _TEST_SIGNAL = 50.0  # a calibration's power over the noise's
-_WITH_STEPS = 0.25  # the share of its seconds that show it, if it is a slow square wave
+_LEAST_STEP = 5.0  # times the size of noise; the smallest calibrations are of 20 µV
 _STEPS = 6.0  # the kurtosis of a square wave's slopes; EEG's is near 3
 _REPEATING = 0.85  # the correlation of any other wave with itself, up to a second on
+_SLOW_SINE_SECONDS = 6  # in which a drift does not pass for a sine
+_PURE = 0.999  # the correlation that only a generator's reaches
 
 _TONE_BAND = (1.9, 45.0)  # Hz; the detectors' filters stop what is faster
 _MAINS = (50.0, 60.0)  # Hz
@@ -108,8 +112,24 @@ def _suspect_seconds(slope: Array, geometry: Geometry, faint: float) -> Array:
         np.append(steady, False)
         | np.append(False, steady)
         | (power < faint**2 * slope.shape[2])
+        | (power > (_LOUD * faint) ** 2 * slope.shape[2])
         | (np.vecdot(common, common) > _MOSTLY_COMMON * power)
     )
+
+
+def _spectra(pieces: Array, sfreq: float) -> tuple[Array, Array]:
+    """Return the frequencies up to the mains, and the pieces' spectra without drift."""
+    length = pieces.shape[-1]
+    taper = np.hanning(length)
+    taper *= np.sqrt(2 / (length * taper @ taper))  # so that the bins sum to the power
+    freqs = fft.rfftfreq(length, 1 / sfreq)
+    freqs = freqs[freqs < max(_MAINS) + 3]
+    # Fitted under the taper, or the mains at a piece's ends would pass for a drift.
+    drifts = np.vander(np.linspace(-1, 1, length), _DRIFT_ORDER + 1) * taper[:, None]
+    drifts = np.linalg.qr(drifts)[0]
+    pieces = pieces * taper
+    spectra = fft.rfft(pieces - pieces @ drifts @ drifts.T)[..., : len(freqs)]
+    return freqs, spectra
 
 
 def _judge_noise(
@@ -191,12 +211,28 @@ def _judge_tones(
     return tonal & (steady | np.roll(steady, 1) | np.roll(steady, -1))
 
 
-def _is_generated(slope: Array) -> bool:
-    """Tell steps up and down, or a wave that repeats, from a reference's own EEG."""
+def _has_steps(slope: Array, faint: float) -> bool:
+    """Tell whether a signal's slopes are a few large ones, both up and down."""
     kurtosis = _ratio(np.mean(slope**4), np.mean(slope**2) ** 2)
-    up, down = slope.max(), -slope.min()
-    if kurtosis > _STEPS and min(up, down) > max(up, down) / 3:
-        return True
+    smaller, larger = sorted([slope.max(), -slope.min()])
+    return bool(kurtosis > _STEPS and smaller > max(larger / 3, _LEAST_STEP * faint))
+
+
+def _is_slow_sine(slope: Array, faint: float) -> bool:
+    """Tell whether a signal's slopes are those of a sine too slow for a second's spectrum."""
+    if len(slope) < _SLOW_SINE_SECONDS * SLOPE_RATE:
+        return False
+    window = np.hanning(SLOPE_RATE // 2)
+    wave = np.convolve(np.cumsum(slope), window / window.sum(), "valid")
+    # Any sine is a fixed multiple of the sum of its values a moment before and after.
+    lag = SLOPE_RATE // 3
+    middle, sides = wave[lag:-lag], wave[: -2 * lag] + wave[2 * lag :]
+    large = wave.std() > 2 * faint
+    return bool(large and abs(np.corrcoef(middle, sides)[0, 1]) > _PURE)
+
+
+def _repeats(slope: Array) -> bool:
+    """Tell a generator's wave from the EEG of a reference."""
     return any(
         abs(slope[lag:] @ slope[:-lag])
         > _REPEATING * np.linalg.norm(slope[lag:]) * np.linalg.norm(slope[:-lag])
@@ -249,12 +285,7 @@ def find_technical(
 
     windows = sliding_window_view(data, length, axis=1)
     pieces = windows[geometry.rows[:, None], starts[seconds]]
-    taper = np.hanning(length)
-    taper *= np.sqrt(2 / (length * taper @ taper))  # so that the bins sum to the power
-    freqs = fft.rfftfreq(length, 1 / sfreq)
-    freqs = freqs[freqs < max(_MAINS) + 3]
-    pieces -= pieces.mean(2, keepdims=True)
-    spectra = fft.rfft(pieces * taper)[..., : len(freqs)]
+    freqs, spectra = _spectra(pieces, sfreq)
 
     found = []
     silent, common, densities = _judge_noise(spectra, freqs, geometry, faint)
@@ -262,8 +293,11 @@ def find_technical(
         inside = (seconds >= first) & (seconds < stop)
         mean = by_second[:, first:stop].mean(0, dtype=float).ravel()
         slow, fast = np.median(densities[inside], axis=0)
-        if np.mean(common[inside] > _TEST_SIGNAL) >= _WITH_STEPS and _is_generated(
-            mean
+        loud = np.median(common[inside]) > _TEST_SIGNAL
+        if (
+            _has_steps(mean, faint)
+            or _is_slow_sine(mean, faint)
+            or (loud and _repeats(mean))
         ):
             found.append((first, stop, CALIBRATION))
         elif slow < _PINK * fast:  # or else the reference is on a body

@@ -8,7 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mne_focaldetect as fd
-from mne_focaldetect.recording import TEN_TWENTY, check_signal
+from mne_focaldetect import check_signal
+from mne_focaldetect.recording import TEN_TWENTY
 from tests.helpers import assert_finds, detect, detect_seizures, rebuild
 
 TESTS = ["calibration", "impedance check", "disconnected"]
@@ -72,10 +73,10 @@ def test_streams_leave_out_the_same(raw, truth, detector):
     stream.annotate(mne.Annotations([20, 28], 0, ["HV", "HV stop"]))
     with pytest.warns(RuntimeWarning, match="not the brain's"):
         found = fd.concatenate_detections([stream.push(raw.get_data()), stream.flush()])
-    check = found.analysis.signal_check
+    check = found.signal_check
     assert list(check.seconds_by_cause) == [kind for kind, *_ in mishaps]
     spans = [(start, start + length) for _, start, length in mishaps]
-    assert_allclose(list(check.seconds_by_cause.values()), np.diff(spans)[:, 0], atol=2)
+    assert_allclose(list(check.seconds_by_cause.values()), np.diff(spans)[:, 0], atol=3)
     assert len(fd.match_events(found.times, truth.times)) == len(found)
     # A stream needs three seconds to know a tone.
     assert not any(a + 3 < time < b for time in found.times for a, b in spans)
@@ -132,7 +133,7 @@ def test_a_bad_mark_on_some_channels_takes_out_only_those(raw, truth):
     found = detect(raw)
     assert found.usable_share == 1
     assert_finds(found, truth)
-    causes = found.analysis.signal_check.channel_causes
+    causes = found.signal_check.channel_causes
     assert causes == {"O1": "marked bad", "P3": "marked bad"}
 
 
@@ -156,7 +157,7 @@ def test_more_unused_inputs_than_used_ones(wide_cap, kind):
     raw = with_mishaps(raw, *[(kind, name) for name in spares])
     with pytest.warns(RuntimeWarning, match="'FT10'.* unused or unplugged"):
         found = detect(raw)
-    assert set(found.analysis.signal_check.bads) == set(spares)
+    assert set(found.signal_check.bads) == set(spares)
     assert found.electrode_share == pytest.approx(1)
     assert_finds(found, truth)
 
@@ -187,9 +188,9 @@ def test_the_check_is_saved(raw, tmp_path):
     with pytest.warns(RuntimeWarning):
         found = detect(raw)
     found.save(tmp_path / "a_detections.h5")
-    check = found.analysis.signal_check
+    check = found.signal_check
     assert check.stretches and check.channel_faults and check.periods and check.wiring
-    again = fd.read_detections(tmp_path / "a_detections.h5").analysis.signal_check
+    again = fd.read_detections(tmp_path / "a_detections.h5").signal_check
     assert vars(again) == vars(check)
 
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_focaldetect as fd
-from mne_focaldetect.recording import check_signal, mend_wiring
+from mne_focaldetect import check_signal, mend_wiring
 from mne_focaldetect.recording._checks._wiring import _inversion_falls, _swap_falls
 from tests.helpers import assert_same, detect, rebuild
 from tests.recording.checks.test_stretches import bipolar, with_mishaps
