@@ -27,7 +27,7 @@ def open_browser(downloads):
     for flag in (
         "headless",
         "no-sandbox",
-        "window-size=1366,800",
+        "window-size=1366,768",
         "disable-background-networking",
         "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     ):
@@ -103,7 +103,16 @@ class Reader:
         webdriver.ActionChains(self.browser).send_keys(*keys).perform()
 
     def decide(self, keys):
-        self.press(keys)
+        """Press some keys, each once the page that it speaks of has been drawn."""
+        for key in keys:
+            self.wait(self.is_drawn)
+            self.press(key)
+        self.saved()
+
+    def is_drawn(self):
+        return self.part("accept").is_enabled() or "No event" in self.text("event")
+
+    def saved(self):
         self.wait(lambda: self.text("saved") != "Saving…")
         assert self.text("saved") == "Saved", self.text("message")
 
@@ -112,11 +121,40 @@ class Reader:
         start = self.part("eeg").get_attribute("data-start")
         return None if start is None else float(start)
 
+    def click(self, name):
+        self.wait(self.part(name).is_enabled)
+        self.part(name).click()
+
+    def choose(self, name, text):
+        """Take an option from a list that makes a change."""
+        option = f".//option[contains(., '{text}')]"
+        self.wait(lambda: self.part(name).find_elements("xpath", option))
+        self.part(name).find_element("xpath", option).click()
+        self.saved()
+
+    def group_button(self, text):
+        self.wait(lambda: "outdated" not in self.part("groups").get_attribute("class"))
+        return self.part("groups").find_element(
+            "xpath", f"button[contains(., '{text}')]"
+        )
+
+    def enter_group(self, text):
+        if self.group_button(text).get_attribute("aria-pressed") == "true":
+            self.group_button(text).click()
+        self.group_button(text).click()
+        self.wait(self.part("accept-group").is_enabled)
+
     def click_at(self, time):
-        """Turn to a time's 10 s page, and put the cursor on it."""
+        self.turn_to(time)
+        self.click_on_page(time)
+
+    def turn_to(self, time):
+        """Turn to a time's 10 s page."""
         pages = int(time // 10)
         self.press(webdriver.Keys.HOME, webdriver.Keys.ARROW_RIGHT * pages)
         self.wait(lambda: self.page_start == 10 * pages)
+
+    def click_on_page(self, time):
         width, margin = self.part("eeg").size["width"], 86
         x = margin + (width - margin) * (time % 10) / 10 - width / 2
         webdriver.ActionChains(self.browser).move_to_element_with_offset(

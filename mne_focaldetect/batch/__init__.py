@@ -8,6 +8,7 @@ from ._jobs import Job
 from ._outcomes import Outcome, attempt
 from ._outputs import (
     describe_results,
+    read_record,
     read_sidecar,
     refuse_existing,
     result_paths,
@@ -33,6 +34,7 @@ __all__ = [
     "name_results",
     "prepare_first_run",
     "prepare_pictures",
+    "read_record",
     "read_sidecar",
     "refuse_existing",
     "result_paths",

@@ -12,7 +12,7 @@ from mne.utils import warn
 from .. import __version__
 from .._utils import atomic_write, release_memory, write_table
 from ..report import ReportOptions, write_report
-from ..review import apply_review
+from ..review import apply_review, review_files
 from ..study import Record, Study, file_stamp, read_study, study_events, study_of
 from ._jobs import Job
 from ._outputs import (
@@ -58,14 +58,11 @@ class Patient:
         """Return what the study's sidecar holds; nothing if it is missing or not ours."""
         return read_sidecar(self.jobs[0].out, f"{self.stem}_study")
 
-    def _review_path(self, job: Job) -> Path:
-        return job.out / f"{job.source.stem}_review.tsv"
-
     def _origin(self, done: list[Job], failures: dict[str, str]) -> dict[str, Any]:
         def stamp(job: Job) -> list[str | None]:
             files = (
                 result_paths(job.out, job.source.stem, True)["part.h5"],
-                self._review_path(job),
+                *review_files(job.out / job.source.stem),
             )
             return [file_stamp(file) if file.exists() else None for file in files]
 
@@ -77,7 +74,9 @@ class Patient:
             "Version": __version__,
         }
 
-    def _records(self, done: list[Job]) -> Iterator[Record]:
+    def _records(
+        self, done: list[Job], reviewed: bool, n_threads: int | None
+    ) -> Iterator[Record]:
         for job in done:
             record = read_record(job.out, job.source.stem)
             source = replace(job.source, montage=job.settings.montage).resolved()
@@ -88,8 +87,11 @@ class Patient:
                 if job.source.subject == self.name
                 else record
             )
-            review = self._review_path(job)
-            yield apply_review(record, review) if review.exists() else record
+            yield (
+                apply_review(record, job.out / job.source.stem, n_threads)
+                if reviewed
+                else record
+            )
 
     def _earlier(self) -> Study | None:
         """Return the study of the last run, whose identifiers and seams still hold."""
@@ -101,12 +103,14 @@ class Patient:
             warn(f"{error} It is made again.")
             return None
 
-    def pool(self, errors: dict[Job, str], n_threads: int | None) -> Study:
+    def pool(
+        self, errors: dict[Job, str], n_threads: int | None, reviewed: bool = True
+    ) -> Study:
         """Return the study of those recordings that have no error."""
         analyser = make_analyser(self.jobs[0].settings, n_threads)
         done = [job for job in self.jobs if job not in errors]
         study = study_of(
-            self._records(done),
+            self._records(done, reviewed, n_threads),
             analyser,
             self.label or self.name,
             self._earlier(),
@@ -116,6 +120,16 @@ class Patient:
             job.source.name: errors[job] for job in self.jobs if job in errors
         }
         return study
+
+    def unreviewed_study(self, n_threads: int | None) -> Study:
+        """Return the study that `run` has written, as it is before any review."""
+        failures = self.sidecar()["Provenance"]["Failures"]
+        errors = {
+            job: failures[job.source.name]
+            for job in self.jobs
+            if job.source.name in failures
+        }
+        return self.pool(errors, n_threads, reviewed=False)
 
     def run(self, errors: dict[Job, str], n_threads: int | None) -> str:
         """Write the study unless it is up to date, and return what to say of it."""

@@ -176,13 +176,28 @@ def _review(commands: Any) -> None:
         commands,
         "review",
         "read a recording in the browser, and decide on its events",
-        "Serve one recording to this computer's browser. It is analysed first, unless --out "
-        "has its results. Decisions go to <stem>_review.tsv, which no option replaces.",
+        "Serve one recording, or with --patient a whole study, to this computer's browser. It is "
+        "analysed first, unless --out has its results. Each recording's decisions go to "
+        "<stem>_review.tsv, which no option replaces.",
     )
-    add("path", type=Path, metavar="PATH", help="the recording")
+    add(
+        "path",
+        type=Path,
+        metavar="PATH",
+        help="the recording; with --patient, also a folder",
+    )
+    add(
+        "more",
+        type=Path,
+        nargs="*",
+        default=[],
+        metavar="PATH",
+        help="the patient's other recordings",
+    )
     add("--port", type=int, default=0, metavar="N", help="on 127.0.0.1 (any free one)")
     add("--no-browser", action="store_true", help="only print the address")
     _analysis_options(add)
+    _patient_options(add)
     _marks_option(add)
 
 

@@ -1,7 +1,7 @@
 """A study as pages. Only its public attributes are read."""
 
 from ._excerpts import Excerpts
-from ._pages import as_png, image_source, render
+from ._pages import as_png, image_source, read_asset, render
 from ._report import ReportOptions, build_report, write_report
 
 __all__ = [
@@ -10,6 +10,7 @@ __all__ = [
     "as_png",
     "build_report",
     "image_source",
+    "read_asset",
     "render",
     "write_report",
 ]

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,8 @@ from .._utils import count, describe_rate, list_lobes
 if TYPE_CHECKING:
     from ..study import Study
 
+# An offline page has no files to import from, so its modules are joined into one.
+_LINKING = re.compile(r"^import .*\n|^export ", re.MULTILINE)
 _FOLDER = Path(__file__).with_name("templates")
 
 
@@ -69,6 +72,9 @@ def _environment(folder: Path) -> jinja2.Environment:
         by_text=_by_text,
     )
     environment.globals["asset"] = lambda name: Markup(read_asset(name, folder))
+    environment.globals["module"] = lambda name: Markup(
+        _LINKING.sub("", read_asset(name))
+    )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment
 

@@ -4,6 +4,6 @@ The server is in `_server`, since only one command needs a web framework.
 """
 
 from ..study import make_report  # released under this name
-from ._applying import apply_review
+from ._recording import RecordingReview, apply_review, review_files
 
-__all__ = ["apply_review", "make_report"]
+__all__ = ["RecordingReview", "apply_review", "make_report", "review_files"]

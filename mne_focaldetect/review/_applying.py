@@ -1,7 +1,6 @@
 """A recording's record, as a reader's decisions leave it."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import mne
 import numpy as np
@@ -11,8 +10,8 @@ from .._utils import Array
 from ..detect import Detections, place_discharges, place_seizures, with_more
 from ..recording import Recording, within
 from ..study import ACCEPTED, REJECTED, Record, Unplaced, keep_eeg
-from ._decisions import KINDS, DecisionFile
-from ._events import UNMATCHED, is_suggestion, list_record, merge_events
+from ._decisions import KINDS
+from ._events import UNMATCHED, is_suggestion
 
 
 def _place_missed(
@@ -24,7 +23,9 @@ def _place_missed(
         usable = within(times, found.usable_spans)
         some = [place_discharges(found, raw, times[usable], 0)] if usable.any() else []
         return some, usable
-    spans = np.column_stack([missed.onset, missed.onset + missed.duration])
+    spans = np.column_stack([missed.onset, missed.onset + missed.duration]).clip(
+        0, raw.duration
+    )
     each = place_seizures(found, raw, spans) if len(spans) else []
     usable = np.array([one is not None for one in each], bool)
     return [one for one in each if one is not None], usable
@@ -37,9 +38,14 @@ def _with_decisions(found: Detections, events: pd.DataFrame) -> Detections:
         "rejected": events.status == REJECTED,
         "added": events.origin != "detected",
     }
-    return Detections(
-        found.table | {n: x.to_numpy(bool) for n, x in flags.items()}, found.analysis
-    )
+    columns = {name: flag.to_numpy(bool) for name, flag in flags.items()}
+    if found.kind == "discharge":
+        columns["group"] = (
+            events.group.to_numpy(str)
+            if (events.group != "").any()
+            else np.full(len(events), "")
+        )
+    return Detections(found.table | columns, found.analysis)
 
 
 def _decide(
@@ -49,16 +55,22 @@ def _decide(
     events = events[(events.trial_type == found.kind) & ~is_suggestion(events)]
     detected, missed = events[events.row != UNMATCHED], events[events.row == UNMATCHED]
     kept = _with_decisions(found[detected.row.to_numpy(int)], detected)
-    missed = missed[missed.status == ACCEPTED]
+    # A rejected seizure may be one that only the joined recordings showed, so it must stay.
+    if found.kind != "seizure":
+        missed = missed[missed.status == ACCEPTED]
     placed, usable = _place_missed(missed, found, raw)
     if placed:
         added = with_more(placed[0], placed[1:])
-        kept = with_more(kept, [_with_decisions(added, missed[usable][: len(added)])])
+        added = _with_decisions(added, missed[usable][: len(added)])
+        if found.kind == "seizure":  # which may run on into the next recording
+            added.table["durations"] = missed.duration[usable].to_numpy(float)
+        kept = with_more(kept, [added])
     return kept, [
         Unplaced(
             found.kind, row.onset, row.duration, row.peak_time, row.origin != "detected"
         )
         for row in missed[~usable].itertuples()
+        if row.status == ACCEPTED
     ]
 
 
@@ -70,23 +82,9 @@ def follow_decisions(
     for kind in KINDS:
         decided[kind], lost = _decide(events, record.events[kind], raw)
         unplaced += lost
-    eeg = record.eeg
-    if eeg:  # the strongest may now be others
-        found = decided["discharge"]
-        standing = found[~found.table["rejected"]]
-        eeg = keep_eeg(
-            standing, Recording(raw, found.analysis.cap.layout), eeg.excerpts
-        )
+    eeg, found = record.eeg, decided["discharge"]
+    if eeg and len(unheld := found[found.table["added"] & ~eeg.holds(found.times)]):
+        eeg += keep_eeg(unheld, Recording(raw, found.analysis.cap.layout), None)
     return replace(
         record, events=decided, eeg=eeg, unplaced=tuple(unplaced), reviewed=True
     )
-
-
-def apply_review(record: Record, path: Path) -> Record:
-    """Do as `follow_decisions` for the decisions in a file."""
-    if (raw := record.open()) is None:
-        raise FileNotFoundError(
-            f"The recording that {path} speaks of has been moved or changed."
-        )
-    events = merge_events(DecisionFile(path, raw).rows, list_record(record))
-    return follow_decisions(record, events, raw)

@@ -5,22 +5,12 @@ import pandas as pd
 
 from .._utils import Array
 from ..detect import Detections, match_events
-from ..study import ACCEPTED, UNREVIEWED, Record
-from ._decisions import COLUMNS, KINDS, TIMES
+from ..study import ACCEPTED, UNREVIEWED
+from ._decisions import COLUMNS, KINDS, NOTES, TIMES, name_events
 
 SAME_PEAK = 0.1  # s, within which a decision on a discharge holds for a new detection
 UNMATCHED = -1
 _SAME_EXTENT = 0.01  # s
-
-
-def name_events(rows: pd.DataFrame) -> pd.Index:
-    """Return identifiers such as ``d2800``: the kind, and the peak or the onset in ms."""
-    is_seizure = (rows.trial_type == "seizure").to_numpy()
-    times = np.where(is_seizure, rows.onset, rows.peak_time)
-    pairs = zip(
-        is_seizure.tolist(), np.round(1e3 * times).astype(int).tolist(), strict=True
-    )
-    return pd.Index([f"{'s' if seizure else 'd'}{ms}" for seizure, ms in pairs], object)
 
 
 def list_detections(found: Detections, origin: str) -> pd.DataFrame:
@@ -37,9 +27,9 @@ def list_detections(found: Detections, origin: str) -> pd.DataFrame:
     return rows[~rows.index.duplicated()]
 
 
-def list_record(record: Record) -> pd.DataFrame:
+def list_events(events: dict[str, Detections]) -> pd.DataFrame:
     """Do as `list_detections` for all that can be decided on in a recording."""
-    parts = [list_detections(record.events[kind], "detected") for kind in KINDS]
+    parts = [list_detections(events[kind], "detected") for kind in KINDS]
     return pd.concat([part for part in parts if len(part)] or parts[:1])
 
 
@@ -70,8 +60,18 @@ def _match_seizures(
 
 def merge_events(decisions: pd.DataFrame, detected: pd.DataFrame) -> pd.DataFrame:
     """Return every event in order of time. A decision without its detection is `UNMATCHED`."""
-    decisions = decisions.loc[decisions.status != UNREVIEWED, COLUMNS]
+    grouped = decisions[(decisions.status == UNREVIEWED) & (decisions.group != "")]
+    decisions = decisions.loc[decisions.status != UNREVIEWED, [*COLUMNS, *NOTES]]
     decisions = decisions.set_axis(name_events(decisions))
+    detected = detected[~detected.index.isin(decisions.replaces)].assign(
+        **dict.fromkeys(NOTES, "")
+    )
+    if len(grouped):
+        discharges = detected[detected.trial_type == "discharge"]
+        pairs, rows = _match_discharges(grouped, discharges)
+        detected.loc[discharges.index[rows], "group"] = grouped.group.to_numpy()[
+            pairs[:, 0]
+        ]
     parts = []
     for kind, match in (("discharge", _match_discharges), ("seizure", _match_seizures)):
         decided, own = (rows[rows.trial_type == kind] for rows in (decisions, detected))

@@ -1,5 +1,6 @@
 """The groups in which the application lists the events."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,14 @@ from ..recording import within
 from ..study import REJECTED, UNREVIEWED, Study
 from ._events import SAME_PEAK, is_suggestion
 
+_REJECTED = "Rejected"
 _GRAY = "#777777"
 
 
 def _describe_focus(focus: Focus) -> str:
     text = f"{focus.rate:.2g} a minute. "
     text += f"{list_lobes(focus.lobes).capitalize()}." if focus.focal else "Not focal."
-    return text + (" So few are weak evidence." if focus.is_sparse else "")
+    return text + f" The evidence is {focus.strength}."
 
 
 def list_groups(
@@ -45,6 +47,8 @@ def list_groups(
             groups.append(
                 {
                     "name": name,
+                    "title": re.sub(r" \d+:", ",", name),  # which outlasts its number
+                    "rejected": name.startswith(_REJECTED),
                     "detail": detail,
                     "color": color,
                     "focus": focus,
@@ -55,10 +59,18 @@ def list_groups(
     def near(times: Array) -> Array:
         spans = np.column_stack([times, times])
         return is_discharge & within(
-            events.peak_time.to_numpy(), spans, SAME_PEAK / 2, SAME_PEAK / 2
+            events["at"].to_numpy(), spans, SAME_PEAK / 2, SAME_PEAK / 2
         )
 
-    add("Rejected", events.status == REJECTED, "These count for nothing.", "#bbbbbb")
+    rejected = events.status == REJECTED
+    for source in events.rejected_from[rejected].unique():
+        name = f"{_REJECTED}: {source}" if source else _REJECTED
+        add(
+            name,
+            rejected & (events.rejected_from == source),
+            "These count for nothing.",
+            "#bbbbbb",
+        )
     add(
         "Suggested",
         is_suggestion(events),
@@ -84,6 +96,12 @@ def list_groups(
             near(mimic.detections.times),
             mimic.reason,
         )
+    for focus in study.foci.possible:
+        add(
+            f"Possible focus: {focus.region}",
+            near(focus.detections.times),
+            _describe_focus(focus),
+        )
     regions = ", ".join(dict.fromkeys(study.seizures.regions))
     add(
         "In unusable EEG",
@@ -92,4 +110,4 @@ def list_groups(
     )
     add("Seizures", ~is_discharge, f"At onset: {regions}.", "#111111")
     add("Scattered", is_discharge, "They share no field with enough others.")
-    return sorted(groups, key=lambda group: group["name"] == "Rejected")
+    return sorted(groups, key=lambda group: group["rejected"])

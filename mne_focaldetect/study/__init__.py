@@ -6,6 +6,8 @@ from ._identity import recording_digest
 from ._kept_eeg import keep_eeg
 from ._making import analyze, make_report, read_study, study_of
 from ._record import ACCEPTED, DECISIONS, REJECTED, UNREVIEWED, Record, Unplaced
+from ._regrouping import ANCHOR, NO_GROUP
+from ._reviewing import search_again, split_study
 from ._saving import STUDY_FORMAT, decode_record, encode_record
 from ._sources import (
     Source,
@@ -16,12 +18,15 @@ from ._sources import (
     name_sources,
 )
 from ._study import Study
+from ._tables import list_events as list_event_parts
 from ._writing import recording_events, study_events
 
 __all__ = [
     "ACCEPTED",
+    "ANCHOR",
     "DECISIONS",
     "EVENT_KINDS",
+    "NO_GROUP",
     "REJECTED",
     "STUDY_FORMAT",
     "UNREVIEWED",
@@ -37,6 +42,7 @@ __all__ = [
     "find_sources",
     "held_in_memory",
     "keep_eeg",
+    "list_event_parts",
     "lone_source",
     "make_report",
     "name_results",
@@ -44,6 +50,8 @@ __all__ = [
     "read_study",
     "recording_digest",
     "recording_events",
+    "search_again",
+    "split_study",
     "study_events",
     "study_of",
 ]

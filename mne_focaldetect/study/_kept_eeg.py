@@ -116,6 +116,10 @@ class KeptEEG:
 
     excerpts: Table
 
+    def __add__(self, other: "KeptEEG") -> "KeptEEG":
+        both = stack([self.excerpts, other.excerpts], take(self.excerpts, slice(0)))
+        return KeptEEG(in_time_order(both))
+
     @property
     def control_times(self) -> Array:
         """Times all over the usable EEG (s)."""

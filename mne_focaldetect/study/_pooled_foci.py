@@ -11,6 +11,7 @@ from ..detect._core import Snippet, snippet_reach
 from ..detect._foci import MAX_SFREQ, GroupEEG, RawEEG, find_foci
 from ..recording import read_polygraphy
 from ._pooling import Pool
+from ._regrouping import regroup
 
 _FEWEST = 3  # discharges in a focus
 _MOST = 0.5  # of all the detections that are no mimics
@@ -106,4 +107,4 @@ def pool_foci(found: Detections, pool: Pool) -> Foci:
         and len(foci.possible[0].detections) > _MOST * unexplained
     ):
         foci.append(foci.possible.pop(0))
-    return foci
+    return regroup(foci, found)

@@ -117,7 +117,7 @@ def search_seams(
                 f"{records[i].key}@{timeline.placements[i].offset - start:.1f}"
                 for i in dict.fromkeys(i for _, i in parts)
             )
-            + f" {end - start:.1f}"
+            + f" {sum(np.diff(span)[0] for span, _ in parts):.1f}"
         )
         seizures = known.get(name)
         if seizures is None and detect and parts:

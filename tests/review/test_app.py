@@ -56,7 +56,7 @@ def test_from_a_file_through_a_kill_to_the_final_report(browser, raw, found, tmp
         assert browser.find_elements("css selector", "img[src=x], b b") == []
         assert_quiet(browser, address.partition("?")[0])
     saved = decisions()
-    reader.press("d")
+    reader.press(",d")
     reader.sees("saved", "Not saved")
     browser.get("about:blank")
 
@@ -99,8 +99,9 @@ def test_from_a_file_through_a_kill_to_the_final_report(browser, raw, found, tmp
             in reader.text("reviewed")
         )
         assert "Seizures: 0 accepted, 1 added" in reader.text("reviewed")
-        assert reader.text("answer").startswith("Right temporal focus")
-        reader.sees("count", "discharges kept")  # so its script runs
+        assert reader.text("answer").startswith("1 ")
+        assert "Right temporal focus" in reader.text("answer")
+        reader.sees("count", "discharges shown")  # so its script runs
         server.send_signal(signal.SIGINT)
         assert server.wait(120) == 0
         assert server.stdout.read() == ""

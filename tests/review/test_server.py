@@ -15,8 +15,10 @@ from numpy.testing import assert_allclose
 import mne_focaldetect as fd
 from mne_focaldetect.commands import main
 from mne_focaldetect.detect import with_marks
+from mne_focaldetect.review import RecordingReview
 from mne_focaldetect.review._server import listen, make_app
 from mne_focaldetect.review._session import Session
+from mne_focaldetect.study import Record
 from tests.helpers import detect, detect_seizures
 
 PAGE = {"start": 20, "seconds": 10, "low": 0, "high": 0, "notch": 0}
@@ -30,9 +32,15 @@ def no_seizures(_patient):
 @pytest.fixture
 def start(raw, found, no_seizures, tmp_path):
     def start(discharges=found, recording=raw):
-        return Session(recording, discharges, no_seizures, tmp_path / "a")
+        return open_session(recording, discharges, no_seizures, tmp_path / "a")
 
     return start
+
+
+def open_session(raw, discharges, seizures, stem):
+    events = {"discharge": discharges, "seizure": seizures}
+    record = Record.of(stem.name, raw, events, searched=tuple(events))
+    return Session([RecordingReview(record, raw, stem)], stem)
 
 
 def ask(session, path, body=None, token="secret", headers=None, **query):
@@ -60,7 +68,7 @@ def traces(session, montage, **changes):
     response = ask(session, "/page", montage=montage, **PAGE | changes)
     about = json.loads(response.headers["X-About"])
     data = np.frombuffer(response.data, "<f4").reshape(-1, about["columns"])
-    rows = dict(session.viewer.describe()["montages"])[montage]
+    rows = dict(ask(session, "/recording").json["montages"])[montage]
     return {row["name"]: x for row, x in zip(rows, data, strict=False)}, data[
         len(rows) :
     ]
@@ -83,21 +91,23 @@ def test_strangers_get_nothing(start, stranger):
     session = start()
     body = {"changes": {session.current()[0].index[0]: "rejected"}, "seen": 0}
     for rule in make_app(session, "secret", 8123).url_map.iter_rules():
-        path = rule.rule.replace("<int:number>", "0")
+        path = rule.rule.replace("<int:number>", "0").replace(
+            "<path:name>", "report/templates/traces.js"
+        )
         assert (
             ask(
                 session, path, body if "POST" in rule.methods else None, **stranger
             ).status_code
             == 403
         )
-    assert not session.file.path.exists()
+    assert not session.recordings[0].file.path.exists()
     assert ask(session, "/decide", body).status_code == 200
 
 
 def test_it_serves_no_file_and_refuses_nonsense(start):
     session = start()
     decide(session, [0], "accepted")
-    before = session.file.path.read_bytes()
+    before = session.recordings[0].file.path.read_bytes()
     for path in ("/a_review.tsv", "/static/app.css", "/../pyproject.toml"):
         assert ask(session, path).status_code == 404
     for change in ({"start": "nan"}, {"start": -1}, {"seconds": 1e6}, {"montage": "x"}):
@@ -113,7 +123,7 @@ def test_it_serves_no_file_and_refuses_nonsense(start):
         ("/add", {"kind": "seizure", "start": 5, "end": 5.2}),
     ):
         assert ask(session, path, body).status_code == 400
-    assert session.file.path.read_bytes() == before
+    assert session.recordings[0].file.path.read_bytes() == before
 
 
 def test_it_listens_on_the_loopback_address_and_names_a_busy_port(capsys):
@@ -179,7 +189,7 @@ def test_the_map_has_right_on_the_right_and_ignores_a_faulty_electrode(
         session, "Average", start=found.times[found.score.argmax()], low=1
     )
     assert rows["O1–avg"].std() > 30 * rows["O2–avg"].std()
-    weights = session.viewer.map_weights()
+    weights = np.frombuffer(ask(session, "/map").data, "<f4").reshape(56 * 56, -1)
     image = np.abs(weights @ potentials[:, 0]).reshape(56, 56)
     assert np.argmax(image[14:42].max(0)) > 42
 
@@ -224,7 +234,9 @@ def test_decisions_outlive_their_detections(start, raw, found):
 
 def final_table(session):
     session.write_report()
-    return pd.read_csv(session.file.path.with_name("a_reviewed_events.tsv"), sep="\t")
+    return pd.read_csv(
+        session.recordings[0].file.path.with_name("a_reviewed_events.tsv"), sep="\t"
+    )
 
 
 def test_what_is_accepted_in_unusable_eeg_stays_in_the_results(start, raw, found):
@@ -236,7 +248,7 @@ def test_what_is_accepted_in_unusable_eeg_stays_in_the_results(start, raw, found
     assert list(last.trial_type) == ["discharge", "seizure"]
     assert_allclose(last.peak_time, [found.times[0], 50], atol=1e-3)
     assert set(last.status) == {"accepted"}
-    page = session.report_path.read_text("utf-8")
+    page = session.results.report_path.read_text("utf-8")
     assert "accepted 1 seizure, 1 in EEG that could not be analysed" in page
 
 
@@ -244,7 +256,7 @@ def test_added_events_are_accepted_and_hide_no_longer_seizure(raw, found, tmp_pa
     seizure = with_marks(
         fd.SeizureDetector().localize(raw, [[30, 70]]), np.array([False])
     )
-    session = Session(raw, found[1:], seizure, tmp_path / "a")
+    session = open_session(raw, found[1:], seizure, tmp_path / "a")
     session.add("discharge", found.times[0], found.times[0])
     session.add("seizure", 26, 31)
     table = final_table(session)
@@ -265,9 +277,9 @@ def test_no_trace_joins_two_sides_that_have_their_own_ears(start, raw):
 
 def test_foci_follow_the_decisions_and_an_added_event_can_come_back(start, found):
     session = start(found[1:])
-    name, before = session.add(
-        "discharge", found.times[0] + 0.03, found.times[0] + 0.03
-    )
+    time = found.times[0] + 0.03
+    added = ask(session, "/add", {"kind": "discharge", "start": time, "end": time}).json
+    name, before = added["id"], added["before"]
     assert name in session.groups()[0]["ids"]
     session.decide({name: before}, 0)
     assert len(statuses(session)) == len(found) - 1
@@ -276,25 +288,25 @@ def test_foci_follow_the_decisions_and_an_added_event_can_come_back(start, found
     decide(session, slice(None), "rejected")
     assert [group["name"] for group in session.groups()] == ["Rejected"]
     session.write_report()
-    assert "No focus of discharges" in session.report_path.read_text("utf-8")
+    assert "No focus of discharges" in session.results.report_path.read_text("utf-8")
 
 
 def test_a_readers_own_columns_stay(start):
     session = start()
     decide(session, [0, 1], "accepted")
-    table = pd.read_csv(session.file.path, sep="\t").assign(
+    table = pd.read_csv(session.recordings[0].file.path, sep="\t").assign(
         remark=["clear", "ask Dr Ö"]
     )
-    table.to_csv(session.file.path, sep=";", decimal=",", index=False)
+    table.to_csv(session.recordings[0].file.path, sep=";", decimal=",", index=False)
     decide(session, [1, 2], "rejected")
-    table = pd.read_csv(session.file.path, sep="\t")
+    table = pd.read_csv(session.recordings[0].file.path, sep="\t")
     assert list(table.status) == ["accepted", "rejected", "rejected"]
     assert list(table.remark[:2]) == ["clear", "ask Dr Ö"]
 
 
 def test_a_foreign_or_damaged_table_is_left_alone(start, raw):
     decide(session := start(), [0], "accepted")
-    path = session.file.path
+    path = session.recordings[0].file.path
     with pytest.raises(ValueError, match="of another recording"):
         start(recording=raw.copy().apply_function(lambda x: x[::-1]))
     path.write_text(text := path.read_text().replace("accepted", "maybe"))
@@ -313,3 +325,17 @@ def test_a_saved_review_opens(start, tmp_path):
         "discharge",
         "seizure",
     ]
+
+
+def test_an_undecided_event_keeps_its_remark_and_is_no_mark(start):
+    decide(session := start(), [0, 1], "accepted")
+    path = session.recordings[0].file.path
+    pd.read_csv(path, sep="\t").assign(remark=["ask", None]).to_csv(
+        path, sep="\t", index=False
+    )
+    decide(session, [0, 1], "unreviewed")
+    assert pd.read_csv(path, sep="\t")[["status", "remark"]].to_numpy().tolist() == [
+        ["unreviewed", "ask"]
+    ]
+    assert set(statuses(start())) == {"unreviewed"}
+    assert len(fd.read_events(path)) == 0

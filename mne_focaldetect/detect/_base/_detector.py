@@ -109,6 +109,11 @@ class RecordingDetector(SavedEstimator):
     def _cap(self, info: mne.Info) -> CapModel:
         return self._caps.get(channels_key(info), lambda: self._make_cap(info))
 
+    def _use_cap(self, info: mne.Info, cap: CapModel) -> None:
+        """Take the cap of an earlier result for these channels, in place of a new one."""
+        self._forget_caps()
+        self._caps.get(channels_key(info), lambda: cap)
+
     def _for_each_raw(self, X: Any, func: Callable[[mne.io.BaseRaw], Any]) -> Any:
         check_is_fitted(self)
         check_parameters(self)

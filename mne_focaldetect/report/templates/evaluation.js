@@ -1,4 +1,6 @@
 // The EEG of each miss and false detection, in the chosen montage if its recording has that.
+import { document, drawExcerpt, offerMontages, part } from "./traces.js";
+
 const data = JSON.parse(part("data").textContent);
 
 function drawErrors() {

@@ -1,4 +1,6 @@
 // The report's viewer: the events in the head and in time, and the EEG of one.
+import { blank, box, clock, disc, document, drawExcerpt, line, offerMontages, part, tickStep, write } from "./traces.js";
+
 const data = JSON.parse(part("data").textContent);
 const all = data.time.map((_, i) => i).sort((a, b) => data.time[a] - data.time[b]);
 const isSeizure = (i) => i >= data.discharges;

@@ -1,9 +1,10 @@
 // What every page draws with: a pen, the clock, and EEG with negative up.
-const part = (name) => document.getElementById(`fd-${name}`);
+export const { document, Option } = globalThis; // named, so that the linter knows them
+export const part = (name) => document.getElementById(`fd-${name}`);
 const HIGHLIGHT = "#fff3c4";
 const CHAIN_GAP = 0.4; // rows, between two chains of a montage
 
-function clock(seconds, digits = 0) {
+export function clock(seconds, digits = 0) {
   const scale = 10 ** digits, time = Math.floor(Math.max(seconds, 0) * scale + 1e-6) / scale;
   const minutes = String(Math.floor(time / 60) % 60).padStart(2, "0");
   const rest = (time % 60).toFixed(digits).padStart(digits ? digits + 3 : 2, "0");
@@ -11,11 +12,11 @@ function clock(seconds, digits = 0) {
 }
 
 // The time between the labels of a whole recording's axis
-function tickStep(length) {
+export function tickStep(length) {
   return [1, 5, 10, 30, 60, 120, 300, 900, 1800, 3600, 10800, 43200].find((s) => length / s <= 10) ?? 86400;
 }
 
-function blank(canvas) {
+export function blank(canvas) {
   const pen = canvas.getContext("2d");
   pen.reset();
   pen.font = "13px sans-serif";
@@ -23,24 +24,24 @@ function blank(canvas) {
   return pen;
 }
 
-function write(pen, text, x, y, align = "center", fill = "#333") {
+export function write(pen, text, x, y, align = "center", fill = "#333") {
   Object.assign(pen, { textAlign: align, fillStyle: fill });
   pen.fillText(text, x, y);
 }
 
-function line(pen, points, stroke) {
+export function line(pen, points, stroke) {
   pen.strokeStyle = stroke;
   pen.beginPath();
   for (const [x, y] of points) pen.lineTo(x, y);
   pen.stroke();
 }
 
-function box(pen, x, y, width, height, fill) {
+export function box(pen, x, y, width, height, fill) {
   pen.fillStyle = fill;
   pen.fillRect(x, y, width, height);
 }
 
-function disc(pen, x, y, radius, fill, stroke) {
+export function disc(pen, x, y, radius, fill, stroke) {
   pen.beginPath();
   pen.arc(x, y, radius, 0, 2 * Math.PI);
   if (fill) { pen.fillStyle = fill; pen.fill(); }
@@ -48,13 +49,13 @@ function disc(pen, x, y, radius, fill, stroke) {
 }
 
 // Each row's distance from the first, in rows
-function rowOffsets(rows) {
+export function rowOffsets(rows) {
   let offset = -1;
   return rows.map((row, i) => (offset += 1 + (i > 0 && row.chain !== rows[i - 1].chain ? CHAIN_GAP : 0)));
 }
 
 // y grows downward, so a positive gain puts negative up. NaN lifts the pen.
-function drawTrace(pen, samples, left, dx, y, gain, color) {
+export function drawTrace(pen, samples, left, dx, y, gain, color) {
   pen.strokeStyle = color;
   pen.beginPath();
   let lifted = true;
@@ -67,7 +68,7 @@ function drawTrace(pen, samples, left, dx, y, gain, color) {
 }
 
 // Draws one of Excerpts.cut in a montage, and shades the event. A zoom shows only its middle.
-function drawExcerpt(canvas, excerpt, rows, event, zoom = 1) {
+export function drawExcerpt(canvas, excerpt, rows, event, zoom = 1) {
   const pen = blank(canvas), bytes = Int8Array.from(atob(excerpt.samples), (c) => c.charCodeAt(0));
   const whole = bytes.length / excerpt.electrodes, cut = Math.round(((whole - 1) * (1 - 1 / zoom)) / 2);
   const electrode = (i) => bytes.subarray(i * whole + cut, (i + 1) * whole - cut);
@@ -90,7 +91,7 @@ function drawExcerpt(canvas, excerpt, rows, event, zoom = 1) {
   write(pen, clock(start, 1), left, y - 9, "left");
 }
 
-function offerMontages(names, onchange) {
+export function offerMontages(names, onchange) {
   part("montage").replaceChildren(...names.map((name) => new Option(name)));
   part("montage").onchange = onchange;
 }

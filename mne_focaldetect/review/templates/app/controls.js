@@ -1,63 +1,21 @@
-// What the keys and the buttons do.
-const SENSITIVITIES = [1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 200]; // µV/mm
-const USUAL_RMS = 1.5; // mm, at the first sensitivity
+// What the keys, the buttons and the mouse do. The page begins here.
+import { document, part } from "../../../report/templates/traces.js";
+import "./panel.js"; // first, since it sets the sensitivity that the paper is drawn with
+import "./map.js";
+import { decideChosen, decideGroup, eventOnScreen, moveInto, undo } from "./deciding.js";
+import { readEvents } from "./events.js";
+import { addBadStretch, addDischarge, addSeizure, cancel, findSimilar, markChannel, markStretch, moveEnd, setThreshold } from "./marking.js";
+import { choose, nextGroup, nextOpen, play, readPage, setCursor, step, turnBy, turnTo, turnToStudyTime } from "./moving.js";
+import { MARGIN } from "./paper.js";
+import { hasUnsaved, inTurn } from "./saving.js";
+import { address, complain, say } from "./server.js";
+import { changed, groupNamed, isOnScreen, isOpen, review, setting, study, view } from "./state.js";
+import { drawTrends, timeAt } from "./timeline.js";
+
 const POLL = 2000; // ms between looks at what another tab has decided
 const NEAR = 8; // px from an event, within which a click chooses it
-
-function step(direction, wanted = () => true) {
-  const events = listed(), index = events.indexOf(chosenEvent());
-  const beyond = (event, i) => wanted(event) && direction * (index < 0 ? timeOf(event) - view.cursor : i - index) > 0;
-  const next = direction > 0 ? events.find(beyond) : events.findLast(beyond);
-  if (next) choose(next);
-  return Boolean(next);
-}
-
-function nextOpen() {
-  if (step(1, isOpen)) return;
-  const first = listed().find(isOpen);
-  if (first) choose(first);
-  else say(listed() === review.events ? "Every event is decided." : "This group is decided. G goes to the next.");
-}
-
-function stepWithin(name) {
-  view.within = name;
-  const events = listed();
-  if (events.length && !events.includes(chosenEvent())) choose(events.find(isOpen) ?? events[0]);
-  drawPanel();
-}
-
-function nextGroup() {
-  stepWithin(review.groups[review.groups.findIndex(({ name }) => name === view.within) + 1]?.name ?? null);
-}
-
-function decideChosen(status) {
-  const event = chosenEvent();
-  if (!event) return say("No event is chosen. N goes to the next one.");
-  decide([event], status);
-  if (status !== "unreviewed") nextOpen();
-  drawPanel();
-}
-
-async function decideGroup(status) {
-  const group = review.groupOf.get(view.chosen);
-  const open = (group?.ids ?? []).map((id) => review.byId.get(id)).filter((event) => event && isOpen(event));
-  if (!open.length) return say(group ? "Nothing in this group is undecided." : "Choose an event that has a group.");
-  await decide(open, status);
-  if (part("saved").textContent === "Saved") say(`${group.name}: ${open.length} ${status}. Z undoes it.`);
-}
-
-function markSeizure(start) {
-  view.seizureStart = start;
-  part("seizure").textContent = start === null ? "Add seizure (S)" : "End seizure (S)";
-  say(start === null ? "" : "Put the cursor at the seizure's end, and press S. Esc cancels.");
-  drawPaper();
-}
-
-function startOrEndSeizure() {
-  const start = view.seizureStart;
-  markSeizure(start === null ? view.cursor : null);
-  if (start !== null) addEvent("seizure", Math.min(start, view.cursor), Math.max(start, view.cursor));
-}
+const NOTCH = 100; // px of the wheel that turn a page
+let wheeled = 0;
 
 function nudge(name, by, around = false) {
   const select = part(name), n = select.length, index = select.selectedIndex + by;
@@ -65,30 +23,48 @@ function nudge(name, by, around = false) {
   select.dispatchEvent(new Event("change"));
 }
 
+function toggleTrends() {
+  part("trends").hidden = !part("trends").hidden || !study.hasTrends;
+  drawTrends();
+}
+
 const moveCursor = (samples) => view.page && setCursor(view.cursor + samples / view.page.sfreq);
-const turnBy = (seconds) => turnTo(view.start + seconds);
+const turnPage = (direction, shift) => turnBy(direction * (shift ? 1 : setting("seconds")));
+
+// These may repeat, while a key is held or on a double click. A change must not.
+const moves = {
+  previous: () => step(-1) || say("There is no earlier event."),
+  next: () => step(1) || say("There is no later event."),
+  back: (shift) => turnPage(-1, shift),
+  forward: (shift) => turnPage(1, shift),
+};
 const actions = {
   accept: () => decideChosen("accepted"),
   reject: () => decideChosen("rejected"),
+  undecide: () => decideChosen("unreviewed"),
   "accept-group": () => decideGroup("accepted"),
   "reject-group": () => decideGroup("rejected"),
-  previous: () => step(-1) || say("There is no earlier event."),
-  next: () => step(1) || say("There is no later event."),
+  "undecide-group": () => decideGroup("unreviewed"),
+  "move-start": () => moveEnd("start"),
+  "move-end": () => moveEnd("end"),
   undo,
-  add: () => addEvent("discharge", view.cursor, view.cursor),
-  seizure: startOrEndSeizure,
+  add: addDischarge,
+  seizure: addSeizure,
+  bad: addBadStretch,
+  cancel,
+  play: () => play(),
+  "show-trends": toggleTrends,
   similar: findSimilar,
-  report: () => inTurn(() => open(address("/report"), "_blank", "noopener")),
+  report: () => inTurn(() => globalThis.open(address("/report"), "_blank", "noopener")),
   help: () => part("keys").showModal(),
 };
-// These may repeat while a key is held; a decision must not.
 const movingKeys = {
-  arrowright: (shift) => turnBy(shift ? 1 : setting("seconds")),
-  arrowleft: (shift) => turnBy(shift ? -1 : -setting("seconds")),
-  pagedown: () => turnBy(setting("seconds")),
-  pageup: () => turnBy(-setting("seconds")),
-  home: () => turnTo(0),
-  end: () => turnTo(recording.length),
+  arrowright: moves.forward,
+  arrowleft: moves.back,
+  pagedown: () => turnPage(1),
+  pageup: () => turnPage(-1),
+  home: (shift) => turnTo(0, shift ? 0 : view.recording),
+  end: (shift) => turnTo(Infinity, shift ? study.recordings.length - 1 : view.recording),
   arrowup: () => nudge("sensitivity", -1),
   arrowdown: () => nudge("sensitivity", 1),
   "+": () => nudge("seconds", -1),
@@ -98,18 +74,24 @@ const movingKeys = {
   ".": () => moveCursor(1),
   "<": () => moveCursor(-20),
   ">": () => moveCursor(20),
-  n: actions.next,
-  p: actions.previous,
+  n: moves.next,
+  p: moves.previous,
   " ": nextOpen,
 };
 const otherKeys = {
   a: (shift) => actions[shift ? "accept-group" : "accept"](),
   r: (shift) => actions[shift ? "reject-group" : "reject"](),
-  u: () => decideChosen("unreviewed"),
+  u: (shift) => actions[shift ? "undecide-group" : "undecide"](),
+  "[": actions["move-start"],
+  "]": actions["move-end"],
   z: undo,
-  d: actions.add,
-  s: actions.seizure,
-  escape: () => markSeizure(null),
+  d: addDischarge,
+  s: addSeizure,
+  b: addBadStretch,
+  enter: () => view.pointed && view.asking?.onClick?.(),
+  escape: () => [cancel(), play(false)],
+  l: actions.play,
+  t: toggleTrends,
   f: findSimilar,
   w: actions.report,
   g: nextGroup,
@@ -118,52 +100,79 @@ const otherKeys = {
 };
 
 document.addEventListener("keydown", (event) => {
-  const key = event.key.toLowerCase(), action = movingKeys[key] ?? otherKeys[key];
+  const key = event.key.toLowerCase(), action = movingKeys[key] ?? otherKeys[key], { target } = event;
   const withModifier = event.altKey || ((event.ctrlKey || event.metaKey) && key !== "z");
-  if (!action || withModifier || part("keys").open || event.target.matches("select")) return;
+  // A list keeps the keys that open it, and a button the one that presses it.
+  const isOwn = target.matches("input") || (target.matches("select") && key === " ") || (target.matches("select, button") && key === "enter");
+  if (!action || withModifier || isOwn || part("keys").open) return;
   event.preventDefault();
+  if (target.matches("select")) { // a letter may have been meant for the list
+    target.blur();
+    if (!(key in movingKeys)) return;
+  }
   if (!event.repeat || key in movingKeys) action(event.shiftKey);
 });
 // The keys go back to the EEG once a control has been used.
 document.addEventListener("change", ({ target }) => target.blur());
-for (const [name, action] of Object.entries(actions)) part(name).onclick = ({ target }) => { target.blur(); action(); };
-addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
-addEventListener("resize", () => { drawEvents(); drawMap(); });
+for (const [name, action] of Object.entries({ ...moves, ...actions })) {
+  part(name).onclick = ({ target, detail, shiftKey }) => {
+    target.blur();
+    if (detail < 2 || name in moves) action(shiftKey);
+  };
+}
+addEventListener("beforeunload", (event) => hasUnsaved() && event.preventDefault());
+new globalThis.ResizeObserver(() => changed("events")).observe(part("paper"));
 
 part("eeg").onpointerdown = part("eeg").onpointermove = ({ offsetX, buttons, type, target }) => {
-  if (buttons !== 1 || offsetX < MARGIN || !view.page) return;
-  const { start, seconds } = view.page.wanted, pixel = seconds / (target.clientWidth - MARGIN);
-  const time = start + (offsetX - MARGIN) * pixel;
-  const under = review.events.findLast((e) => e.onset - NEAR * pixel <= time && time <= e.onset + e.duration + NEAR * pixel);
-  if (under && type === "pointerdown") view.chosen = under.id;
+  const wanted = view.page?.wanted;
+  if (buttons !== 1 || offsetX < MARGIN || wanted?.start !== view.start || wanted.recording !== view.recording) return;
+  const pixel = wanted.seconds / (target.clientWidth - MARGIN), time = wanted.start + (offsetX - MARGIN) * pixel;
+  const isUnder = (event) => isOnScreen(event) && event.onset - NEAR * pixel <= time && time <= event.onset + event.duration + NEAR * pixel;
+  if (type === "pointerdown") Object.assign(view, { chosen: review.events.findLast(isUnder)?.id ?? view.chosen, playing: false });
   setCursor(time);
-  drawPanel();
+  if (type === "pointerdown") view.asking?.onClick?.();
+  changed("view");
 };
-part("timeline").onpointerdown = part("timeline").onpointermove = ({ offsetX, buttons }) => {
-  if (buttons === 1) turnTo((offsetX - timelineX(0)) / (timelineX(1) - timelineX(0)) - setting("seconds") / 2);
+part("paper").addEventListener("wheel", (event) => {
+  const scrolls = part("paper").scrollHeight > part("paper").clientHeight + 1;
+  if (event.ctrlKey || (scrolls && !event.deltaX && !event.shiftKey)) return;
+  event.preventDefault();
+  wheeled += (event.deltaX || event.deltaY) * (event.deltaMode ? NOTCH : 1);
+  if (Math.abs(wheeled) < NOTCH) return;
+  turnPage(Math.sign(wheeled));
+  wheeled = 0;
+}, { passive: false });
+part("overview").onpointerdown = part("overview").onpointermove = ({ clientX, buttons }) => {
+  if (buttons === 1) turnToStudyTime(timeAt(clientX - part("timeline").getBoundingClientRect().left));
 };
-part("brain").onload = drawPanel;
 
-offerMontages([...montages.keys()], readPage);
-for (const name of ["low", "high", "notch"]) part(name).onchange = readPage;
+// Lists that do something, and then show their title again
+const choices = {
+  notes: (time) => {
+    view.cursor = time;
+    turnTo(time - setting("seconds") / 2);
+  },
+  bads: ({ name, bad, start, end }) => (name === undefined ? markStretch(start, end, false) : markChannel(name, bad)),
+  move: (name) => eventOnScreen() && moveInto([view.chosen], groupNamed(name)),
+  merge: (name) => eventOnScreen() && moveInto(review.groupOf.get(view.chosen).ids, groupNamed(name)),
+};
+for (const [name, action] of Object.entries(choices)) {
+  part(name).onchange = ({ target }) => {
+    const value = target.value;
+    target.value = "";
+    if (value) action(JSON.parse(value));
+  };
+}
+for (const name of ["montage", "low", "high", "notch"]) part(name).onchange = readPage;
 part("seconds").onchange = () => turnTo(view.cursor - setting("seconds") / 2);
-const sensitivities = SENSITIVITIES.map((value) => Number((value * recording.unit).toPrecision(2)));
-part("sensitivity").replaceChildren(...sensitivities.map((value) => new Option(`${value} µV/mm`, value)));
-part("sensitivity").value = sensitivities.find((value) => value >= Math.max(recording.level / USUAL_RMS, 7 * recording.unit)) ?? sensitivities.at(-1);
-part("sensitivity").onchange = drawPaper;
-for (const { onset, text } of recording.notes) part("notes").add(new Option(`${clock(onset)} ${text.slice(0, 80)}`, onset));
-part("notes").disabled = !recording.notes.length;
-part("notes").onchange = ({ target }) => {
-  view.cursor = Number(target.value);
-  target.value = "";
-  turnTo(view.cursor - setting("seconds") / 2);
-};
-if (recording.unit !== 1) say("The amplitudes are implausible, so the file's unit is probably wrong.");
+part("sensitivity").onchange = () => changed("page");
+part("recording").onchange = () => turnTo(0, setting("recording"));
+part("threshold").onchange = ({ target }) => target.value !== "" && setThreshold(target.valueAsNumber);
+if (study.recordings.length > 1) toggleTrends();
 
-getMatrix("/map").then((weights) => { mapWeights = weights; drawMap(); }, complain);
 inTurn(readEvents).then(() => {
   const first = review.events.find(isOpen);
   if (first) choose(first);
   else turnTo(0);
 }, complain);
-setInterval(() => unsaved || document.hidden || inTurn(readEvents).catch(complain), POLL);
+setInterval(() => hasUnsaved() || document.hidden || inTurn(readEvents).catch(complain), POLL);

@@ -1,23 +1,28 @@
 // The voltage map at the cursor, from above, against the average.
-const MAP_HEIGHT = 146, HEAD = 62; // px
+import { box, clock, disc, document, line, part, write } from "../../../report/templates/traces.js";
+import { sized } from "./paper.js";
+import { on, view } from "./state.js";
+
+const MAP_HEIGHT = 126; // px
+const HEAD = 53; // px, its radius
 const BLUE = [33, 102, 172], RED = [178, 24, 43];
-const mapPixels = Object.assign(document.createElement("canvas"), { width: recording.mapSize, height: recording.mapSize });
-let mapWeights = null;
+const mapPixels = document.createElement("canvas");
 
 const mapColor = (share) => (share < 0 ? BLUE : RED).map((end) => 250 + (end - 250) * Math.min(Math.abs(share), 1));
 
 function drawMap() {
-  const page = view.page, n = recording.electrodes.length;
-  if (!page || !mapWeights) return;
+  const page = view.page;
+  if (!page) return;
+  const { electrodes, mapSize, mapWeights } = page.about, n = electrodes.length;
   const sample = Math.max(Math.min(Math.round((view.cursor - page.start) * page.sfreq), page.columns - 1), 0);
-  const potentials = recording.electrodes.map((_, e) => page.row(page.rows - n + e)[sample]);
+  const potentials = electrodes.map((_, e) => page.row(page.rows - n + e)[sample]);
   const limit = Math.max(...potentials.map(Math.abs)) || 1;
-  const image = new ImageData(recording.mapSize, recording.mapSize);
+  const image = new ImageData(mapSize, mapSize);
   for (let pixel = 0; pixel < mapWeights.rows; pixel++) {
     const value = mapWeights.row(pixel).reduce((sum, weight, e) => sum + weight * potentials[e], 0);
     image.data.set([...mapColor(value / limit), 255], 4 * pixel);
   }
-  mapPixels.getContext("2d").putImageData(image, 0, 0);
+  Object.assign(mapPixels, { width: mapSize, height: mapSize }).getContext("2d").putImageData(image, 0, 0);
 
   const [pen] = sized(part("map"), MAP_HEIGHT), x = HEAD + 18, y = HEAD + 16;
   const at = ([u, v]) => [x + HEAD * u, y - HEAD * v];
@@ -28,7 +33,7 @@ function drawMap() {
   pen.restore();
   disc(pen, x, y, HEAD, null, "#333");
   line(pen, [[-0.15, 0.99], [0, 1.16], [0.15, 0.99]].map(at), "#333");
-  recording.electrodes.forEach((place, e) => page.faulty.includes(e) || disc(pen, ...at(place), n > 64 ? 0.7 : 1.3, "#222"));
+  electrodes.forEach((place, e) => page.faulty.includes(e) || disc(pen, ...at(place), n > 64 ? 0.7 : 1.3, "#222"));
   write(pen, "L", x - HEAD - 10, y);
   write(pen, "R", x + HEAD + 10, y);
   const legend = x + HEAD + 26, size = `${Number(limit.toPrecision(2))} µV`;
@@ -37,3 +42,5 @@ function drawMap() {
   write(pen, `−${size}`, legend + 14, y + 35, "left");
   write(pen, clock(view.cursor, 2), legend, y - 40, "left");
 }
+
+on(["page"], drawMap);
