@@ -14,7 +14,7 @@ JOINS = ("edge", "boundary", "new segment", "discontinuity")
 REJECTED = "rejected"  # how the description of a mark begins that a reader turned down
 NO_SEIZURE = "bckg"  # SzCORE's row for a recording without one
 OVERRULING = "good_"  # and that of one which says that the signal is EEG after all
-_NOT_EVENTS = ("bad", OVERRULING, *JOINS, "clock ", REJECTED, NO_SEIZURE)
+_NOT_EVENTS = ("bad", OVERRULING, *JOINS, "clock ", REJECTED, "unreviewed", NO_SEIZURE)
 MAX_MARKS = 250_000  # of one recording: a day of nearly three discharges a second
 _PROGRAMS_NOTE = re.compile(
     r"\s*(@[a-z]|XL(spike|event))", re.IGNORECASE

@@ -24,6 +24,9 @@ _IN_THE_CAP = (
 )  # or else kept with the events
 
 
+_MARGIN = 1e-3  # s, for the rounding in a table
+
+
 class Share(NamedTuple):
     """A record, its place on the study's time, and the pooled events that begin in it.
 
@@ -47,6 +50,9 @@ def split_study(study: Study) -> dict[str, Share]:
             times = {
                 name: place.from_axis(own.table[name]) for name in ("onsets", "times")
             }
+            # A seizure's rhythm may lie in the next recording, but a decision's peak may not.
+            last = record.analysis.duration - _MARGIN
+            times = {name: own_times.clip(0, last) for name, own_times in times.items()}
             events[kind] = Detections(own.table | times, own.analysis)
         shares[record.name] = Share(record, place, events)
     return shares

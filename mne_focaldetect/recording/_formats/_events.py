@@ -45,7 +45,7 @@ def read_events(
     automatic: bool = False,
     encoding: str | None = None,
 ) -> mne.Annotations:
-    """Read marked events from a table, such as the choices that a report exports.
+    """Read marked events from a table, such as the decisions of a review.
 
     Parameters
     ----------
@@ -149,6 +149,11 @@ def _find_header(rows: list[Row]) -> tuple[int, dict[str, int]]:
 def _read_table(rows: list[Row], reviewed: bool) -> mne.Annotations:
     first, columns = _find_header(rows)
     header, onsets, durations, texts = rows[first][1], [], [], []
+    skipped = {"unreviewed" if reviewed else REJECTED}
+    if {"origin", "recording"} <= set(
+        header
+    ):  # a review's decisions, which a remark is not
+        skipped.add("unreviewed")
     for line, cells in rows[first + 1 :]:
         if any(cells[len(header) :]):
             raise ValueError(
@@ -156,7 +161,7 @@ def _read_table(rows: list[Row], reviewed: bool) -> mne.Annotations:
             )
         row = {role: (cells + [""] * len(header))[k] for role, k in columns.items()}
         status = row.get("status", "").lower()
-        if cells == header or status == ("unreviewed" if reviewed else REJECTED):
+        if cells == header or status in skipped:
             continue
         if row["onset"].lower() == "n/a":  # which BIDS allows
             warn(f"The event in line {line} has no onset, and is left out.")
