@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +20,11 @@ from .._utils import (
 )
 from ..detect import (
     EXPORTED_COLUMNS,
+    Detections,
     read_detections,
     write_szcore,
 )
+from ..detect._core import decode_table, encode_table
 from ..report import ReportOptions, write_report
 from ..study import (
     STUDY_FORMAT,
@@ -64,7 +67,22 @@ def read_record(folder: Path, stem: str) -> Record:
     paths = result_paths(folder, stem, of_patient=True)
     state = read_state(paths["part.h5"], _PART, STUDY_FORMAT)
     events = {kind: read_detections(paths[name]) for kind, name in _OWN_FILES.items()}
+    for kind, table in state.get("runs", {}).items():
+        analysis = replace(
+            events["discharge"].analysis, kind=kind, parameters={}, classifier=None
+        )
+        events[kind] = Detections(decode_table(table), analysis)
     return decode_record(state, events)
+
+
+def _encode_part(record: Record) -> dict[str, Any]:
+    """Return a record as plain values, with the events that have no file of their own."""
+    runs = {
+        kind: encode_table(found.table)
+        for kind, found in record.events.items()
+        if kind not in _OWN_FILES
+    }
+    return encode_record(record) | {"runs": runs}
 
 
 def read_sidecar(folder: Path, stem: str) -> dict[str, Any]:
@@ -153,7 +171,7 @@ def write_results(
         "szcore.tsv": lambda path: write_szcore(path, study.seizures),
         "report.html": lambda path: write_report(path, study, ReportOptions(mri)),
         "part.h5": lambda path: write_state(
-            path, _PART, STUDY_FORMAT, encode_record(record), False
+            path, _PART, STUDY_FORMAT, _encode_part(record), False
         ),
     }
     wanted = list(paths)

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 _MAX_BRAINS = 3  # foci that are also drawn on the cortex
 _MAX_MIMICS = 8  # figures
 _MAX_SEIZURES = 20  # figures
+_MAX_RUNS = 4  # figures: the longest of each kind and region
 _MAX_CLASSIC = 1  # the classic rule's seizures are mostly healthy rhythms
 _MAX_ROWS = 200  # of a table
 _TAG = "focaldetect"  # MNE's script fails on a section without one; report.css hides it
@@ -134,6 +135,13 @@ def build_report(
                 study.plot_seizure, index, mri=mri, trans=trans, show=None
             )
     add("Seizures", "seizures.html", figures=seizures)
+    if len(runs := study.runs):
+        longest = runs.sort_values("duration").groupby(["trial_type", "region"]).tail(1)
+        pages = []
+        for run in longest[::-1].head(_MAX_RUNS).itertuples():
+            with suppress(FileNotFoundError):
+                pages.append((run, draw(study.plot_run, run.Index, show=None)))
+        add("Runs", "runs.html", figures=pages)
     add("Recordings and what was left out" if several else "Left out", "left_out.html")
     if is_long:
         release_memory()

@@ -10,6 +10,7 @@ from .._utils import gathered_warnings, release_memory
 from ..detect import Detections, FocalDetector, SeizureDetector
 from ..detect._base import BaseDetector, SharedDetection
 from ..detect._core import BlockScan, adaptive_band, share_blocks
+from ..detect._runs import RunScan
 from ..recording import Recording, is_instant, within
 from ._epochs import EpochScan
 from ._kept_eeg import KeepingScan, keep_eeg
@@ -107,11 +108,20 @@ class Analyser:
             scans["discharge"] = keeping = KeepingScan(scans["discharge"], cap.layout)
         epochs = EpochScan(cap, band)
         signature = SignatureScan(cap, band, recording.duration)
-        share_blocks(recording, [*scans.values(), epochs, signature], self.n_jobs)
+        runs = RunScan(cap, band)
+        share_blocks(recording, [*scans.values(), runs, epochs, signature], self.n_jobs)
         recording.warn_of_faults()
 
         found = {kind: search.finish(self.n_jobs) for kind, search in searches.items()}
         events = self._with_marked(found, raw, marked)
+        analysis = replace(
+            self.detector._analysis(recording, cap, band), classifier=None
+        )
+        ictal = _trusted(events["seizure"]).spans
+        for kind, table in runs.finish(ictal, recording.periods).items():
+            events[kind] = Detections(
+                table, replace(analysis, kind=kind, parameters={})
+            )
         at_hand = keeping.excerpts() if keeping else None
         return Record.of(
             name,
@@ -141,11 +151,12 @@ class Analyser:
         return events
 
 
-def interictal(discharges: Detections, seizures: Detections) -> Detections:
-    """Drop the unmarked discharges within seizures, unless the classic rule found those.
+def _trusted(seizures: Detections) -> Detections:
+    """Drop the classic rule's unmarked seizures, which are mostly healthy rhythms."""
+    is_classic = seizures.parameters.get("method") == "classic"
+    return seizures[seizures.marked] if is_classic else seizures
 
-    Its seizures are mostly healthy rhythms.
-    """
-    if seizures.parameters.get("method") == "classic":
-        seizures = seizures[seizures.marked]
-    return discharges[discharges.marked | ~within(discharges.times, seizures.spans)]
+
+def interictal(events: Detections, seizures: Detections) -> Detections:
+    """Drop the unmarked events within seizures, unless the classic rule found those."""
+    return events[events.marked | ~within(events.times, _trusted(seizures).spans)]

@@ -35,6 +35,9 @@ class EventKind(NamedTuple):
 EVENT_KINDS = {
     "discharge": EventKind("d", "discharge", is_brief=True),
     "seizure": EventKind("s", "seizure", is_brief=False),
+    "burst": EventKind("b", "burst", is_brief=False),
+    "periodic": EventKind("p", "periodic run", is_brief=False),
+    "rhythmic": EventKind("r", "rhythmic run", is_brief=False),
 }
 
 

@@ -11,6 +11,7 @@ from ..detect import SHORTEST_SEIZURE, Focus
 from ..recording import TESTS, join_spans, within
 from ._catalogue import EVENT_KINDS
 from ._pooling import Pool
+from ._runs import in_runs, is_of_runs, on_runs, runs_headline
 
 if TYPE_CHECKING:
     from ._study import Study
@@ -118,6 +119,8 @@ def _foci_sentence(study: "Study") -> str:
     foci = study.foci
     if not foci:
         return _possible(foci.possible[0]) if foci.possible else ""
+    if all(is_of_runs(study, focus) for focus in foci):
+        return ""
     if len(foci) == 1:
         size = f"{count(len(foci[0].detections), 'discharge')}, {describe_rate(foci[0].rate)}"
         doubt = "; this is weak evidence" if foci[0].strength == "weak" else ""
@@ -134,10 +137,9 @@ def _foci_sentence(study: "Study") -> str:
 
 
 def write_headline(study: "Study") -> str:
-    """Say what matters most: seizures, then foci, and only then that there were none."""
-    if found := " ".join(
-        filter(None, [_seizure_sentence(study), _foci_sentence(study)])
-    ):
+    """Say what matters most: seizures, runs, foci, and only then that there were none."""
+    sentences = [_seizure_sentence(study), runs_headline(study), _foci_sentence(study)]
+    if found := " ".join(filter(None, sentences)):
         return found
     if not study._coverage.seconds:
         return "No usable EEG."
@@ -149,12 +151,16 @@ def write_headline(study: "Study") -> str:
 
 
 def _counts(study: "Study") -> str:
-    """Count the events. What looks like an artefact is no discharge."""
+    """Count the events. What looks like an artefact, or is part of a run, is no discharge."""
     parts = []
     for kind, found in study._standing.items():
         noun, n_events = EVENT_KINDS[kind].noun, len(found)
         if kind == "discharge":
-            n_events -= sum(len(mimic.detections) for mimic in study.foci.mimics)
+            alone = found.times[~in_runs(study, found.times)]
+            mimics = [
+                time for one in study.foci.mimics for time in one.detections.times
+            ]
+            n_events = int(np.sum(~np.isin(alone, mimics)))
         if n_events or kind in ("discharge", "seizure"):
             all_marked = len(found) and found.marked.all()
             parts.append(count(n_events, f"marked {noun}" if all_marked else noun))
@@ -253,6 +259,7 @@ _TOPICS = (
     _on_extent,
     _on_signal,
     _on_seizures,
+    on_runs,
     _on_discharges,
     _on_activation,
     _on_methods,

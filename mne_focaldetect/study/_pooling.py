@@ -253,5 +253,6 @@ def pool_events(
         )
         events[kind] = Detections(in_time_order(table), analysis)
     seizures = events["seizure"][~flag(events["seizure"], "rejected")]
-    events["discharge"] = interictal(events["discharge"], seizures)
+    for kind in events.keys() - {"seizure"}:
+        events[kind] = interictal(events[kind], seizures)
     return Pool(records, timeline, common, events)

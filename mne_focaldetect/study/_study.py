@@ -22,7 +22,7 @@ from .._utils import (
 )
 from ..detect import Detections, SeizureSummary, summarize_seizures
 from ..report import ReportOptions, build_report
-from . import _findings, _tables
+from . import _findings, _runs, _tables
 from ._identity import check_one_patient, patient_digests
 from ._inputs import Given, list_inputs
 from ._methods import write_methods
@@ -30,6 +30,7 @@ from ._plots import plot_stay
 from ._pooled_foci import PooledEEG
 from ._reading import draw_seizure, open_record, read_eeg
 from ._record import DECISIONS, REJECTED, Record
+from ._run_plots import draw_run
 from ._saving import STUDY_FORMAT, STUDY_KIND
 from ._state import StudyState
 
@@ -65,7 +66,7 @@ class Study(StudyState):
 
     @cached_property
     def headline(self) -> str:
-        """The findings in one or two sentences: the seizures, and then the foci."""
+        """The findings in a few sentences: the seizures, the runs, and then the foci."""
         return _findings.write_headline(self)
 
     @cached_property
@@ -108,6 +109,30 @@ class Study(StudyState):
         return _tables.list_seizure_types(self)
 
     @cached_property
+    def runs(self) -> pd.DataFrame:
+        """The rows of `events` for bursts and periodic and rhythmic runs, less the rejected.
+
+        ``frequency`` is the rate of the complexes (Hz), and ``score`` their mean correlation.
+        """
+        kinds = [kind for kind in _runs.RUN_KINDS if kind in self._pool.events]
+        if not kinds:
+            return pd.DataFrame(columns=_tables.EVENT_COLUMNS)
+        table = pd.concat(_tables.list_events(self, kinds))
+        standing = table.trial_type.isin(kinds) & (table.decision != REJECTED)
+        return table[standing].reset_index(drop=True)
+
+    @cached_property
+    def run_types(self) -> pd.DataFrame:
+        """A row for each kind of run on each side, the most abundant first.
+
+        It has the ``trial_type``, its standard ``term``, the commonest ``region``, the number
+        of ``runs``, their total ``duration`` and the ``longest`` (s), their ``frequency`` (Hz),
+        their ``burden`` as a share of the usable time, and the ACNS's word for that,
+        ``prevalence``.
+        """
+        return _runs.list_run_types(self)
+
+    @cached_property
     def recordings(self) -> pd.DataFrame:
         """A row for each recording, in order of time.
 
@@ -123,7 +148,8 @@ class Study(StudyState):
 
         ``event_id`` survives saving, adding and reviewing. ``onset`` is in s within the
         ``recording``, and ``datetime`` is on the clock, or NaT. ``focus`` and ``seizure_type``
-        count from 1. The other columns are those of `Detections.to_data_frame`.
+        count from 1, and ``run`` is the ``event_id`` of the run that a discharge is part of.
+        The other columns are those of `Detections.to_data_frame`.
         """
         table = pd.concat(_tables.list_events(self))
         return table.sort_values("study_time", kind="stable", ignore_index=True)
@@ -412,6 +438,26 @@ class Study(StudyState):
         return draw_seizure(
             self._pool, self.seizures[index], mri=mri, trans=trans, show=show
         )
+
+    @fill_doc
+    def plot_run(
+        self, index: int = 0, *, axes: Any = None, show: bool | None = True
+    ) -> "Figure":
+        """Plot 12 s of EEG from the start of one run, in a clinical montage.
+
+        Parameters
+        ----------
+        index : int
+            The run, among `runs`.
+        %(axes)s
+        %(show)s
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        return draw_run(self, index, axes, show)
 
     @fill_doc
     def report(

@@ -11,10 +11,12 @@ from .._utils import Array
 from ..detect import EXPORTED_COLUMNS, Detections
 from ..detect._core import take
 from ..recording import join_spans, within
+from ._catalogue import EVENT_KINDS
 from ._epochs import EPOCH_COLUMNS
 from ._identifiers import name_event
 from ._pooling import Pool
 from ._record import ACCEPTED
+from ._runs import RUN_KINDS, name_runs
 from ._timeline import time_covered
 
 if TYPE_CHECKING:
@@ -25,7 +27,7 @@ DAY = 24 * HOUR
 _PART = 2000  # events at a time; a day's whole table would take over 100 MB
 _LEADING = (
     *("event_id", "recording", "onset", "duration", "datetime", "trial_type", "region"),
-    *("frequency", "focus", "state", "decision", "seizure_type", "study_time"),
+    *("frequency", "focus", "state", "decision", "seizure_type", "run", "study_time"),
 )
 EVENT_COLUMNS = list(dict.fromkeys([*_LEADING, *EXPORTED_COLUMNS]))
 OWN_TIMES = ("onset", "peak_time", "rhythm_start", "rhythm_end")  # s within a recording
@@ -144,12 +146,13 @@ def _labels(study: "Study", kind: str) -> dict[str, Array]:
     """Return the columns that say which group each of a kind's events belongs to."""
     found = study._pool.events[kind]
     focus, seizure_type = np.full((2, len(found)), np.nan)
-    looks_like = np.full(len(found), None)
+    looks_like, run = np.full((2, len(found)), None)
     if kind == "discharge":
         for number, one in enumerate(study.foci, 1):
             focus[np.isin(found.times, one.detections.times)] = number
         for mimic in study.foci.mimics:
             looks_like[np.isin(found.times, mimic.detections.times)] = mimic.name
+        run = name_runs(study, found.times)
     elif kind == "seizure":
         for number, rows in enumerate(seizure_type_members(study).values(), 1):
             seizure_type[np.isin(found.onsets, study.seizures.onsets[rows])] = number
@@ -159,6 +162,7 @@ def _labels(study: "Study", kind: str) -> dict[str, Array]:
         "focus": focus,
         "looks_like": looks_like,
         "seizure_type": seizure_type,
+        "run": run,
     }
 
 
@@ -300,7 +304,11 @@ def summarize(study: "Study") -> dict[str, Any]:
     """Do the work of `Study.summary`."""
     foci, types, pool = study.foci, study.seizure_types, study._pool
     left, right = foci.sides["left"], foci.sides["right"]
-    counts = {f"{kind}s": len(found) for kind, found in study._standing.items()}
+    counts = {
+        f"{about.noun.replace(' ', '_')}s": len(study._standing.get(kind, ()))
+        for kind, about in EVENT_KINDS.items()
+    }
+    burdens = study.run_types.groupby("trial_type").burden.sum()
     counts["discharges"] -= sum(len(mimic.detections) for mimic in foci.mimics)
     return {
         "patient": study.label,
@@ -310,6 +318,7 @@ def summarize(study: "Study") -> dict[str, Any]:
         "hours": float(np.diff(pool.timeline.recorded).sum() / HOUR),
         "usable_hours": study._coverage.seconds / HOUR,
         **counts,
+        **{f"{kind}_burden": float(burdens.get(kind, 0)) for kind in RUN_KINDS},
         "foci": len(foci),
         "region": foci[0].region if foci else None,
         "share": float(foci.shares[0]) if foci else None,

@@ -20,6 +20,8 @@ _MOST_TEMPLATES = 6  # in a block
 _FEWEST = 3  # complexes in a chain
 _SAME_SIZE = 2.0  # the ratio within which a seed's neighbours lie
 _FAINT = 0.4  # of the template's size; a smaller repeat is background
+_FULL = 0.65  # of that size; a smaller repeat counts only where one is due
+_OFF_BEAT = 0.6  # of the usual interval, within which none is due
 _TINY = 1e-30  # keeps flat EEG from dividing by zero
 
 
@@ -79,6 +81,16 @@ def _like_neighbours(data: Array, seeds: Array, search: Search) -> Array:
     )
 
 
+def _without_echoes(peaks: Array, sizes: Array) -> Array:
+    """Drop the small matches between full ones: after-waves, and the background's waves."""
+    is_full = sizes > _FULL
+    if is_full.all() or is_full.sum() < _FEWEST:
+        return peaks
+    full = peaks[is_full]
+    apart = np.abs(peaks[:, None] - full).min(1)
+    return peaks[is_full | (apart > _OFF_BEAT * np.median(np.diff(full)))]
+
+
 def _repeats(padded: Array, norms: Array, template: Array, search: Search) -> Array:
     """Return the samples at which a template (n_rows, length) recurs."""
     products = template.T @ padded
@@ -88,7 +100,8 @@ def _repeats(padded: Array, norms: Array, template: Array, search: Search) -> Ar
     )
     output, size = diagonals.sum(0), np.linalg.norm(template) + _TINY
     least = np.maximum(_FAINT * size**2, search.matching * size * norms)
-    return signal.find_peaks(output, least, distance=search.shortest * RATE)[0]
+    peaks = signal.find_peaks(output, least, distance=search.shortest * RATE)[0]
+    return _without_echoes(peaks, output[peaks] / size**2)
 
 
 def _split(peaks: Array, search: Search) -> Iterator[Array]:

@@ -18,6 +18,10 @@ _TOP = (26.0, 31.0)  # Hz, over which the signals fall to nothing
 _FAST = (6.0, 14.0)  # Hz, over which the band of spikes rises
 _SLOW = (4.0, 6.0)  # Hz, over which that of delta waves falls
 _EMPHASIS = 4.0  # Hz; slower waves count less in a discharge's shape
+_ALPHA_FROM = (5.5, 7.5)  # Hz, over which the band of the normal rhythms rises
+_STRONG = 2.0  # times the median field's power, to which a stronger one is damped
+_FRAME = 16  # samples, about as long as a discharge
+_QUIETER = 0.6  # the share of the frames that is background
 _LEAD_IN = 16  # samples of a cycle that lie before its peak, at most
 _NEAR = 4  # samples by which a spike or a peak may miss its usual place in the cycle
 _SPIKE_OVER_CYCLE = 2.0  # a spike's size over the fast activity of its own cycle
@@ -48,24 +52,43 @@ class Signals:
         self._spectrum = spectrum[:, : len(self._freqs)]
         self.usable = block.inside()[:: self.step][: self._n_times]
 
-    def _filtered(self, gain: Array | float) -> Array:
+    def _filtered(self, spectrum: Array, gain: Array | float) -> Array:
         gain = (gain * np.interp(self._freqs, _TOP, [1, 0])).astype(np.float32)
-        return fft.irfft(self._spectrum * gain, self._n_fft)[:, : self._n_times]
+        return fft.irfft(spectrum * gain, self._n_fft)[:, : self._n_times]
 
     @cached_property
     def plain(self) -> Array:
         """All frequencies, (n_patterns, n_times)."""
-        return self._filtered(1.0)
+        return self._filtered(self._spectrum, 1.0)
+
+    @cached_property
+    def _damped(self) -> Array:
+        """The spectrum, with less of the background's strongest fields of alpha and beta.
+
+        Those are taken from the quieter frames, which lie between the discharges.
+        """
+        above = np.interp(self._freqs, _ALPHA_FROM, [0, 1]).astype(np.float32)
+        data = self._filtered(self._spectrum, above)[:, self.usable]
+        whole = data.shape[1] // _FRAME * _FRAME
+        frames = data[:, :whole].reshape(len(data), -1, _FRAME)
+        power = np.einsum("pft,pft->f", frames, frames)
+        quiet = frames[:, np.argsort(power)[: round(_QUIETER * len(power))]]
+        quiet = quiet.reshape(len(data), -1)
+        values, fields = np.linalg.eigh(quiet @ quiet.T)
+        usual = np.median(values.clip(0)) * _STRONG + _TINY
+        losses = 1 - np.sqrt(usual / np.maximum(values, usual))
+        return self._spectrum - (fields * losses) @ fields.T @ self._spectrum * above
 
     @cached_property
     def emphasised(self) -> Array:
-        """With less of the slow waves, among which discharges stand."""
-        return self._filtered(self._freqs / np.hypot(self._freqs, _EMPHASIS))
+        """With less of the slow waves and the rhythms among which discharges stand."""
+        gain = self._freqs / np.hypot(self._freqs, _EMPHASIS)
+        return self._filtered(self._damped, gain)
 
     @cached_property
     def fast(self) -> Array:
         """The band of spikes."""
-        return self._filtered(np.interp(self._freqs, _FAST, [0, 1]))
+        return self._filtered(self._damped, np.interp(self._freqs, _FAST, [0, 1]))
 
     @cached_property
     def fast_power(self) -> Array:
@@ -79,7 +102,9 @@ class Signals:
 
     def slow_power(self) -> Array:
         """Return the power of the delta waves, (n_times,)."""
-        return _power(self._filtered(np.interp(self._freqs, _SLOW, [1, 0])))
+        return _power(
+            self._filtered(self._spectrum, np.interp(self._freqs, _SLOW, [1, 0]))
+        )
 
     @cached_property
     def usual(self) -> tuple[float, float]:
@@ -121,6 +146,12 @@ class Cycles:
     def frequency(self) -> float:
         """The rate of the complexes (Hz)."""
         return RATE / self.period
+
+    @property
+    def drift(self) -> float:
+        """The most by which the rate differs among the chain's thirds (Hz)."""
+        thirds = np.array_split(self._intervals, min(3, len(self._intervals)))
+        return float(np.ptp([RATE / np.median(third) for third in thirds]))
 
     @cached_property
     def _changes(self) -> Array:

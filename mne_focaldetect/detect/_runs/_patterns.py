@@ -18,6 +18,12 @@ BURST = "burst"
 PERIODIC = "periodic"
 RHYTHMIC = "rhythmic"
 
+_PRECEDENCE = (
+    BURST,
+    PERIODIC,
+    RHYTHMIC,
+)  # the waves of discharges are no rhythm of their own
+
 _DISCHARGES = Search(
     before=7, after=16, shortest=0.16, longest=2.8, alike=0.55, matching=0.45, gap=2.6
 )
@@ -27,6 +33,7 @@ _WAVES = Search(
 
 _FAST_RATE = 2.35  # Hz: 2.5 Hz, less the error of its measurement
 _FASTEST_DELTA = 4.2  # Hz, likewise
+_EVOLVING = 0.75  # Hz between a chain's thirds, if it changes twice by 0.5 Hz
 _SIX = 6  # complexes make a periodic or a rhythmic pattern
 _MANY = 12  # complexes are no chance, even if they hardly stand out
 _MOSTLY = 0.6  # the share of the intervals that are regular
@@ -53,10 +60,10 @@ _STANDS_OUT = 3.2  # a complex's height over the block's
 _VISIBLE = 1.8  # likewise
 
 _OCULAR = 0.75  # shares of the field, from which it is an artefact's
-_ONE_ELECTRODE = 0.7
-_EARS = 0.6
-_DISTANT = 0.7
-_NARROW = 0.6  # the slow share under which a complex may be a heartbeat
+_ONE_ELECTRODE = 0.85
+_EARS = 0.75
+_DISTANT = 0.85
+_NARROW = 0.5  # the slow share under which a complex may be a heartbeat
 _OCCIPITAL = -0.4  # of `FieldShape.forward`
 _PAROXYSMAL = 9.0  # the power over the background's of a photoparoxysmal response
 
@@ -70,6 +77,8 @@ class Pattern(NamedTuple):
         `BURST` for spike-and-wave of any length, `PERIODIC` or `RHYTHMIC`.
     onset, end, frequency : float
         Its ends (s), and the rate of its complexes (Hz).
+    drift : float
+        The most by which that rate changes within a block (Hz).
     asymmetry : float
         Its right side over its left (dB).
     likeness : float
@@ -90,6 +99,7 @@ class Pattern(NamedTuple):
     onset: float
     end: float
     frequency: float
+    drift: float
     asymmetry: float
     likeness: float
     size: float
@@ -102,6 +112,11 @@ class Pattern(NamedTuple):
     def duration(self) -> float:
         """Its length (s)."""
         return self.end - self.onset
+
+    @property
+    def is_slow_and_steady(self) -> bool:
+        """Whether it is neither fast enough for a seizure nor evolves as one does."""
+        return self.frequency < _FAST_RATE and self.drift < _EVOLVING
 
     @property
     def has_six_cycles(self) -> bool:
@@ -142,14 +157,19 @@ def _is_periodic(cycles: Cycles) -> bool:
     if cycles.frequency >= _FAST_RATE or cycles.regularity < _MOSTLY:
         return False
     alike = cycles.chain.likeness.mean()
-    if alike > _ALIKE and cycles.spikes[0].mean() > _BARELY:
+    if alike < _ALIKE:
+        return False
+    if cycles.spikes[0].mean() > _BARELY:
         return cycles.spike_dominance > _ONE_FIELD
     least = _VISIBLE if len(cycles) >= _MANY else _STANDS_OUT
+    if cycles.prominence < least:
+        return False
+    if cycles.mean_spike > _MEAN_SPIKE:
+        return True
     return bool(
         alike > _VERY_ALIKE
         and cycles.likeness > _CLEAR_INTERVAL
         and cycles.purity < _CONTINUOUS
-        and cycles.prominence > least
         and _has_one_form(cycles)
     )
 
@@ -187,7 +207,7 @@ def _is_normal(cycles: Cycles, kind: str) -> bool:
         return False
     both_sides = abs(cycles.field.asymmetry) < _LATERALISED_BURST
     if kind != BURST:
-        return both_sides
+        return both_sides and (kind == RHYTHMIC or cycles.is_clockwork)
     _, level, quiet = cycles.envelope
     return cycles.is_clockwork or (both_sides and level < _PAROXYSMAL * quiet)
 
@@ -232,6 +252,7 @@ def _pattern(cycles: Cycles, kind: str) -> Pattern:
         signals.time(first),
         signals.time(last),
         cycles.frequency,
+        cycles.drift,
         float(cycles.field.asymmetry),
         float(cycles.chain.likeness.mean()),
         cycles.size,
@@ -261,7 +282,9 @@ def find_patterns(block: Block, topographies: Topographies) -> list[Pattern]:
     every = (Cycles(chain, signals) for chain in chains)
     named = [(cycles, kind) for cycles in every if (kind := _name(cycles))]
     # Several templates find one pattern. The one that finds most of it speaks for it.
-    named.sort(key=lambda pair: (pair[1] != BURST, -pair[0].chain.likeness.sum()))
+    named.sort(
+        key=lambda pair: (_PRECEDENCE.index(pair[1]), -pair[0].chain.likeness.sum())
+    )
     patterns: list[Pattern] = []
     for cycles, kind in named:
         if not _is_told(pattern := _pattern(cycles, kind), patterns):

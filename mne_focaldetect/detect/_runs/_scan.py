@@ -64,16 +64,16 @@ class RunScan:
         """Join them to those of the blocks before."""
         join_patterns(self._runs, measured)
 
-    def bursts(self) -> list[Pattern]:
-        """Return the runs of spike-and-wave, of any length."""
-        return [run for run in without_overlaps(self._runs) if run.kind == BURST]
+    def runs(self) -> list[Pattern]:
+        """Return the runs so far, those that are seizures among them."""
+        return without_overlaps(self._runs)
 
     def finish(self, seizures: Array, periods: Iterable[Period]) -> dict[str, Table]:
         """Return the runs outside some seizures' (start, end), as a table for each kind."""
         ictal = join_spans(seizures + [-_BESIDE_SEIZURE, _BESIDE_SEIZURE])
         activated = activated_spans(periods)
         rows: dict[str, list[Table]] = {BURST: [], PERIODIC: [], RHYTHMIC: []}
-        for run in without_overlaps(self._runs):
+        for run in self.runs():
             middle = np.array([(run.onset + run.end) / 2])
             if run.kind == RHYTHMIC and not run.side and within(middle, activated)[0]:
                 continue

@@ -88,7 +88,7 @@ def describe_span(
     ):
         patterns.collect(measured)
     run = Run(start, end)
-    run = run._replace(pattern=first_burst(run, patterns.bursts()))
+    run = run._replace(pattern=first_burst(run, patterns.runs()))
     return describe_run(run, recording, cap, band)
 
 
@@ -184,8 +184,7 @@ class SeizureScan:
         runs = find_seizures(self._seconds, threshold, self._keep_all)
         if runs and len(recording.usable):
             runs = [to_the_ends(run, *recording.usable.flat[[0, -1]]) for run in runs]
-        bursts = self._patterns.bursts()
-        seizures = settle(runs, bursts, self._seconds, threshold)
+        seizures = settle(runs, self._patterns.runs(), self._seconds, threshold)
         if self._keep_all:
             return seizures or runs
         return [run for run in seizures if not run.is_brief and run.score > threshold]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...recording import Block, LiveRecording
 from .._core import CapModel, Table, empty_table, stack, take
-from .._runs import BURST, Pattern, find_patterns, join_patterns
+from .._runs import Pattern, find_patterns, join_patterns
 from ._activation import discount_activation
 from ._finding._features import AHEAD
 from ._finding._runs import APART, Run, find_seizures
@@ -87,10 +87,10 @@ class SeizureStream:
         """Return what has convinced, from the end of what was returned on."""
         threshold = self._method.threshold
         runs = find_seizures(self._seconds, threshold, at_least_one=False)
-        bursts = [pattern for pattern in self._patterns if pattern.kind == BURST]
+        patterns = sorted(self._patterns, key=lambda pattern: pattern.onset)
         return [
             run._replace(onset=max(run.onset, self._told))
-            for run in settle(runs, bursts, self._seconds, threshold)
+            for run in settle(runs, patterns, self._seconds, threshold)
             if run.end > self._told + STEP and run.score > threshold
         ]
 

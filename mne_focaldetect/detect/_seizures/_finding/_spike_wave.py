@@ -4,7 +4,7 @@ import numpy as np
 
 from ....recording import within
 from ..._core import Table
-from ..._runs import Pattern, is_absence
+from ..._runs import BURST, Pattern, is_absence
 from ._features import AHEAD
 from ._runs import SHORTEST_SEIZURE, SUSTAINED, Run
 from ._scoring import THRESHOLD
@@ -16,8 +16,9 @@ _BEFORE = AHEAD + WINDOW  # s for which the network sees a burst coming
 _AFTER = 10.0  # s for which it remembers one
 
 
-def _is_seizure(burst: Pattern) -> bool:
-    return is_absence(burst) or burst.duration >= SHORTEST_SEIZURE
+def _is_seizure(pattern: Pattern) -> bool:
+    lasting = pattern.kind == BURST and pattern.duration >= SHORTEST_SEIZURE
+    return lasting or is_absence(pattern)
 
 
 def _as_run(burst: Pattern) -> Run:
@@ -39,23 +40,30 @@ def first_burst(run: Run, bursts: list[Pattern]) -> Pattern | None:
     return next((burst for burst in early if is_absence(burst)), None)
 
 
+def _explains(pattern: Pattern) -> bool:
+    """Whether a pattern accounts for the network's scores, without a seizure of its own."""
+    return pattern.is_slow_and_steady or (pattern.kind == BURST and not pattern.side)
+
+
 def settle(
-    runs: list[Run], bursts: list[Pattern], seconds: Table, threshold: float
+    runs: list[Run], patterns: list[Pattern], seconds: Table, threshold: float
 ) -> list[Run]:
-    """Return the network's runs and the bursts that are seizures, each moment in one.
+    """Return the network's runs and the patterns that are seizures, each moment in one.
 
     The network knows no ends to a second, so a run that only answers to generalised bursts
-    gives way to them. One that convinces by itself, before or after, takes them in.
+    gives way to them. So does one that only answers to a steady pattern under 2.5 Hz, which
+    is no seizure by definition. One that convinces by itself takes the bursts in.
     """
-    if not bursts:
+    if not patterns:
         return runs
-    generalised = [(b.onset - _BEFORE, b.end + _AFTER) for b in bursts if not b.side]
+    explaining = list(filter(_explains, patterns))
+    explained = [(one.onset - _BEFORE, one.end + _AFTER) for one in explaining]
     convincing = seconds["times"][seconds["score"] > threshold]
-    convincing = convincing[~within(convincing, np.reshape(generalised, (-1, 2)))]
-    seizures, alone = [], [burst for burst in bursts if _is_seizure(burst)]
+    convincing = convincing[~within(convincing, np.reshape(explained, (-1, 2)))]
+    seizures, alone = [], list(filter(_is_seizure, patterns))
     for run in runs:
         own = convincing[(convincing > run.onset) & (convincing < run.end)]
-        if len(own) < SUSTAINED and any(not b.side for b in _touching(run, bursts)):
+        if len(own) < SUSTAINED and _touching(run, explaining):
             continue
         if inside := _touching(run, alone):
             alone = [b for b in alone if all(b is not other for other in inside)]

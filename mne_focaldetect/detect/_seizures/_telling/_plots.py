@@ -11,7 +11,6 @@ from ...._drawing import (
     LEFT,
     RIGHT,
     clinical_montage,
-    draw_head,
     draw_map,
     draw_traces,
     finish,
@@ -117,10 +116,8 @@ def _draw_source(axes: list[Any], seizure: Detections, mri: Any, trans: Any) -> 
     draw_map(axes[0], maps[0], seizure.scalp.directions)
     axes[0].set_title("Its map", size=10)
     if not seizure.focal[0]:
-        for across, ax in enumerate(axes[1:4]):
-            draw_head(ax, across)
-        axes[2].text(0, 0, "No single\nsource", ha="center", va="center")
-        for ax in axes[4:]:
+        axes[2].text(0.5, 0.5, "No single source", ha="center", va="center")
+        for ax in axes[1:]:
             ax.set_axis_off()
         return
     overlay = Overlay.of_region(locate_rhythm(maps, cap, reference))

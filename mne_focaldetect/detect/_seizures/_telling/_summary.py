@@ -98,10 +98,11 @@ def summarize_seizures(
     sided = [focus for focus in foci if focus.side in SIDES]
     matched = [any(is_like(g, f.region, f.lobes) for f in sided) for g in focal]
     sides = {group.side for group in focal}
+    opposite = [focus.region for focus in sided if sides and focus.side not in sides]
     return SeizureSummary(
         dict(sorted(groups.items(), key=lambda item: -len(item[1]))),
         unplaced,
         agree=len(groups) == 1 if len(each) - len(unplaced) > 1 else None,
         agree_with_foci=all(matched) if focal and sided else None,
-        opposite_foci=[f.region for f in sided if sides and f.side not in sides],
+        opposite_foci=list(dict.fromkeys(opposite)),
     )
