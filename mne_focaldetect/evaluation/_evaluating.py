@@ -143,6 +143,7 @@ def evaluate(
     tolerance: float = 0.1,
     method: str = "adaptive",
     threshold: float | None = None,
+    classifier: PathLike | None = None,
     detections: Any = None,
     montage: PathLike | None = None,
     head: str | None = None,
@@ -178,6 +179,8 @@ def evaluate(
         How discharges are found. Only the adaptive methods get threshold curves.
     threshold : float | None
         The score above which a transient is a discharge. None is the method's default.
+    classifier : path-like | None
+        The file of one from `train_classifier`, of either kind, in place of the shipped one.
     detections : path-like | dict | None
         Another program's detections, to score in place of ours: a folder in or below which
         each recording has a table, named as its marks would be; or a dict from the
@@ -212,6 +215,7 @@ def evaluate(
         None if montage is None else str(montage),
         allow_truncated=allow_truncated,
         head=head,
+        classifier=None if classifier is None else Path(classifier).expanduser(),
     )
     replace = "all" if overwrite else "outdated" if update else "nothing"
     batch = Batch(

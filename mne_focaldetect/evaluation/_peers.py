@@ -10,7 +10,7 @@ import numpy as np
 
 from .._utils import list_names
 from ..detect import pair_seizures
-from ..detect._base._peers import match_spans, open_events, spans_of_kind
+from ..detect._base._peers import match_spans, open_detections, spans_of_kind
 from ..detect._core import adaptive_band
 from ..recording import (
     Recording,
@@ -68,7 +68,7 @@ class Peer:
                 f"the detections hold no one table named {list_names(dict.fromkeys(names))}. "
                 "Give one, with only a header if nothing was detected."
             )
-        return open_events(matches[0])
+        return open_detections(matches[0])
 
     def score(self, job: ScoringJob) -> dict[str, Any]:
         """Return what `ScoringJob.read_scores` does, without curves or EEG."""

@@ -39,9 +39,14 @@ def decisions_as_marks(events: Any, kind: str) -> mne.Annotations | None:
 def choose_descriptions(given: list[Any], kind: str) -> set[str] | None:
     """Return the descriptions to learn, if none of the marks that were given names the kind."""
     kinds = [sort_marks(marks) for marks in given if isinstance(marks, mne.Annotations)]
-    if any(len(one.seizures if kind == "seizure" else one.discharges) for one in kinds):
-        return None
     others = {text.lower() for one in kinds for text in one.others.description}
+    if any(len(one.seizures if kind == "seizure" else one.discharges) for one in kinds):
+        if others:
+            warn(
+                f"The marks described as {list_names(sorted(others))} are taken for no "
+                f"{kind}s. If some are, list all the {kind}s' descriptions in descriptions=."
+            )
+        return None
     if len(others) > 1:
         warn(
             f"No mark names a {kind}, so all those described as {list_names(sorted(others))} "

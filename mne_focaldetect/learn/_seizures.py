@@ -7,15 +7,16 @@ import numpy as np
 
 from .._utils import Array
 from ..detect import count_seizures, pair_seizures
+from ..detect._classic import Limits
 from ..detect._core import CapModel, Table, adaptive_band, share_blocks, take
-from ..detect._seizures._finding._runs import EDGE, find_seizures
+from ..detect._seizures._finding._runs import EDGE
 from ..detect._seizures._finding._scoring import (
     EVEN_ODDS,
     THRESHOLD,
     Scorer,
     open_classifier,
 )
-from ..detect._seizures._method import SecondScores, score_seconds
+from ..detect._seizures._method import AdaptiveSeizureMethod, SeizureScan, score_seconds
 from ..detect._trained import NETWORK_SCORE
 from ..recording import Recording, within
 from ._archive import MarkedRecording
@@ -113,15 +114,20 @@ class Seizures:
         classifiers: list[Any],
     ) -> list[Outcome]:
         """Detect as `SeizureDetector` does, with each classifier."""
-        scans = [SecondScores(cap, _BAND, Scorer(one)) for one in classifiers]
+        scans = [
+            AdaptiveSeizureMethod(_BAND, THRESHOLD, *Limits(), one).start_scan(
+                recording, cap, False
+            )
+            for one in classifiers
+        ]
         share_blocks(recording, scans, self._n_jobs)
-        return [self._outcome(scan.seconds(), marked) for scan in scans]
+        return [self._outcome(scan, marked) for scan in scans]
 
-    def _outcome(self, seconds: Table, marked: MarkedRecording) -> Outcome:
+    def _outcome(self, scan: SeizureScan, marked: MarkedRecording) -> Outcome:
         def detect(threshold: float) -> Array:
-            runs = find_seizures(seconds, threshold, at_least_one=False)
+            runs = scan.runs(threshold)
             rows = np.reshape(
-                [(r.onset, r.end, r.score) for r in runs if not r.is_brief], (-1, 3)
+                [(run.onset, run.end, run.score) for run in runs], (-1, 3)
             )
             return rows[~_touch(rows, marked.unread) | _touch(rows, marked.events)]
 

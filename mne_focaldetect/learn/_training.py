@@ -42,6 +42,7 @@ from ._seizures import Seizures
 from ._validating import deal_folds, name_groups, summarize
 
 _INCOMPLETE = 0.7  # the share of the events marked, below which marks seem incomplete
+_FEW_MARKS = 50  # under which a model of them is too poor to tell what is unmarked
 _DOUBTFUL = 0.1  # the probability from which an unmarked row may be an unmarked event
 _NEAR_THRESHOLD = 2.0  # below it, the shipped network's score says the same
 _LEAST_PROBABILITY = 0.25  # at the default threshold, however poor the model
@@ -127,7 +128,9 @@ class _Trainer:
     ) -> tuple[Sigmoid, float]:
         """Return the sigmoid of the held-out outputs, and the log-odds that should decide."""
         span = self.kind.span(self.archive, examples, outputs)
-        rows, marked = self.kind.units(examples, np.nan_to_num(outputs), span)
+        rows, marked = self.kind.units(
+            examples, np.nan_to_num(outputs, nan=-np.inf), span
+        )
         known = np.isfinite(outputs[rows])
         rows, marked = rows[known], marked[known]
         if not marked.any():  # every mark lies in one fold
@@ -136,6 +139,21 @@ class _Trainer:
         sigmoid = fit_sigmoid(outputs[rows], marked, weights, share)
         best = best_probability(sigmoid.true_odds(outputs[rows]), weights)
         return sigmoid, float(logit(max(best, _LEAST_PROBABILITY)))
+
+    def estimate_share(self, examples: Examples, outputs: Array) -> Sigmoid:
+        """Return the outputs' sigmoid, with the share of the true events that are marked."""
+        # What a reader rejected is no event that they have overlooked.
+        outputs = np.where(examples.rejected, np.nan, outputs)
+        sigmoid, _ = self.calibrate(examples, outputs, None)
+        margins = examples.network_scores - self.kind.threshold
+        marked = margins[examples.positive]
+        if len(marked) >= _FEW_MARKS or np.median(marked) < 0:
+            return sigmoid
+        # So few marks cannot show that the shipped network's other detections are false.
+        detections = np.where(examples.rejected, -np.inf, margins)
+        rows, is_marked = self.kind.units(examples, detections, 0.0)
+        share = is_marked[detections[rows] > 0].mean()
+        return sigmoid._replace(share=min(sigmoid.share, float(share)))
 
     def learn(
         self, clean: bool | None
@@ -146,7 +164,7 @@ class _Trainer:
         taught, incomplete = examples, clean is False
         doubtful = examples.network_scores > kind.threshold - _NEAR_THRESHOLD
         if not clean and kind.estimates_share:
-            sigmoid, _ = self.calibrate(examples, outputs, None)
+            sigmoid = self.estimate_share(examples, outputs)
             doubtful |= expit(sigmoid.true_odds(outputs)) > _DOUBTFUL
             if incomplete or sigmoid.share < _INCOMPLETE:
                 share, incomplete = sigmoid.share, True
@@ -313,7 +331,14 @@ def train_classifier(
         )
         by_patient = names == [one.patient for one in archive]
         validation = summarize(
-            rules, names, by_patient, minutes, outcomes, share, estimator is None
+            rules,
+            names,
+            by_patient,
+            minutes,
+            outcomes,
+            share,
+            estimator is None,
+            clean is True,
         )
         logger.info(validation.describe())
         if validation.used == SHIPPED:

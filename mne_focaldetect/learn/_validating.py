@@ -12,6 +12,7 @@ from ._calibration import fit_sigmoid
 from ._kinds import Kind, Outcome
 
 _USELESS = 0.2  # the F1 below which a model has learned nothing worth having
+_MOST_LOST = 0.05  # of the sensitivity, for fewer detections that may not be false
 
 
 def name_groups(
@@ -57,6 +58,15 @@ def _errors_and_f1(
     return missed + false, 2 * hits / max(2 * hits + missed + false, 1)
 
 
+def _sensitivity_lost(kind: Kind, outcomes: dict[str, list[Outcome]]) -> float:
+    default = np.searchsorted(kind.thresholds, kind.threshold)
+    (hits, missed, _), (old_hits, *_) = (
+        np.sum([one.counts[default] for one in outcomes[model]], 0)
+        for model in (TRAINED, SHIPPED)
+    )
+    return (old_hits - hits) / (hits + missed)
+
+
 def summarize(
     kind: Kind,
     groups: list[str],
@@ -65,6 +75,7 @@ def summarize(
     outcomes: dict[str, list[Outcome]],
     share: float,
     ours: bool,
+    known_clean: bool,
 ) -> Validation:
     """Choose between the models, calibrate the chosen one, and warn of a poor result.
 
@@ -78,6 +89,9 @@ def summarize(
     better = f1 > max(old_f1, _USELESS) and errors < old_errors - noise
     # Where the shipped network finds next to nothing, any fair model is a gain.
     better = better or (old_f1 < _USELESS and f1 > old_f1 + _USELESS)
+    # Unmarked events look like false ones, so losing true ones can look like a gain.
+    if not known_clean and _sensitivity_lost(kind, outcomes) > _MOST_LOST:
+        better = False
     used = TRAINED if better or not ours else SHIPPED
 
     scores = np.concatenate([one.scores for one in outcomes[used]])

@@ -43,6 +43,11 @@ def labelled(marked):
     return pd.concat(tables), np.concatenate(labels)
 
 
+def test_a_boosted_tree_finds_the_new_kind(trees, others):
+    """Four minutes show it too little muscle for the false rate that the benchmark holds."""
+    assert pooled(fd.FocalDetector(classifier=trees), *others).f1 > 0.9
+
+
 @pytest.mark.parametrize("name", ["trained", "trees"])
 def test_a_classifier_survives_every_file(name, request, others, tmp_path):
     classifier, raw = request.getfixturevalue(name), others[0][0]

@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from ..._utils import Array
 from ...recording import marked_spans, place_marks, read_events, sort_marks
+from ...recording._marks import automatic_kind
 
 KINDS = ("discharge", "seizure")
 
@@ -26,6 +27,15 @@ def open_events(events: Any) -> Any:
             events.to_csv(path := Path(folder) / "table.tsv", sep="\t", index=False)
             return read_events(path)
     return events
+
+
+def open_detections(found: Any) -> Any:
+    """Do as `open_events`, and name Persyst's and Natus's own notes by their kinds."""
+    found = open_events(found)
+    if not isinstance(found, mne.Annotations):
+        return found
+    texts = [automatic_kind(text) or text for text in found.description]
+    return mne.Annotations(found.onset, found.duration, texts, found.orig_time)
 
 
 def named_kinds(events: Any) -> dict[str, mne.Annotations]:

@@ -11,7 +11,14 @@ from ..._utils import Array
 from ...recording import as_spans, join_spans, marked_stretches
 from .._core import Table
 from ._detections import Detections
-from ._peers import KINDS, choose_kind, match_spans, open_events, spans_of_kind
+from ._peers import (
+    KINDS,
+    choose_kind,
+    match_spans,
+    open_detections,
+    open_events,
+    spans_of_kind,
+)
 
 # SzCORE's rules for seizures, in s
 _RESOLUTION = 0.1  # of the times
@@ -237,7 +244,7 @@ def score_events(
         raise ValueError(f"kind is {kind!r}. Give one of {KINDS}, or None.")
     marks = open_events(marks)
     if not isinstance(found, Detections):
-        return _score_peer(open_events(found), marks, raw, tolerance, match, kind)
+        return _score_peer(open_detections(found), marks, raw, tolerance, match, kind)
     if kind not in (None, found.kind):
         raise ValueError(f"These detections are {found.kind}s. Leave kind out.")
     spans, minutes = found.analysis.spans(marks, raw), found.analysis.minutes
