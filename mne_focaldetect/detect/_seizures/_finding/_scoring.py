@@ -171,8 +171,8 @@ class Scorer:
         stop = len(self._times) - (0 if block is None else AHEAD)
         rows = np.arange(self._n_scored, stop)
         if not len(rows):
-            none, levels = np.empty(0), np.empty((0, len(BAND_LEVELS)))
-            return {"times": none, "score": none, "bands": levels}
+            none, no_bands = np.empty(0), np.empty((0, len(BAND_LEVELS)))
+            return {"times": none, "score": none, "bands": no_bands}
         scores = self.judge(with_context(self._features, rows), self._times[rows])
         levels = self._features[rows][:, [names.index(name) for name in BAND_LEVELS]]
         seconds = {"times": self._times[rows], "score": scores, "bands": levels}
