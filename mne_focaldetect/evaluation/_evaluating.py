@@ -10,7 +10,7 @@ from mne.utils import logger, use_log_level, warn
 
 from .._utils import PathLike, Verbose, count, fill_doc
 from ..batch import Batch, Job, Outcome, Settings, attempt
-from ..recording import read_events
+from ..recording import read_decided
 from ._marks import (
     KINDS,
     Protocol,
@@ -35,11 +35,17 @@ def _plan(
 
     def survey(job: Job) -> None:
         file = find_marks(job.source)
-        marks = read_events(file) if file else job.read().annotations
+        marks, unreviewed, _ = read_decided(file or job.read().annotations)
+        if unreviewed:
+            warn(
+                f"Left out {count(len(unreviewed), 'unreviewed row')}, which no reader has "
+                "confirmed. Marks that began as detections also overstate the sensitivity."
+            )
         marked.update(marked_kinds(marks))
         warn_of_doubtful_marks(marks, file is not None, protocol.tolerance)
         # A recording's own notes are seldom a full reading, so they deny nothing.
         covered = covered_kinds(marks) if file else marked_kinds(marks)
+        covered -= marked_kinds(unreviewed) - marked_kinds(marks)
         surveyed[job] = file, set(KINDS) if protocol.unmarked == "free" else covered
 
     for job in jobs:

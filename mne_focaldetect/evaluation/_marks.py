@@ -1,6 +1,7 @@
 """Where each recording's marks are, what they speak of, and whose the recording is."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from ..batch import Source, read_sidecar
 from ..recording import (
     find_sidecar,
     place_events,
-    read_events,
+    read_decided,
     says_no_seizure,
     sort_marks,
     warn_left_out,
@@ -105,12 +106,27 @@ def warn_of_doubtful_marks(
 
 
 def read_marks(
-    file: Path | None, raw: mne.io.BaseRaw, in_bids: bool
+    file: Path | None, raw: mne.io.BaseRaw, in_bids: bool, status: str = "accepted"
 ) -> mne.Annotations:
-    """Return a recording's marks: those of a file, or else its own notes."""
-    if file is None:
-        return raw.annotations
-    return place_events(read_events(file), raw) if in_bids else read_events(file)
+    """Return a recording's marks of one status: those of a file, or else its own notes."""
+    marks = getattr(read_decided(raw.annotations if file is None else file), status)
+    return place_events(marks, raw) if file and in_bids else marks
+
+
+def list_unused(file: Path | None) -> list[str]:
+    """Say which of a file's rows count as no mark."""
+    if file is None:  # a recording's own notes are about all sorts of things
+        return []
+    accepted, unreviewed, rejected = read_decided(file)
+    others = Counter(sort_marks(accepted).others.description)
+    unused = [f"{n} described as {text!r}" for text, n in others.most_common()]
+    if rejected:
+        unused.append(f"{len(rejected)} rejected")
+    if unreviewed:
+        unused.append(
+            f"{len(unreviewed)} unreviewed, at which a detection is not judged"
+        )
+    return unused
 
 
 def name_patient(source: Source, given: list[Path], pattern: str | None) -> str:

@@ -29,9 +29,9 @@ from ..detect import (
     read_detections,
     seizures_by_threshold,
 )
-from ..recording import check_marks_inside, marked_spans, sort_marks
+from ..recording import check_marks_inside, marked_spans, sort_marks, within
 from ..report import Excerpts
-from ._marks import read_marks
+from ._marks import list_unused, read_marks
 
 _THRESHOLDS = {
     "discharge": np.arange(MIN_SCORE, 10.1, 0.5),
@@ -145,6 +145,11 @@ class ScoringJob(Job):
         name = "seizures.h5" if kind == "seizure" else "detections.h5"
         return read_detections(result_paths(self.out, self.source.stem)[name])
 
+    def _unjudged(self, kind: str, raw: mne.io.BaseRaw) -> Array:
+        """Return the (start, end) of the rows that no reader has decided on."""
+        marks = read_marks(self.marks, raw, bool(self.source.bids_root), "unreviewed")
+        return marked_spans(getattr(sort_marks(marks), f"{kind}s"), raw)
+
     def _score(
         self, kind: str, raw: mne.io.BaseRaw, marks: mne.Annotations, n_threads: int
     ) -> dict[str, Any]:
@@ -160,6 +165,11 @@ class ScoringJob(Job):
         seconds = (
             found.recording_duration if kind == "seizure" else found.usable_duration
         )
+        unjudged = self._unjudged(kind, raw)
+        is_unjudged = within(found.times, unjudged, self.tolerance, self.tolerance)
+        found = found[
+            ~is_unjudged | within(found.times, spans, self.tolerance, self.tolerance)
+        ]
         n_hits, missed, false = _errors(found, spans, self.tolerance)
         excerpts, threshold = (
             Excerpts(found, partial(found.get_eeg, raw)),
@@ -172,6 +182,7 @@ class ScoringJob(Job):
             "curve": self._curve(found, raw, spans, n_threads) if adaptive else [],
             "errors": _list_errors(found, missed, false, excerpts),
             "montages": excerpts.montages,
+            "unused": list_unused(self.marks),
         }
 
     def _curve(

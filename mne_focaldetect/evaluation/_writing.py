@@ -3,6 +3,7 @@
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from .. import __version__
 from .._utils import atomic_write, replace_table, with_exact_times
@@ -49,6 +50,21 @@ def _drawn_errors(scored: list[Scored]) -> list[dict[str, Any]]:
     )
 
 
+def _list_recordings(scored: list[Scored], out: Path) -> dict[str, dict[str, Any]]:
+    """Return each recording's patient, its unused marks, and the link to its report."""
+    recordings = {}
+    for one in scored:
+        report = f"{one.recording}_report.html"
+        recordings[one.recording] = {
+            "patient": one.patient,
+            "unused": one.scores.get("unused", []),
+            "link": quote(report, errors="surrogateescape")
+            if (out / report).exists()
+            else "",
+        }
+    return recordings
+
+
 def write_evaluation(
     evaluation: Evaluation, scored: list[Scored], out: Path, tolerance: float
 ) -> None:
@@ -66,6 +82,7 @@ def write_evaluation(
         ),
         errors=_drawn_errors(scored),
         montages=[one.scores["montages"] for one in scored],
+        recordings=_list_recordings(scored, out),
         tolerance=tolerance,
         version=__version__,
         rate_unit=rate_unit,

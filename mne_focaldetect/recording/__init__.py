@@ -25,6 +25,7 @@ from ._checks import (
     marked_stretches,
     mend_wiring,
 )
+from ._decided import Decided, read_decided
 from ._filter import Band, resample
 from ._formats import (
     as_montage,
@@ -116,6 +117,7 @@ __all__ = [
     "UNUSED",
     "Band",
     "Block",
+    "Decided",
     "Fault",
     "Layout",
     "LiveRecording",
@@ -174,6 +176,7 @@ __all__ = [
     "parse_label",
     "place_events",
     "place_marks",
+    "read_decided",
     "read_electrodes",
     "read_events",
     "read_polygraphy",

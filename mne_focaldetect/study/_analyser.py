@@ -127,7 +127,9 @@ class Analyser:
             name,
             raw,
             events,
-            searched=tuple(kind for kind in found if not events[kind].marked.any()),
+            searched=tuple(
+                kind for kind in searches if getattr(marked, f"{kind}s") is None
+            ),
             eeg=keep_eeg(events["discharge"], recording, at_hand),
             signature=signature.signature,
             epochs=epochs.finish(),
@@ -137,14 +139,17 @@ class Analyser:
         self, found: dict[str, Detections], raw: mne.io.BaseRaw, marked: Marked
     ) -> dict[str, Detections]:
         """Put marked events in the place of found ones, and drop the waves of seizures."""
+        found = {kind: marked.settle(events, raw) for kind, events in found.items()}
         events = dict(found)
         if marked.seizures is not None:
-            events["seizure"] = self.seizure_detector.localize(raw, marked.seizures)
+            placed = self.seizure_detector.localize(raw, marked.seizures)
+            events["seizure"] = marked.settle(placed, raw)
         if marked.discharges is not None:
             placing = self.detector
             if not hasattr(placing, "localize"):
                 placing = FocalDetector(**{n: getattr(placing, n) for n in _SHARED})
-            return events | {"discharge": placing.localize(raw, marked.discharges)}
+            placed = placing.localize(raw, marked.discharges)
+            return events | {"discharge": marked.settle(placed, raw)}
         for seizures in (found.get("seizure"), events["seizure"]):
             if seizures is not None:
                 events["discharge"] = interictal(events["discharge"], seizures)

@@ -29,6 +29,7 @@ class Coverage(NamedTuple):
     seconds: float
     time: float
     electrodes: float
+    is_open_ended: bool  # whether a file is truncated by an unknown length
 
     @classmethod
     def of(cls, pool: Pool) -> "Coverage":
@@ -44,7 +45,11 @@ class Coverage(NamedTuple):
             if usable
             else 0
         )
-        return cls(float(usable), float(min(usable / recorded, 1)), float(electrodes))
+        missing = np.array([record.missing for record in pool.records])
+        time = min(usable / (recorded + np.nansum(missing)), 1)
+        return cls(
+            float(usable), float(time), float(electrodes), bool(np.isnan(missing).any())
+        )
 
     @property
     def is_poor(self) -> bool:
@@ -52,9 +57,10 @@ class Coverage(NamedTuple):
         return self.time < _ENOUGH_TIME or self.electrodes < _ENOUGH_ELECTRODES
 
     def __str__(self) -> str:
-        time, electrodes = (int(100 * share + 0.05) for share in self[1:])
+        time, electrodes = (int(100 * share + 0.05) for share in self[1:3])
+        whole = "what is left of a truncated file" if self.is_open_ended else "the time"
         return (
-            f"{describe_duration(self.seconds)} of usable EEG ({time} % of the time and "
+            f"{describe_duration(self.seconds)} of usable EEG ({time} % of {whole} and "
             f"{electrodes} % of the electrodes)"
         )
 
@@ -174,6 +180,13 @@ def _on_extent(study: "Study") -> Iterator[str]:
         yield f"There was only {study._coverage}{source}, which is too little to say."
     else:
         yield f"{_counts(study)} in {study._coverage}{source}."
+    if n_truncated := sum(record.missing != 0 for record in study._pool.records):
+        which = (
+            "The file is"
+            if n_recordings == 1
+            else f"In {count(n_truncated, 'recording')} the file is"
+        )
+        yield f"{which} truncated, so the end of the recording was not seen."
     if study.failures:
         yield f"{count(len(study.failures), 'recording')} could not be analysed."
     if refuted := study._pool.timeline.refuted:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
+from .._drawing import plain
 from .._utils import Array
 from ..detect import Detections, place_seizures, plot_seizure
 from ._kept_eeg import REACH
@@ -14,6 +15,8 @@ from ._record import Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_ENOUGH = 15.0  # s of a seizure, which show its onset's rhythm
 
 
 def open_record(record: Record) -> mne.io.BaseRaw:
@@ -50,18 +53,25 @@ def read_eeg(
 
 
 def draw_seizure(pool: Pool, seizure: Detections, **options: Any) -> "Figure":
-    """Plot the part of a pooled seizure that lies in the recording of its rhythm."""
+    """Plot a pooled seizure's part in the first recording that shows enough of it."""
     ends = np.array([place.from_axis(seizure.spans[0]) for place in pool.placements])
     ends = ends.clip(0, [[record.analysis.duration] for record in pool.records])
-    number = int(np.diff(ends).argmax())
+    lengths = np.diff(ends)[:, 0]
+    number = int(np.argmax(lengths >= min(_ENOUGH, lengths.max())))
     record, (start, end) = pool.records[number], ends[number]
     raw, own = open_record(record), record.events["seizure"]
     overlap = np.minimum(own.spans[:, 1], end) - np.maximum(own.spans[:, 0], start)
+    placed: Detections | None
     if overlap.max(initial=0) > 0:
-        return plot_seizure(raw, own, int(overlap.argmax()), **options)
-    (placed,) = place_seizures(
-        own, raw, ends[[number]]
-    )  # only the joined EEG showed it
+        placed = own[int(overlap.argmax())]
+    else:  # only the joined EEG showed it
+        (placed,) = place_seizures(own, raw, ends[[number]])
     if placed is None:
         raise FileNotFoundError(f"This seizure has no usable EEG in {record.name}.")
-    return plot_seizure(raw, placed, **options)
+    figure = plot_seizure(raw, placed, **options)
+    if len(pool.records) > 1:
+        is_whole = lengths[number] > seizure.durations[0] - 1
+        ax = figure.axes[0]
+        where = f"{'in' if is_whole else 'its part in'} {plain(record.name)}"
+        ax.set_title(f"{ax.get_title()} ({where})", size=11)
+    return figure

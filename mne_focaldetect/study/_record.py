@@ -11,6 +11,7 @@ import numpy as np
 from .._utils import Array, library_versions
 from ..detect import Detections
 from ..detect._core import AnalysisInfo, Table
+from ..recording import missing_seconds
 from ._identity import patient_digests, recording_digest, recording_key
 from ._kept_eeg import KeptEEG
 from ._sources import Source
@@ -54,6 +55,8 @@ class Record:
         What `SignatureScan` gave.
     epochs : Table
         What `EpochScan` gave.
+    missing : float
+        How much of a truncated file is not there (s); NaN if that is unknown.
     versions : dict
         Those of the package and the libraries that analysed it.
     """
@@ -71,6 +74,7 @@ class Record:
     warnings: tuple[str, ...] = ()
     unplaced: tuple[Unplaced, ...] = ()
     reviewed: bool = False
+    missing: float = 0.0
     versions: dict[str, Any] = field(default_factory=library_versions)
 
     @classmethod
@@ -87,7 +91,12 @@ class Record:
             recording_digest(raw),
             patient_digests(raw.info),
         )
-        return cls(name, events, *header, **{"origin": raw} | others)
+        return cls(
+            name,
+            events,
+            *header,
+            **{"origin": raw, "missing": missing_seconds(raw)} | others,
+        )
 
     @property
     def analysis(self) -> AnalysisInfo:

@@ -121,6 +121,7 @@ def encode_record(record: Record) -> dict[str, Any]:
             "warnings",
             "unplaced",
             "reviewed",
+            "missing",
             "versions",
         )
     }

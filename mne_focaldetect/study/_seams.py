@@ -11,7 +11,7 @@ from typing import NamedTuple
 import mne
 import numpy as np
 
-from .._utils import Array
+from .._utils import Array, release_memory
 from ..detect import Detections
 from ..recording import MIN_ELECTRODES, join_spans
 from ._common_cap import match_electrodes
@@ -126,6 +126,7 @@ def search_seams(
                 action="ignore"
             ):  # each recording gave its own
                 seizures = None if joined is None else detect(joined)
+            release_memory()
         if seizures is not None:
             zone = (
                 start + _BASELINE if start > chain[0] else start - 1,

@@ -201,3 +201,45 @@ def test_a_table_in_parts_equals_the_whole(tmp_path, monkeypatch):
     assert len(tables[0]) > 9
     assert "seizure" in set(tables[0].trial_type)
     pd.testing.assert_frame_equal(*tables, rtol=1e-3)
+
+
+def test_a_reviews_export_keeps_its_meaning(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    raw, truth = fd.simulate_recording(
+        duration=150, snr=4, seizures=[(100, 25)], random_state=0
+    )
+    raw.save("a_raw.fif")
+    statuses = ["accepted", "unreviewed", "unreviewed", "rejected"]
+    rows = [
+        f"{t - 0.05}\t0.1\tdischarge\t{s}"
+        for t, s in zip(truth.times, statuses, strict=False)
+    ]
+    lines = [
+        "onset\tduration\ttrial_type\tstatus",
+        *rows,
+        "99\t28\tseizure\trejected",
+        "5\t0\tcough\t",
+    ]
+    (tmp_path / "a_raw.tsv").write_text("\n".join(lines))
+    options = ["a_raw.fif", "--head", "sphere"]
+    assert main(["detect", *options, "--marks", "a_raw.tsv"]) == 0
+    table = pd.read_csv("results/a_raw_events.tsv", sep="\t")
+    assert list(table.trial_type) == ["discharge"] * 3
+    assert list(table.marked) == [True, False, False]
+
+    assert main(["evaluate", *options, "--out", "scored"]) == 0
+    assert "Left out 2 unreviewed rows" in capsys.readouterr().err
+    scores = pd.read_csv("scored/evaluation.tsv", sep="\t").iloc[0]
+    n_found = len(fd.read_detections("scored/a_raw_detections.h5"))
+    assert (scores.hits, scores.missed, scores["false"]) == (1, 0, n_found - 3)
+    page = (tmp_path / "scored/evaluation.html").read_text("utf-8")
+    assert '<a href="a_raw_report.html">' in page
+    assert "1 described as &#39;cough&#39;; 2 rejected; 2 unreviewed" in page
+
+
+def test_a_truncated_file_is_not_all_of_the_time(edf, tmp_path):
+    edf.write_bytes(edf.read_bytes()[: edf.stat().st_size // 5])
+    assert main(["detect", "patient.edf", "--allow-truncated", "--head", "sphere"]) == 0
+    page = (tmp_path / "results/patient_report.html").read_text("utf-8")
+    assert "(18 % of the time" in page
+    assert "is truncated: 17 of 90 s" in page

@@ -1,7 +1,11 @@
+import base64
+import dataclasses
 import datetime
+import io
 
 import mne
 import pytest
+from pypdf import PdfReader
 from selenium import webdriver
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
@@ -88,3 +92,49 @@ def test_nothing_found_or_a_seizure_alone(browser, tmp_path, seizures):
     assert browser.find_element("id", "fd-heads").is_displayed() == bool(seizures)
     assert len(browser.find_elements("class name", "fd-onset")) == len(seizures)
     assert_quiet(browser)
+
+
+def test_every_printed_page_is_named_and_the_summary_takes_one(browser, raw, tmp_path):
+    """A fortnight, with more warnings than the page has room for."""
+    first = datetime.datetime(2031, 3, 4, 9, tzinfo=datetime.UTC)
+    days = []
+    for day in range(14):
+        days.append(
+            raw.copy()
+            .crop(6 * day, 6 * day + 6)
+            .set_meas_date(first + datetime.timedelta(day))
+        )
+        days[-1].apply_function(lambda x: 0 * x, day % 7)
+    with pytest.warns(RuntimeWarning, match="Left out while flat"):
+        study = fd.analyze(days, label='Ö "7"', detector=fd.FocalDetector())
+    study.report().save(tmp_path / "a.html", open_browser=False)
+    browser.get((tmp_path / "a.html").as_uri())
+    printed = browser.execute_cdp_cmd("Page.printToPDF", {})["data"]
+    pages = [
+        page.extract_text()
+        for page in PdfReader(io.BytesIO(base64.b64decode(printed))).pages
+    ]
+    for number, text in enumerate(pages, 1):
+        assert 'Ö "7", recorded 2031-03-04 to 2031-03-17' in text
+        assert f"Page {number} of {len(pages)}" in text
+    assert "Left out while flat" in pages[0]
+    assert "Focus 1: right temporal" in pages[0]
+    assert pages[1].count("Events") == 1
+    (tmp_path / "a.pdf").write_bytes(base64.b64decode(printed))
+
+
+def test_mimics_are_no_discharges_and_no_focus_is_dropped(
+    browser, raw, found, tmp_path
+):
+    (focus,) = found.cluster(raw)
+    foci = fd.Foci(
+        [dataclasses.replace(focus, detections=one) for one in found[:9]],
+        [fd.Mimic("eyes", "They blink.", found[9:], focus.evoked)],
+    )
+    fd.make_report(raw, found, foci=foci).save(tmp_path / "a.html", open_browser=False)
+    browser.get((tmp_path / "a.html").as_uri())
+    assert "9 of 9 discharges" in browser.find_element("id", "fd-count").text
+    assert browser.find_element("class name", "fd-detail").text.startswith(
+        "9 discharges"
+    )
+    assert len(browser.find_elements("class name", "fd-best")) == 9
