@@ -47,6 +47,8 @@ def slope_width(sfreq: float) -> int:
 def slope_starts(sfreq: float, usable: Array) -> Array:
     """Return the sample at which each of `slopes` begins."""
     width = slope_width(sfreq)
+    if usable.all():
+        return np.arange(0, width * (len(usable) // width - 1), width)
     whole = np.ones(len(usable) // width, bool)
     whole[np.flatnonzero(~usable[: len(whole) * width]) // width] = False
     return width * np.flatnonzero(whole[1:] & whole[:-1])

@@ -65,16 +65,20 @@ def _sharpness(found: Candidates) -> Array:
 
 def _skewness(found: Candidates) -> Array:
     """Return how far the block's other waves with each field lean to its polarity."""
-    waves = _curvature(found.data, _WAVE_SCALE)
-    covariance = waves[:, found.usable] @ waves[:, found.usable].T
+    # Such waves need only every second sample.
+    n_pairs = len(found.usable) // 2
+    pairs = found.data[:, : 2 * n_pairs : 2] + found.data[:, 1 : 2 * n_pairs : 2]
+    usable = found.usable[: 2 * n_pairs : 2]
+    waves = _curvature(pairs, _WAVE_SCALE / 2) * usable
+    covariance = waves @ waves.T
     covariance += _LOADING * np.mean(np.diag(covariance)) * np.eye(len(waves))
     courses = np.linalg.solve(covariance, found.maps.T).T @ waves
-    samples, skews = np.arange(waves.shape[1]), []
+    samples, skews = 2 * np.arange(n_pairs), []
     for course, peak in zip(courses, found.peaks, strict=True):
         own = course[np.abs(samples - peak) <= _LAGS[_OWN_PEAK].max()]
-        others = course[found.usable & (np.abs(samples - peak) > 2 * _OWN_WAVE.sum())]
+        others = course[usable & (np.abs(samples - peak) > 2 * _OWN_WAVE.sum())]
         others = others * np.sign(own[np.abs(own).argmax()]) / (others.std() + 1e-30)
-        skews.append(np.mean(others**3))
+        skews.append(others**2 @ others / max(len(others), 1))
     return np.clip(skews, -_MOST_SKEW, _MOST_SKEW)
 
 

@@ -3,6 +3,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 import mne
@@ -70,6 +71,7 @@ def _plain(text: str) -> str:
     return re.sub(r"[_\s-]+|(?<=[^\W\d])(?=\d)", " ", text)
 
 
+@lru_cache(maxsize=4096)
 def _understand(description: str) -> tuple[str, bool, float]:
     """Return a text's subject, whether it ends, and its frequency."""
     text = _plain(description)
@@ -86,11 +88,10 @@ def _understand(description: str) -> tuple[str, bool, float]:
 
 def read_notes(annotations: mne.Annotations, first_time: float) -> list[Note]:
     """Return the annotations that name a test, a procedure or a frequency, in order."""
-    meanings = {text: _understand(text) for text in set(annotations.description)}
     durations = np.nan_to_num(annotations.duration)
     rows = zip(annotations.onset, durations, annotations.description, strict=True)
     notes = [
-        Note(float(onset - first_time), float(duration), *meanings[text])
+        Note(float(onset - first_time), float(duration), *_understand(text))
         for onset, duration, text in rows
     ]
     return [note for note in notes if note.subject or note.rate > 0]

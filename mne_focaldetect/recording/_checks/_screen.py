@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
-from ..._utils import Array, Cache
+from ..._utils import Array
 from .._layout import Layout, Reference
 from .._quality import (
     are_all_alike,
@@ -31,6 +32,11 @@ _SWITCHING = 0.25  # s around a test with flat channels, in which they jump
 _SHORTEST_HINTED = 2  # s of a stretch that a note names, or that is still going on
 
 Stretch = tuple[int, int, str]  # the first sample, the end, and the cause
+
+
+@lru_cache(maxsize=32)
+def _geometry(layout: Layout, good: bytes) -> Geometry:
+    return Geometry.of(layout, np.frombuffer(good, bool))
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +96,6 @@ class Screen:
         self.unused = self.zero = np.zeros(len(layout.channels), bool)
         self.mains, self.level = False, 0.0
         self._tones = True
-        self._geometries: Cache[Geometry] = Cache(16)
 
     @property
     def slope_rate(self) -> float:
@@ -147,9 +152,7 @@ class Screen:
     ) -> list[tuple[int, int, str, int]]:
         if not self._layout.reference(good).sufficient:
             return []
-        geometry = self._geometries.get(
-            good.tobytes(), lambda: Geometry.of(self._layout, good)
-        )
+        geometry = _geometry(self._layout, good.tobytes())
         at = slope_starts(self._sfreq, usable)
         return find_technical(
             data, start, self._sfreq, slope, at, geometry, self.level, self._tones

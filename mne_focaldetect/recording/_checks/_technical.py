@@ -37,6 +37,7 @@ _FAINT = 2.5e-6  # V, the RMS in that band of an amplifier's noise, at most
 _FAINTER = 0.3  # or this share of the recording's usual size, whatever the unit
 _EVEN = 9.0  # the noisiest channel's power over the median one's
 _TEST_SIGNAL = 50.0  # a calibration's power over the noise's
+_EDGE = 10  # slopes at each end of a stretch, which may still hold EEG
 _LEAST_STEP = 5.0  # times the size of noise; the smallest calibrations are of 20 µV
 _STEPS = 6.0  # the kurtosis of a square wave's slopes; EEG's is near 3
 _REPEATING = 0.85  # the correlation of any other wave with itself, up to a second on
@@ -236,7 +237,7 @@ def _repeats(slope: Array) -> bool:
     return any(
         abs(slope[lag:] @ slope[:-lag])
         > _REPEATING * np.linalg.norm(slope[lag:]) * np.linalg.norm(slope[:-lag])
-        for lag in range(SLOPE_RATE // 2, SLOPE_RATE + 2)
+        for lag in range(SLOPE_RATE // 2, min(SLOPE_RATE + 2, len(slope) - _EDGE))
     )
 
 
@@ -292,6 +293,7 @@ def find_technical(
     for first, stop in _bridged_runs(silent, seconds, n_seconds):
         inside = (seconds >= first) & (seconds < stop)
         mean = by_second[:, first:stop].mean(0, dtype=float).ravel()
+        mean = mean[_EDGE:-_EDGE]
         slow, fast = np.median(densities[inside], axis=0)
         loud = np.median(common[inside]) > _TEST_SIGNAL
         if (

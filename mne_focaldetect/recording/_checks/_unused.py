@@ -49,6 +49,8 @@ def find_unused(
     # All the probes together show a weak relation, and one alone a brief one.
     measured.append((agreement, n_bins))
     related = np.any([np.abs(a) > _RELATED / np.sqrt(n) for a, n in measured], axis=0)
+    if related[np.any(related[related[related.sum(1).argmax()]], axis=0)].any(0).all():
+        return unused  # all are within three steps of one, as nearly always
     n_groups, groups = connected_components(related, directed=False)
     if n_groups == 1:
         return unused

@@ -145,7 +145,9 @@ class _Search:
         self.smooth = smooth_covariance(layout.pos)
 
     def has_own_ears(self) -> bool:
-        if self.layout.bipolar or self.layout.connected_groups().any():
+        unplaced = self.layout.unknown[:, np.isin(self.layout.unknown, (0, 1)).all(0)]
+        references = np.hstack([self.layout.incidence < 0, unplaced])
+        if (references != references[0]).any():  # the labels name more than one
             return False
         electrodes = [self.layout.electrodes[i] for i in self.incidence.argmax(1)]
         return _has_own_ears(self.covariance, electrodes)
