@@ -1,3 +1,4 @@
+from .background import Background
 from .detect import (
     Detections,
     DischargeClassifier,
@@ -68,6 +69,7 @@ __version__: str
 
 __all__ = [
     "AccuracyStudy",
+    "Background",
     "Detections",
     "DipoleFitter",
     "DischargeClassifier",

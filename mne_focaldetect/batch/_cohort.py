@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from ..background import is_auto
 from ..study import Source, find_sources, name_sources
 from ._first_run import prepare_first_run
 from ._index import write_index, write_patients
@@ -59,6 +60,15 @@ class Batch:
             raise ValueError(
                 f"--marks are those of one recording, and there are {len(sources)}. Run "
                 "each with its own."
+            )
+        if (
+            self.settings.sleep
+            and not is_auto(self.settings.sleep)
+            and len(sources) > 1
+        ):
+            raise ValueError(
+                f"--sleep is the hypnogram of one recording, and there are {len(sources)}. Put "
+                "the stages among each one's annotations or BIDS events, or run each alone."
             )
         return list(map(self.job, sources))
 

@@ -55,7 +55,9 @@ class Job:
         with gathered_warnings() as notes:
             raw = held_in_memory(self.read())
         analyser = make_analyser(self.settings, n_threads)
-        record = analyser.analyse(self.source.name, raw, raw, self.settings.marks)
+        record = analyser.analyse(
+            self.source.name, raw, raw, self.settings.marks, self.settings.sleep
+        )
         record = dataclasses.replace(record, warnings=(*notes, *record.warnings))
         study = study_of([record], analyser, self.label or self.source.name)
         about = {"Source": self.source.path.name, "Provenance": origin}

@@ -9,6 +9,7 @@ from typing import Any
 import mne
 
 from .._utils import check_readable, read_saved
+from ..background import is_auto
 from ..detect import FocalDetector, RBFSpikeDetector, SeizureDetector, read_classifier
 from ..head import read_volume
 from ..localize import NNDipoleFitter
@@ -25,7 +26,7 @@ DETECTOR_OPTIONS = (
 _CLASSIC_ONLY = ("max_eccentricity", "pattern")
 _CLASSIFIERS = ("classifier", "seizure_classifier")
 # Earlier results do not list these, and must not seem outdated for that.
-_STAMPED_IF_GIVEN = (*_CLASSIFIERS, "marks", *DETECTOR_OPTIONS[1:])
+_STAMPED_IF_GIVEN = (*_CLASSIFIERS, "marks", "sleep", *DETECTOR_OPTIONS[1:])
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class Settings:
     pattern: str | None = None
     classifier: Path | None = None
     seizure_classifier: Path | None = None
+    sleep: str | None = None
 
     def __post_init__(self) -> None:
         if self.method == "classic" and self.threshold is not None:
@@ -95,6 +97,7 @@ class Settings:
                 "localizer",
                 "mri",
                 "marks",
+                "sleep",
                 *_CLASSIFIERS,
             )
         }
@@ -150,6 +153,8 @@ def _load(settings: Settings, stamp: str) -> tuple[Any, dict[str, Any]]:
         read_volume(settings.mri)
     if settings.marks:
         check_readable(settings.marks)
+    if settings.sleep and not is_auto(settings.sleep):
+        check_readable(settings.sleep)
     models = {"head_model": head_model, "localizer": localizer}
     return settings.montage and as_montage(settings.montage), models
 

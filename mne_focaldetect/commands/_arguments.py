@@ -145,6 +145,12 @@ def _patient_options(add: Any) -> None:
         metavar="TEXT",
         help="what each page of the report calls the recording or the patient",
     )
+    add(
+        "--sleep",
+        metavar="FILE|auto",
+        help="the recording's hypnogram, or auto to have YASA stage it (default: the stages "
+        "among its annotations)",
+    )
 
 
 def _detect(commands: Any) -> None:

@@ -131,6 +131,12 @@ class Recording:
         """The recording's length (s)."""
         return self.n_times / self.sfreq
 
+    @property
+    def unit_in_doubt(self) -> bool:
+        """Whether the samples' size is not that of EEG in volts."""
+        level = self._screen.level
+        return bool(level) and not _PLAUSIBLE[0] < level < _PLAUSIBLE[1]
+
     @cached_property
     def periods(self) -> list[Period]:
         """The periods of photic stimulation and of hyperventilation, in order."""

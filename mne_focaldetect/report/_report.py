@@ -135,6 +135,12 @@ def build_report(
                 study.plot_seizure, index, mri=mri, trans=trans, show=None
             )
     add("Seizures", "seizures.html", figures=seizures)
+    if study.has_trends:
+        add(
+            "Trends and sleep",
+            "background.html",
+            trends=draw(study.plot_trends, show=None),
+        )
     if len(runs := study.runs):
         longest = runs.sort_values("duration").groupby(["trial_type", "region"]).tail(1)
         pages = []

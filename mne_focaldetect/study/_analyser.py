@@ -7,6 +7,7 @@ import mne
 from sklearn.base import clone
 
 from .._utils import gathered_warnings, release_memory
+from ..background import finish_background, known_states
 from ..detect import Detections, FocalDetector, SeizureDetector
 from ..detect._base import BaseDetector, SharedDetection
 from ..detect._core import BlockScan, adaptive_band, share_blocks
@@ -72,12 +73,13 @@ class Analyser:
         raw: mne.io.BaseRaw,
         origin: mne.io.BaseRaw | Source,
         marks: Any,
+        sleep: Any = None,
     ) -> Record:
         """Return a recording's record, with its warnings. A marked kind is not sought."""
         with gathered_warnings() as notes:
             marked = split_marks(marks)
             self.fit(raw)
-            record = self._scan(name, held_in_memory(raw), marked)
+            record = self._scan(name, held_in_memory(raw), marked, sleep)
         release_memory()
         return replace(record, origin=origin, warnings=tuple(notes))
 
@@ -97,7 +99,10 @@ class Analyser:
             kind: SharedDetection(one, recording) for kind, one in detectors.items()
         }
 
-    def _scan(self, name: str, raw: mne.io.BaseRaw, marked: Marked) -> Record:
+    def _scan(
+        self, name: str, raw: mne.io.BaseRaw, marked: Marked, sleep: Any
+    ) -> Record:
+        stages = known_states(sleep, raw)
         cap = self.detector._cap(raw.info)
         band = adaptive_band(self.detector.l_freq, self.detector.h_freq)
         recording = Recording(raw, cap.layout)
@@ -122,6 +127,11 @@ class Analyser:
             events[kind] = Detections(
                 table, replace(analysis, kind=kind, parameters={})
             )
+        rows, seizures = epochs.finish(), _trusted(events["seizure"])
+        every = found.get("discharge", events["discharge"])  # those in seizures too
+        background = finish_background(
+            recording, cap, band, rows, stages, every, seizures, self.n_jobs
+        )
         at_hand = keeping.excerpts() if keeping else None
         return Record.of(
             name,
@@ -132,7 +142,8 @@ class Analyser:
             ),
             eeg=keep_eeg(events["discharge"], recording, at_hand),
             signature=signature.signature,
-            epochs=epochs.finish(),
+            epochs=rows,
+            background=background,
         )
 
     def _with_marked(

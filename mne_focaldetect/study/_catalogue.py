@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._utils import Array
+from ..background import BACKGROUND_COLUMNS, measure_background
 from ..detect._core import CapModel, Column, Columns, Table
 from ..recording import Block
 
@@ -69,4 +70,5 @@ EPOCH_MEASURES: tuple[EpochMeasure, ...] = (
         },
         _measure_level,
     ),
+    EpochMeasure(BACKGROUND_COLUMNS, measure_background),
 )

@@ -9,6 +9,7 @@ import numpy as np
 from .._utils import count, describe_duration, describe_rate, list_lobes, list_names
 from ..detect import SHORTEST_SEIZURE, Focus
 from ..recording import TESTS, join_spans, within
+from ._background_findings import background_headline, on_background, on_states
 from ._catalogue import EVENT_KINDS
 from ._pooling import Pool
 from ._runs import in_runs, is_of_runs, on_runs, runs_headline
@@ -142,8 +143,7 @@ def _foci_sentence(study: "Study") -> str:
     return f"{len(foci)} {noun} of {n_discharges} discharges: {_and(parts)}."
 
 
-def write_headline(study: "Study") -> str:
-    """Say what matters most: seizures, runs, foci, and only then that there were none."""
+def _events_headline(study: "Study") -> str:
     sentences = [_seizure_sentence(study), runs_headline(study), _foci_sentence(study)]
     if found := " ".join(filter(None, sentences)):
         return found
@@ -156,10 +156,20 @@ def write_headline(study: "Study") -> str:
     return "No focus of discharges, and no seizure."
 
 
+def write_headline(study: "Study") -> str:
+    """Say what matters most: seizures, runs, foci or that there were none, and the background."""
+    events = _events_headline(study)
+    if ". " in events:  # two sentences are enough
+        return events
+    return f"{events} {background_headline(study)}".strip()
+
+
 def _counts(study: "Study") -> str:
     """Count the events. What looks like an artefact, or is part of a run, is no discharge."""
     parts = []
-    for kind, found in study._standing.items():
+    # In the catalogue's order, which a saved study's own kinds have lost
+    for kind in (kind for kind in EVENT_KINDS if kind in study._standing):
+        found = study._standing[kind]
         noun, n_events = EVENT_KINDS[kind].noun, len(found)
         if kind == "discharge":
             alone = found.times[~in_runs(study, found.times)]
@@ -275,6 +285,8 @@ _TOPICS = (
     on_runs,
     _on_discharges,
     _on_activation,
+    on_states,
+    on_background,
     _on_methods,
 )
 

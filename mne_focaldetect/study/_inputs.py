@@ -1,4 +1,4 @@
-"""What `analyze` is given: recordings with names, and the marks of each."""
+"""What `analyze` is given: recordings with names, and the marks and stages of each."""
 
 import os
 from collections.abc import Collection, Iterable, Mapping
@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import mne
 
+from ..background import is_auto, is_stage_list
 from ._sources import Source, find_sources, name_sources
 
 
@@ -16,6 +17,7 @@ class Given(NamedTuple):
     name: str
     origin: mne.io.BaseRaw | Source
     marks: Any = None
+    sleep: Any = None
 
     def open(self) -> mne.io.BaseRaw:
         """Return its Raw."""
@@ -37,26 +39,35 @@ def _name_raw(raw: mne.io.BaseRaw, number: int) -> str:
     )
 
 
-def _marks_of_each(marks: Any, names: list[str]) -> list[Any]:
-    if marks is None:
+def _one_each(given: Any, names: list[str], argument: str, plural: str) -> list[Any]:
+    if given is None:
         return [None] * len(names)
-    if isinstance(marks, Mapping):
-        if strangers := set(marks) - set(names):
+    if isinstance(given, Mapping):
+        if strangers := set(given) - set(names):
             raise ValueError(
-                f"marks names {sorted(strangers)}, and the recordings are {names}. Use those names."
+                f"{argument} names {sorted(strangers)}, and the recordings are {names}. Use "
+                "those names."
             )
-        return [marks.get(name) for name in names]
-    each = list(marks) if isinstance(marks, list | tuple) else [marks]
+        return [given.get(name) for name in names]
+    each = list(given) if isinstance(given, list | tuple) else [given]
     if len(each) != len(names):
         raise ValueError(
-            f"There are marks for {len(each)} recordings, and {len(names)} recordings. Give "
+            f"There are {plural} for {len(each)} recordings, and {len(names)} recordings. Give "
             "a list with one for each, which may be None, or a dict by name."
         )
     return each
 
 
+def _sleep_of_each(sleep: Any, names: list[str]) -> list[Any]:
+    if is_auto(sleep):
+        return [sleep] * len(names)
+    if isinstance(sleep, list | tuple) and is_stage_list(sleep):
+        sleep = [sleep]
+    return _one_each(sleep, names, "sleep", "hypnograms")
+
+
 def list_inputs(
-    recordings: Any, marks: Any, taken: Collection[str]
+    recordings: Any, marks: Any, sleep: Any, taken: Collection[str]
 ) -> tuple[list[Given], dict[str, Exception]]:
     """Return each recording under a name that is not ``taken``, and the folders that failed."""
     single = isinstance(recordings, mne.io.BaseRaw) or _is_path(recordings)
@@ -91,4 +102,5 @@ def list_inputs(
         names.append(next(one for one in (name, *numbered) if one not in names))
         origins.append(item)
     names = names[len(taken) :]
-    return list(map(Given, names, origins, _marks_of_each(marks, names))), failures
+    each = _one_each(marks, names, "marks", "marks"), _sleep_of_each(sleep, names)
+    return list(map(Given, names, origins, *each)), failures

@@ -23,6 +23,7 @@ def analyze(
     detector: Any = None,
     seizure_detector: Any = None,
     marks: Any = None,
+    sleep: Any = None,
     n_jobs: int | None = None,
     verbose: Verbose = None,
 ) -> Study:
@@ -47,6 +48,10 @@ def analyze(
     marks : mne.Annotations | path-like | list | dict | None
         Marked discharges or seizures, which are localised in place of a search for that kind.
         For several recordings, give a list with one or None for each, or a dict by name.
+    sleep : "auto" | path-like | mne.Annotations | pandas.DataFrame | yasa.Hypnogram | None
+        The hypnogram, which may also be a list of stages of 30 s; for several recordings, as
+        for ``marks``. None takes the stages among each recording's annotations. ``"auto"``
+        does too, and has YASA stage the recordings that have none, where it can be trusted.
     %(n_jobs)s
     %(verbose)s
 
@@ -64,7 +69,7 @@ def analyze(
         Analyser(detector, seizure_detector, n_jobs),
         None if label is None else str(label),
     )
-    return study.add(recordings, marks=marks, verbose=verbose)
+    return study.add(recordings, marks=marks, sleep=sleep, verbose=verbose)
 
 
 def read_study(fname: PathLike) -> Study:

@@ -26,6 +26,8 @@ _REFERENCES = {
     "analysis with MNE-Python. Frontiers in Neuroscience 7, 267. doi:10.3389/fnins.2013.00267",
     "Ko et al. 1998": "Ko CW, Lin YD, Chung HW, Jan GJ (1998). An EEG spike detection "
     "algorithm using artificial neural network with multi-channel correlation.",
+    "Vallat and Walker 2021": "Vallat R, Walker MP (2021). An open-source, high-performance "
+    "tool for automated sleep staging. eLife 10, e70092. doi:10.7554/eLife.70092",
     "Van Hoey et al. 2000": "Van Hoey G, De Clercq J, Vanrumste B, et al. (2000). EEG dipole "
     "source localization using artificial neural networks. Physics in Medicine and Biology.",
     "Vanrumste et al.": "Vanrumste B, Jones RD, Bones PJ, Carroll GJ. Singular value "
@@ -156,6 +158,18 @@ def _sources(found: Detections) -> str:
     return f"A dipole was fitted to each event in {where}{how}."
 
 
+def _states(study: "Study") -> Iterator[str]:
+    automatic = study.hypnogram.automatic
+    if automatic.any():
+        others = "" if automatic.all() else ", where there was no hypnogram"
+        yield f"Sleep was staged automatically with YASA (Vallat and Walker 2021){others}."
+    if len(automatic):
+        yield (
+            "The spike-wave index was the share of each state's 1 s bins that held a discharge "
+            "or, in trains of discharges, a match to their average."
+        )
+
+
 def _review(study: "Study") -> str:
     tally = study.events.decision.value_counts()
     if not study._is_reviewed:
@@ -178,6 +192,7 @@ def write_methods(study: "Study") -> str:
         "that outnumbered the expected false detections, and resembled no artefact or normal "
         "pattern, was averaged and localised as a focus, and named from the Desikan-Killiany "
         "atlas (Desikan et al. 2006).",
+        *_states(study),
         _review(study),
     ]
     paragraph = " ".join(sentences)

@@ -9,6 +9,7 @@ import mne
 import numpy as np
 
 from .._utils import Array, library_versions
+from ..background import BackgroundRecord
 from ..detect import Detections
 from ..detect._core import AnalysisInfo, Table
 from ..recording import missing_seconds
@@ -55,6 +56,8 @@ class Record:
         What `SignatureScan` gave.
     epochs : Table
         What `EpochScan` gave.
+    background : BackgroundRecord
+        Its states of sleep, and what else its epochs cannot hold.
     missing : float
         How much of a truncated file is not there (s); NaN if that is unknown.
     versions : dict
@@ -71,6 +74,7 @@ class Record:
     eeg: KeptEEG | None = None
     signature: Array = field(default_factory=lambda: np.zeros((2, 0), np.int8))
     epochs: Table = field(default_factory=dict)
+    background: BackgroundRecord = field(default_factory=BackgroundRecord)
     warnings: tuple[str, ...] = ()
     unplaced: tuple[Unplaced, ...] = ()
     reviewed: bool = False

@@ -9,6 +9,7 @@ import joblib
 import mne
 import numpy as np
 
+from ..background import BackgroundRecord
 from ..detect import Detections
 from ..detect._core import AnalysisInfo, CapModel, decode_table, encode_table
 from ..detect._trained import Classifier, decode_classifier
@@ -130,6 +131,7 @@ def encode_record(record: Record) -> dict[str, Any]:
         "eeg": record.eeg and record.eeg.excerpts,
         "signature": record.signature,
         "epochs": encode_table(record.epochs),
+        "background": record.background.state(),
     }
 
 
@@ -146,5 +148,6 @@ def decode_record(state: dict[str, Any], events: dict[str, Detections]) -> Recor
         eeg=state["eeg"] and KeptEEG(state["eeg"]),
         signature=state["signature"],
         epochs=decode_table(state["epochs"]),
+        background=BackgroundRecord.restore(state.get("background")),
         **about,
     )

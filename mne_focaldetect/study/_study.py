@@ -23,6 +23,7 @@ from .._utils import (
 from ..detect import Detections, SeizureSummary, summarize_seizures
 from ..report import ReportOptions, build_report
 from . import _findings, _runs, _tables
+from ._background import StudyBackground
 from ._identity import check_one_patient, patient_digests
 from ._inputs import Given, list_inputs
 from ._methods import write_methods
@@ -32,13 +33,12 @@ from ._reading import draw_seizure, open_record, read_eeg
 from ._record import DECISIONS, REJECTED, Record
 from ._run_plots import draw_run
 from ._saving import STUDY_FORMAT, STUDY_KIND
-from ._state import StudyState
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Study(StudyState):
+class Study(StudyBackground):
     """One patient's recordings, pooled so that each moment counts once.
 
     `analyze` makes one, and `read_study` opens one. Times within a recording are in s on its
@@ -167,15 +167,6 @@ class Study(StudyState):
         return pd.concat(list(_tables.list_unplaced(self._pool)) or [none])
 
     @cached_property
-    def trends(self) -> pd.DataFrame:
-        """A row for each epoch of 10 s that has usable EEG.
-
-        It has its ``recording``, ``onset``, ``duration`` and ``datetime`` as in `events`; its
-        ``usable`` time (s); its RMS ``amplitude`` (V); and its number of ``discharges``.
-        """
-        return _tables.list_epochs(self)
-
-    @cached_property
     def left_out(self) -> pd.DataFrame:
         """What was not analysed in each ``recording``, and its ``cause``.
 
@@ -237,7 +228,12 @@ class Study(StudyState):
 
     @fill_doc
     def add(
-        self, recording: Any, *, marks: Any = None, verbose: Verbose = None
+        self,
+        recording: Any,
+        *,
+        marks: Any = None,
+        sleep: Any = None,
+        verbose: Verbose = None,
     ) -> Self:
         """Analyse another recording alone, and pool it with the others.
 
@@ -246,6 +242,8 @@ class Study(StudyState):
         recording : mne.io.Raw | path-like | list
             One or more, as for `analyze`.
         marks : mne.Annotations | path-like | list | dict | None
+            As for `analyze`.
+        sleep : "auto" | path-like | mne.Annotations | list | dict | None
             As for `analyze`.
         %(verbose)s
 
@@ -256,7 +254,7 @@ class Study(StudyState):
         """
         with use_log_level(verbose):
             given, errors = list_inputs(
-                recording, marks, [r.name for r in self._records]
+                recording, marks, sleep, [r.name for r in self._records]
             )
             self._include(self._analyse_each(given, errors))
         self.failures = {
@@ -280,7 +278,9 @@ class Study(StudyState):
             headers[one.name] = patient_digests(raw.info)
             check_one_patient(headers)  # before hours are spent on it
             try:
-                record = self._analyser.analyse(one.name, raw, one.origin, one.marks)
+                record = self._analyser.analyse(
+                    one.name, raw, one.origin, one.marks, one.sleep
+                )
             except (ValueError, OSError, MemoryError) as error:
                 errors[one.name] = error
                 del headers[one.name]

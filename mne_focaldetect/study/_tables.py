@@ -1,4 +1,4 @@
-"""A study as tables: its recordings, events, seizure types, rates and epochs."""
+"""A study as tables: its recordings, events, seizure types, rates and summary."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array
+from ..background import NREM
 from ..detect import EXPORTED_COLUMNS, Detections
 from ..detect._core import take
-from ..recording import join_spans, within
+from ..recording import join_spans
 from ._catalogue import EVENT_KINDS
-from ._epochs import EPOCH_COLUMNS
 from ._identifiers import name_event
 from ._pooling import Pool
 from ._record import ACCEPTED
 from ._runs import RUN_KINDS, name_runs
+from ._states import event_states
 from ._timeline import time_covered
 
 if TYPE_CHECKING:
@@ -182,7 +183,7 @@ def _event_rows(found: Detections, pool: Pool) -> pd.DataFrame:
         datetime=clock_times(pool, pool.elapsed(found.onsets), numbers),
         study_time=found.onsets,
         clock_time=pool.elapsed(found.times) + np.array(lead)[numbers],
-        state="unknown",
+        state=event_states(pool, found.kind, found.onsets),
         marked=found.marked,
     )
 
@@ -209,7 +210,7 @@ def list_unplaced(pool: Pool) -> Iterator[pd.DataFrame]:
                 "trial_type": kinds,
                 "peak_time": peaks,
                 "study_time": times,
-                "state": "unknown",
+                "state": event_states(pool, kinds, times),
                 "decision": ACCEPTED,
                 "marked": True,
             }
@@ -274,30 +275,8 @@ def list_rates(study: "Study", by: str) -> pd.DataFrame:
     return table.assign(**{name: table[name] / table.minutes for name in names})
 
 
-def list_epochs(study: "Study") -> pd.DataFrame:
-    """Return each epoch that has usable EEG once, with the discharges that peak in it."""
-    pool, parts, counted = study._pool, [], np.empty((0, 2))
-    peaks = np.sort(pool.elapsed(study.discharges.times))
-    for number, (record, place) in enumerate(
-        zip(pool.records, pool.timeline.placements, strict=True)
-    ):
-        epochs = pd.DataFrame(
-            {name: list(x) if x.ndim > 1 else x for name, x in record.epochs.items()}
-        )
-        epochs = epochs.reindex(columns=list(EPOCH_COLUMNS))
-        starts = place.to_axis(epochs.onset.to_numpy(float))
-        ends = starts + epochs.duration.to_numpy(float)
-        epochs.insert(0, "recording", record.name)
-        epochs.insert(
-            3, "datetime", clock_times(pool, starts, np.full(len(starts), number))
-        )
-        epochs = epochs.assign(
-            study_time=starts,
-            discharges=np.searchsorted(peaks, ends) - np.searchsorted(peaks, starts),
-        )
-        parts.append(epochs[~within((starts + ends) / 2, counted)])
-        counted = np.vstack([counted, place.spans(record.analysis.usable)])
-    return pd.concat(parts).sort_values("study_time", kind="stable", ignore_index=True)
+def _known(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None
 
 
 def summarize(study: "Study") -> dict[str, Any]:
@@ -330,4 +309,11 @@ def summarize(study: "Study") -> dict[str, Any]:
         "seizure_types": len(types),
         "seizure_region": types.region.iloc[0] if len(types) else None,
         "seizures_agree_with_foci": study.seizure_summary.agree_with_foci,
+        "posterior_frequency": _known(study.background.posterior_frequency),
+        "slowing": study.background.slowing,
+        "attenuation": study.background.attenuation,
+        "suppression": _known(study.background.suppression),
+        "nrem_minutes": float(study.states.minutes[NREM]),
+        "nrem_spike_wave_index": _known(study.states.spike_wave_index[NREM]),
+        "automatic_states": bool(study.hypnogram.automatic.any()),
     }

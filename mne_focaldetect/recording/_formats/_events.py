@@ -33,6 +33,8 @@ _TEXTS = (
     "event",
     "eventtype",
     "event_type",
+    "stage",
+    "sleep_stage",
     "value",
 )
 
