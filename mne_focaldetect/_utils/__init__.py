@@ -5,6 +5,7 @@ from ._disk_cache import Arrays, cached_arrays, digest, is_cached
 from ._docs import fill_doc
 from ._files import (
     atomic_write,
+    check_folder,
     check_readable,
     check_writable,
     library_versions,
@@ -25,6 +26,7 @@ from ._internals import (
     set_gain,
     set_trans_note,
 )
+from ._locks import locked_folder
 from ._memory import release_memory
 from ._messages import describe_error, gathered_warnings
 from ._parallel import count_threads, one_blas_thread, thread_map
@@ -38,8 +40,15 @@ from ._parameters import (
 )
 from ._progress import progress, progress_on_terminal
 from ._saving import SavedEstimator, decode_estimator, encode_estimator, read_saved
-from ._tables import replace_table, with_exact_times, write_table
-from ._text import count, describe_duration, describe_rate, list_lobes, list_names
+from ._tables import replace_table, unguard, with_exact_times, write_table
+from ._text import (
+    count,
+    describe_duration,
+    describe_rate,
+    list_lobes,
+    list_names,
+    printable,
+)
 from ._typing import Array, PathLike, Verbose
 
 __all__ = [
@@ -59,6 +68,7 @@ __all__ = [
     "atomic_write",
     "blank_forward",
     "cached_arrays",
+    "check_folder",
     "check_parameters",
     "check_readable",
     "check_writable",
@@ -78,9 +88,11 @@ __all__ = [
     "library_versions",
     "list_lobes",
     "list_names",
+    "locked_folder",
     "one_blas_thread",
     "open_mended_edf",
     "pick_indices",
+    "printable",
     "progress",
     "progress_on_terminal",
     "read_samples",
@@ -92,6 +104,7 @@ __all__ = [
     "set_gain",
     "set_trans_note",
     "thread_map",
+    "unguard",
     "warn_of_ignored",
     "with_exact_times",
     "write_state",

@@ -15,6 +15,7 @@ import h5io
 import h5py
 
 from .. import __version__
+from ._drafts import draft_folder
 from ._typing import PathLike
 
 _TITLE = "mne_focaldetect"
@@ -52,14 +53,26 @@ def check_writable(fname: PathLike, overwrite: bool) -> Path:
         raise FileExistsError(f"{path} exists. Pass overwrite=True to replace it.")
     if not path.parent.is_dir():
         raise FileNotFoundError(f"The folder {path.parent} does not exist. Create it.")
+    check_folder(path.parent)
     return path
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse a folder in which no file can be made, or which cannot be made itself."""
+    try:
+        nearest = next(f for f in (folder, *folder.absolute().parents) if f.exists())
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise PermissionError(
+            f"Cannot write to {folder} ({error.strerror}). Choose another folder."
+        ) from error
 
 
 @contextmanager
 def atomic_write(fname: PathLike, overwrite: bool) -> Iterator[Path]:
     """Yield a temporary path that becomes ``fname`` once it is complete."""
     path = check_writable(fname, overwrite)
-    with tempfile.TemporaryDirectory() as folder:
+    with draft_folder() as folder:
         yield (draft := Path(folder) / path.name)
         _publish(draft, path)
 

@@ -7,13 +7,15 @@ from contextlib import contextmanager
 
 from mne.utils import logger, use_log_level
 
+from ._text import printable
+
 _EXPLAINED = (
     ValueError | OSError | RuntimeError | ImportError
 )  # whose messages say enough
 
 
 def _one_line(message: object) -> str:
-    return " ".join(str(message).split())
+    return printable(" ".join(str(message).split()))
 
 
 def describe_error(error: Exception) -> str:

@@ -18,6 +18,11 @@ def with_exact_times(table: "pd.DataFrame", names: Iterable[str]) -> "pd.DataFra
     return table.assign(**{name: table[name].map("{:.4f}".format) for name in names})
 
 
+def unguard(cell: str) -> str:
+    """Take away the apostrophe with which `write_table` keeps text from being a formula."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell[1:]) else cell
+
+
 def write_table(table: "pd.DataFrame | Iterator[pd.DataFrame]", path: Path) -> None:
     """Write a table, or its parts, as BIDS has it, with no text that a spreadsheet would run."""
 

@@ -1,6 +1,15 @@
 """Pieces of messages."""
 
+import re
 from collections.abc import Iterable
+
+# Control characters, and what Python makes of a name's bytes that are not UTF-8
+_UNPRINTABLE = re.compile("[\x00-\x1f\udc80-\udcff]")
+
+
+def printable(text: str) -> str:
+    """Return text that holds a file's name, with ``%E9`` for each byte that is no letter."""
+    return _UNPRINTABLE.sub(lambda match: f"%{ord(match[0]) % 256:02X}", text)
 
 
 def count(n: int, noun: str) -> str:

@@ -3,6 +3,7 @@
 from .._utils import gathered_warnings
 from ..study import Source, file_stamp, name_results
 from ._cohort import Batch
+from ._damage import is_whole
 from ._first_run import prepare_first_run, prepare_pictures
 from ._jobs import Job
 from ._outcomes import Outcome, attempt
@@ -14,7 +15,7 @@ from ._outputs import (
     result_paths,
     write_results,
 )
-from ._settings import Settings, choose_head, make_analyser, make_detectors
+from ._settings import Settings, choose_head, make_analyser, make_detectors, split_names
 from ._summary import find_analysed
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "file_stamp",
     "find_analysed",
     "gathered_warnings",
+    "is_whole",
     "make_analyser",
     "make_detectors",
     "name_results",
@@ -38,5 +40,6 @@ __all__ = [
     "read_sidecar",
     "refuse_existing",
     "result_paths",
+    "split_names",
     "write_results",
 ]

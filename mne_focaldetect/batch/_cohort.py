@@ -1,20 +1,25 @@
 """Many recordings: find them, run a job for each, and sum them up."""
 
+import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from .._utils import check_folder
 from ..background import is_auto
 from ..study import Source, find_sources, name_sources
 from ._first_run import prepare_first_run
-from ._index import write_index, write_patients
+from ._index import read_patients, write_index, write_patients
 from ._jobs import Job
-from ._outcomes import Outcome, attempt
+from ._outcomes import NameTakenError, Outcome, attempt
+from ._ownership import name_apart
 from ._patients import Patient, check_patient_name, list_patients
 from ._running import run_jobs
-from ._settings import Settings, load_models
-from ._summary import summarize_folder
+from ._settings import Settings, load_models, split_names
+from ._summary import read_summary, summarize_folder
+
+_SUMMARY_EVERY = 10.0  # s, so that a run that is killed has lost few rows
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,11 @@ class Batch:
     def job(self, source: Source) -> Job:
         """Return one recording's job."""
         out, settings = self.out, self.settings
+        source = replace(
+            source,
+            encoding=settings.encoding or source.encoding,
+            ch_names=split_names(settings.ch_names) or source.ch_names,
+        )
         if self.scheduler:  # workers may have another working folder
             source, out, settings = (
                 source.resolved(),
@@ -45,9 +55,10 @@ class Batch:
         """Return a job for each recording in or below some paths."""
         if self.out.exists() and not self.out.is_dir():
             raise NotADirectoryError(f"--out {self.out} is a file. Give a folder.")
-        load_models(
-            self.settings
-        )  # a fault in these is said once, not for each recording
+        # A fault in these is said once, and before any time is spent.
+        check_folder(self.out)
+        read_summary(self.out)
+        load_models(self.settings)
         found: list[Source] = []
 
         def find(path: Path) -> None:
@@ -56,6 +67,7 @@ class Batch:
         for given in paths:
             self.tell(attempt(partial(find, given), given, self.verbose))
         sources = name_sources(found)
+        sources = name_apart(self.out, sources, {source.stem for source in sources})
         if self.settings.marks and len(sources) > 1:
             raise ValueError(
                 f"--marks are those of one recording, and there are {len(sources)}. Run "
@@ -81,21 +93,40 @@ class Batch:
 
         attempt(prepare, "", False)  # the job itself will tell of any fault
 
-    def run(self, jobs: Sequence[Job]) -> list[Outcome]:
-        """Run the jobs, and return their outcomes."""
-        outcomes = {}
+    def _finish(self, jobs: Sequence[Job], rename: bool) -> list[tuple[Job, Outcome]]:
+        """Run the jobs, and return each with its outcome.
+
+        With ``rename``, one whose name another run takes meanwhile is done under a longer one.
+        """
         if jobs and not self.scheduler:
             self._prepare(jobs[0])
-        done = run_jobs(jobs, self.n_jobs, self.scheduler)
-        for outcome, job in zip(done, jobs, strict=True):
-            outcomes[job.source] = outcome
-            if len(jobs) > 1:
-                self.tell(
-                    Outcome("", f"[{len(outcomes)}/{len(jobs)}] {job.source.path}")
-                )
-            self.tell(outcome)
-        summarize_folder(self.out, outcomes)
-        return list(outcomes.values())
+        finished, stems = [], {job.source.stem for job in jobs}
+        unlisted, listed_at = {}, time.monotonic()
+        outcomes = run_jobs(jobs, self.n_jobs, self.scheduler)
+        try:
+            for outcome, job in zip(outcomes, jobs, strict=True):
+                while rename and outcome.refusal is NameTakenError:
+                    (source,) = name_apart(self.out, [job.source], stems)
+                    job = replace(job, source=source)
+                    stems.add(source.stem)
+                    (outcome,) = run_jobs([job], self.n_jobs, self.scheduler)
+                finished.append((job, outcome))
+                unlisted[job.source] = outcome
+                if len(jobs) > 1:
+                    self.tell(
+                        Outcome("", f"[{len(finished)}/{len(jobs)}] {job.source.path}")
+                    )
+                self.tell(outcome)
+                if time.monotonic() > listed_at + _SUMMARY_EVERY:
+                    summarize_folder(self.out, unlisted)
+                    unlisted, listed_at = {}, time.monotonic()
+        finally:
+            summarize_folder(self.out, unlisted)
+        return finished
+
+    def run(self, jobs: Sequence[Job]) -> list[Outcome]:
+        """Run the jobs, and return their outcomes."""
+        return [outcome for _, outcome in self._finish(jobs, rename=False)]
 
     def detect(self, paths: Iterable[Path], name: str | None) -> list[Patient]:
         """Analyse the recordings, pool those of each patient, and write the index.
@@ -110,24 +141,20 @@ class Batch:
                 f"--label names one recording or one --patient, and there are {len(jobs)} "
                 "recordings. Add --patient, or leave it out."
             )
-        pooled = {
-            job for patient in list_patients(jobs, name, None) for job in patient.jobs
-        }
-        jobs = [replace(job, of_patient=job in pooled) for job in jobs]
         if name is not None:
             jobs = [replace(job, label=None) for job in jobs]
         patients = list_patients(jobs, name, self.label)
+        if patients:
+            read_patients(self.out)
         if taken := {f"{p.stem}_study" for p in patients} & {
             job.source.stem for job in jobs
         }:
             raise ValueError(
                 f"The recording {taken.pop()} has the name of the study. Give another --patient."
             )
-        errors = {
-            job: one.error
-            for job, one in zip(jobs, self.run(jobs), strict=True)
-            if one.error
-        }
+        finished = self._finish(jobs, rename=True)
+        errors = {job: outcome.error for job, outcome in finished if outcome.error}
+        patients = list_patients([job for job, _ in finished], name, self.label)
         outcomes = {}
         for patient in patients:
             outcomes[patient] = attempt(

@@ -8,9 +8,11 @@ from typing import Any
 import mne
 
 from .. import __version__
-from .._utils import gathered_warnings
+from .._utils import check_folder, gathered_warnings
+from ..detect import EXPORTED_COLUMNS
 from ..study import Source, held_in_memory, study_of
-from ._outcomes import Outcome, attempt
+from ._damage import is_cut_sidecar, is_whole, short_tables
+from ._outcomes import NameTakenError, OtherOptionsError, Outcome, attempt
 from ._outputs import (
     describe_results,
     read_sidecar,
@@ -18,6 +20,7 @@ from ._outputs import (
     result_paths,
     write_results,
 )
+from ._ownership import is_anothers, path_from
 from ._settings import Settings, load_models, make_analyser
 
 
@@ -31,9 +34,6 @@ class Job:
     replace: str  # "nothing", "outdated" or "all"
     verbose: bool
     label: str | None = dataclasses.field(default=None, kw_only=True)
-    of_patient: bool = dataclasses.field(
-        default=False, kw_only=True
-    )  # so it leaves a part
 
     def __call__(self, n_threads: int) -> Outcome:
         """Do what is missing; an error becomes a part of the outcome."""
@@ -47,11 +47,12 @@ class Job:
 
     def run(self, n_threads: int) -> str:
         """Write the results that are missing, and return what to say of them."""
-        paths = result_paths(self.out, self.source.stem, self.of_patient)
+        paths = result_paths(self.out, self.source.stem)
         origin = self._origin()
         wanted = self._wanted(origin)
         if not wanted:
             return f"{self.source.path.name}: up to date"
+        check_folder(paths["events.json"].parent)
         with gathered_warnings() as notes:
             raw = held_in_memory(self.read())
         analyser = make_analyser(self.settings, n_threads)
@@ -60,17 +61,18 @@ class Job:
         )
         record = dataclasses.replace(record, warnings=(*notes, *record.warnings))
         study = study_of([record], analyser, self.label or self.source.name)
-        about = {"Source": self.source.path.name, "Provenance": origin}
-        if wanted == list(paths):  # a part from other options must not outlive them
-            result_paths(self.out, self.source.stem, True)["part.h5"].unlink(
-                missing_ok=True
-            )
+        about = {
+            "Source": self.source.path.name,
+            "SourcePath": path_from(self.out, self.source),
+            "Provenance": origin,
+        }
         write_results(
             record,
             study,
             about,
             {kind: paths[kind] for kind in wanted},
             self.settings.mri,
+            check=lambda: self._wanted(origin),  # another run may have been faster
         )
         return describe_results(self.source.path.name, study, paths["report.html"])
 
@@ -93,17 +95,41 @@ class Job:
 
     def _wanted(self, origin: dict[str, Any]) -> list[str]:
         """Return the results to write, before any time is spent on those that cannot go."""
-        paths = result_paths(self.out, self.source.stem, self.of_patient)
-        missing = [kind for kind, path in paths.items() if not path.exists()]
-        if self.replace == "all" or len(missing) == len(paths):
-            return list(paths)
-        before = read_sidecar(self.out, self.source.stem).get("Provenance", {})
-        if not before:
-            refuse_existing(paths.values())
-        changed = [name.lower() for name in origin if before.get(name) != origin[name]]
-        if changed and self.replace != "outdated":
-            raise FileExistsError(
-                f"the {' and '.join(changed)} changed since {paths['events.tsv']} was "
-                "written. Add --update or --overwrite, or use another --out."
+        paths = result_paths(self.out, self.source.stem)
+        if is_anothers(self.out, self.source):
+            raise NameTakenError(
+                f"{paths['events.tsv']} has just been written for another recording. Run "
+                "this one again, and it gets a longer name."
             )
-        return list(paths) if changed else missing
+        if self.replace == "all" or not any(map(Path.exists, paths.values())):
+            return list(paths)
+        sidecar = read_sidecar(self.out, self.source.stem)
+        if not (before := sidecar.get("Provenance")):
+            if not is_cut_sidecar(paths["events.json"], next(iter(EXPORTED_COLUMNS))):
+                refuse_existing(paths.values())
+            self._need_update(f"{paths['events.json']} is empty or cut short")
+            return list(paths)
+        if changed := [
+            name.lower() for name in origin if before.get(name) != origin[name]
+        ]:
+            self._need_update(
+                f"the {' and '.join(changed)} changed since {paths['events.tsv']} was written",
+                FileExistsError if "input" in changed else OtherOptionsError,
+            )
+            return list(paths)
+        short = short_tables(paths, sidecar)
+        for kind in short:
+            if is_whole(paths[kind]):  # so someone may have deleted rows on purpose
+                self._need_update(f"{paths[kind]} has fewer rows than it was given")
+        return [
+            kind
+            for kind, path in paths.items()
+            if kind in short
+            or not (
+                is_whole(path) if path.suffix in (".h5", ".html") else path.exists()
+            )
+        ]
+
+    def _need_update(self, cause: str, error: type[OSError] = FileExistsError) -> None:
+        if self.replace != "outdated":
+            raise error(f"{cause}. Add --update or --overwrite, or use another --out.")

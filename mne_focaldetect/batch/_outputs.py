@@ -14,6 +14,7 @@ from .._utils import (
     Array,
     atomic_write,
     library_versions,
+    locked_folder,
     read_state,
     write_state,
     write_table,
@@ -42,6 +43,7 @@ _SUFFIXES = (
     "seizures.h5",
     "szcore.tsv",
     "report.html",
+    "part.h5",
 )
 _PART = "a part of a study"
 _OWN_FILES = {"discharge": "detections.h5", "seizure": "seizures.h5"}
@@ -56,15 +58,14 @@ def refuse_existing(paths: Iterable[Path]) -> None:
             )
 
 
-def result_paths(folder: Path, stem: str, of_patient: bool = False) -> dict[str, Path]:
-    """Return the file for each kind of result, with the part of a study if it is ``of_patient``."""
-    suffixes = (*_SUFFIXES, "part.h5") if of_patient else _SUFFIXES
-    return {suffix: folder / f"{stem}_{suffix}" for suffix in suffixes}
+def result_paths(folder: Path, stem: str) -> dict[str, Path]:
+    """Return the file for each kind of result."""
+    return {suffix: folder / f"{stem}_{suffix}" for suffix in _SUFFIXES}
 
 
 def read_record(folder: Path, stem: str) -> Record:
     """Read all that a study needs of a recording from its results."""
-    paths = result_paths(folder, stem, of_patient=True)
+    paths = result_paths(folder, stem)
     state = read_state(paths["part.h5"], _PART, STUDY_FORMAT)
     events = {kind: read_detections(paths[name]) for kind, name in _OWN_FILES.items()}
     for kind, table in state.get("runs", {}).items():
@@ -93,7 +94,8 @@ def read_sidecar(folder: Path, stem: str) -> dict[str, Any]:
         )
     except (OSError, ValueError):
         return {}
-    return sidecar if isinstance(sidecar, dict) and "Provenance" in sidecar else {}
+    is_ours = isinstance(sidecar, dict) and isinstance(sidecar.get("Provenance"), dict)
+    return sidecar if is_ours else {}
 
 
 def _place(pos: Array) -> list[float] | None:
@@ -154,14 +156,18 @@ def write_results(
     about: dict[str, Any],
     paths: dict[str, Path],
     mri: Path | None,
+    check: Callable[[], object] = lambda: None,
 ) -> None:
     """Write some of a recording's files; none appears before all are complete.
 
-    ``about`` has the recording's ``Source`` and the ``Provenance``.
+    ``about`` has the recording's ``Source`` and the ``Provenance``. ``check`` may raise at the
+    last moment, while no other run can write.
     """
-    sidecar = _sidecar(study, about["Source"]) | {
-        "Provenance": about["Provenance"] | library_versions()
-    }
+    sidecar = (
+        _sidecar(study, about["Source"])
+        | about
+        | {"Provenance": about["Provenance"] | library_versions()}
+    )
     writers: dict[str, Callable[[Path], Any]] = {
         "events.json": lambda path: path.write_text(
             json.dumps(sidecar, indent=2) + "\n"
@@ -174,18 +180,20 @@ def write_results(
             path, _PART, STUDY_FORMAT, _encode_part(record), False
         ),
     }
-    wanted = list(paths)
-    paths[wanted[0]].parent.mkdir(parents=True, exist_ok=True)
+    first, *others = paths
+    paths[first].parent.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
-        # The stack ends with the sidecar, so that it is published first and vouches for
-        # whatever a kill leaves of the rest.
-        drafts = {
-            k: stack.enter_context(atomic_write(paths[k], True)) for k in wanted[::-1]
-        }
-        for kind, draft in drafts.items():
-            writers[kind](draft)
-        for kind in wanted[1:]:  # no old file may stay beside a new sidecar
-            paths[kind].unlink(missing_ok=True)
+        for kind in others[::-1]:
+            writers[kind](stack.enter_context(atomic_write(paths[kind], True)))
+        # The sidecar is published first, and vouches for whatever a kill leaves of the rest.
+        with (
+            locked_folder(paths[first].parent),
+            atomic_write(paths[first], True) as draft,
+        ):
+            check()
+            writers[first](draft)
+            for kind in others:  # no old file may stay beside a new sidecar
+                paths[kind].unlink(missing_ok=True)
 
 
 def describe_results(name: str, study: Study, report: Path) -> str:

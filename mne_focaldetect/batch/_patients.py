@@ -14,6 +14,7 @@ from .._utils import atomic_write, release_memory, write_table
 from ..report import ReportOptions, write_report
 from ..review import apply_review, review_files
 from ..study import Record, Study, file_stamp, read_study, study_events, study_of
+from ._damage import is_cut_sidecar, is_whole
 from ._jobs import Job
 from ._outputs import (
     describe_results,
@@ -61,7 +62,7 @@ class Patient:
     def _origin(self, done: list[Job], failures: dict[str, str]) -> dict[str, Any]:
         def stamp(job: Job) -> list[str | None]:
             files = (
-                result_paths(job.out, job.source.stem, True)["part.h5"],
+                result_paths(job.out, job.source.stem)["part.h5"],
                 *review_files(job.out / job.source.stem),
             )
             return [file_stamp(file) if file.exists() else None for file in files]
@@ -141,10 +142,10 @@ class Patient:
         )
         before = self.sidecar()
         if first.replace != "all":
-            if not before:
+            if not before and not is_cut_sidecar(paths["study_events.json"], "Summary"):
                 refuse_existing(paths.values())
             if before.get("Provenance") == origin and all(
-                map(Path.exists, paths.values())
+                map(is_whole, paths.values())
             ):
                 return f"{self.name}: up to date"
             stems = {job.source.stem for job in self.jobs}

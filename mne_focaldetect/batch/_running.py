@@ -3,6 +3,8 @@
 import sys
 import threading
 from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import suppress
 from typing import Any
 
 from joblib import Parallel, delayed, effective_n_jobs
@@ -52,6 +54,31 @@ def _on_cluster(jobs: Sequence[Job], scheduler: str) -> Iterator[Outcome]:
                 yield Outcome(str(job.source.path), error=cause)
 
 
+def _in_processes(
+    jobs: Sequence[Job], n_processes: int, n_threads: int
+) -> Iterator[Outcome]:
+    """Yield the outcomes. A process that dies takes the others with it, so start them anew."""
+
+    def run(some: Sequence[Job]) -> Iterator[Outcome]:
+        parallel = Parallel(n_processes, return_as="generator", batch_size=1)
+        return parallel(delayed(job)(n_threads) for job in some)
+
+    n_done = 0
+    while n_done < len(jobs):
+        with suppress(BrokenExecutor):
+            for outcome in run(jobs[n_done:]):
+                n_done += 1
+                yield outcome
+        if n_done < len(jobs):  # only alone does a job show whether it is the cause
+            try:
+                (outcome,) = run([jobs[n_done]])
+            except BrokenExecutor:
+                cause = "the process that analysed it was killed. Free some memory."
+                outcome = Outcome(str(jobs[n_done].source.path), error=cause)
+            n_done += 1
+            yield outcome
+
+
 def run_jobs(
     jobs: Sequence[Job], n_jobs: int | None, scheduler: str | None
 ) -> Iterator[Outcome]:
@@ -60,5 +87,4 @@ def run_jobs(
         return _on_cluster(jobs, scheduler)
     n_cores = effective_n_jobs(n_jobs)
     n_processes = max(min(n_cores, len(jobs)), 1)
-    parallel = Parallel(n_processes, return_as="generator", batch_size=1)
-    return parallel(delayed(job)(n_cores // n_processes) for job in jobs)
+    return _in_processes(jobs, n_processes, n_cores // n_processes)

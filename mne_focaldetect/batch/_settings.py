@@ -13,7 +13,7 @@ from ..background import is_auto
 from ..detect import FocalDetector, RBFSpikeDetector, SeizureDetector, read_classifier
 from ..head import read_volume
 from ..localize import NNDipoleFitter
-from ..recording import as_montage
+from ..recording import as_montage, check_encoding
 from ..study import Analyser, file_stamp
 
 DETECTOR_OPTIONS = (
@@ -26,7 +26,14 @@ DETECTOR_OPTIONS = (
 _CLASSIC_ONLY = ("max_eccentricity", "pattern")
 _CLASSIFIERS = ("classifier", "seizure_classifier")
 # Earlier results do not list these, and must not seem outdated for that.
-_STAMPED_IF_GIVEN = (*_CLASSIFIERS, "marks", "sleep", *DETECTOR_OPTIONS[1:])
+_STAMPED_IF_GIVEN = (
+    *_CLASSIFIERS,
+    "marks",
+    "sleep",
+    "encoding",
+    "ch_names",
+    *DETECTOR_OPTIONS[1:],
+)
 
 
 @dataclass(frozen=True)
@@ -49,8 +56,11 @@ class Settings:
     classifier: Path | None = None
     seizure_classifier: Path | None = None
     sleep: str | None = None
+    encoding: str | None = None
+    ch_names: str | None = None  # with commas between them
 
     def __post_init__(self) -> None:
+        check_encoding(self.encoding)
         if self.method == "classic" and self.threshold is not None:
             raise ValueError(
                 "--method classic has no --threshold. Leave one of them out."
@@ -81,7 +91,7 @@ class Settings:
         """Return plain values that change if an option or a file that it names does."""
         return {
             name: file_stamp(Path(value))
-            if value and Path(str(value)).is_file()
+            if value and name != "ch_names" and Path(str(value)).is_file()
             else value
             for name, value in vars(self).items()
             if value is not None or name not in _STAMPED_IF_GIVEN
@@ -107,6 +117,11 @@ class Settings:
             if value and Path(value).is_file()
         }
         return dataclasses.replace(self, **found)
+
+
+def split_names(listed: str | None) -> tuple[str, ...] | None:
+    """Return the names in ``--ch-names``, if it is given."""
+    return tuple(name.strip() for name in listed.split(",")) if listed else None
 
 
 def read_forward(path: Path | None) -> mne.Forward | None:

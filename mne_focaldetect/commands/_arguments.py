@@ -33,6 +33,16 @@ def _reading_options(add: Any, forward: bool = True) -> None:
         action="store_true",
         help="analyse what there is of a file that is cut short",
     )
+    add(
+        "--encoding",
+        metavar="NAME",
+        help="of a recording's notes, such as gbk, shift_jis or cp1251",
+    )
+    add(
+        "--ch-names",
+        metavar="A,B,C",
+        help="the channels' names in their order, for a file that has lost its own",
+    )
     if forward:
         add(
             "--forward",

@@ -2,6 +2,8 @@
 
 import ctypes
 import gc
+import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -34,9 +36,21 @@ def _lean_process() -> Iterator[None]:
         gc.enable()
 
 
+def _shield_files(argv: list[str]) -> list[str]:
+    """Keep a file such as ``-1.edf``, which a shell's ``*`` names, from being an option."""
+    return [
+        f"./{word}"
+        if re.match(r"-[^-=][^=]*\.\w+$", word) and os.path.lexists(word)
+        else word
+        for word in argv
+    ]
+
+
 def main(argv: list[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
-    args = make_parser().parse_args(argv)
+    args = make_parser().parse_args(
+        _shield_files(sys.argv[1:] if argv is None else argv)
+    )
     # A program that passes its own arguments keeps its process as it is.
     with _lean_process() if argv is None else nullcontext():
         from . import _run  # slow to import, and --help should not wait

@@ -6,15 +6,19 @@ from pathlib import Path
 import mne
 
 from .._utils import check_writable
-from ..batch import choose_head
+from ..batch import choose_head, split_names
 from ..localize import NNDipoleFitter
 from ..recording import read_recording
 
 
 def open_recording(path: Path, args: Namespace) -> mne.io.BaseRaw:
-    """Open a recording as ``--montage`` and ``--allow-truncated`` say."""
+    """Open a recording as the options say."""
     return read_recording(
-        path, montage=args.montage, allow_truncated=args.allow_truncated
+        path,
+        montage=args.montage,
+        allow_truncated=args.allow_truncated,
+        encoding=args.encoding,
+        ch_names=split_names(args.ch_names),
     )
 
 

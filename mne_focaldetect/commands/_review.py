@@ -19,6 +19,7 @@ from ..batch import (
     Settings,
     Source,
     find_analysed,
+    is_whole,
     prepare_pictures,
     read_record,
     read_sidecar,
@@ -72,8 +73,11 @@ def _has_results(batch: Batch, source: Source) -> bool:
         result_paths(batch.out, source.stem),
         read_sidecar(batch.out, source.stem),
     )
-    is_whole = paths["detections.h5"].exists() and paths["seizures.h5"].exists()
-    return is_whole and sidecar["Provenance"]["Input"] == source.stamp()
+    needed = [paths["detections.h5"], paths["seizures.h5"]]
+    needed += [paths["part.h5"]] if paths["part.h5"].exists() else []  # 0.2 wrote none
+    return (
+        all(map(is_whole, needed)) and sidecar["Provenance"]["Input"] == source.stamp()
+    )
 
 
 def _prepare(batch: Batch, path: Path) -> Source:

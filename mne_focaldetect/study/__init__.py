@@ -16,6 +16,7 @@ from ._sources import (
     lone_source,
     name_results,
     name_sources,
+    possible_stems,
 )
 from ._study import Study
 from ._tables import list_events as list_event_parts
@@ -47,6 +48,7 @@ __all__ = [
     "make_report",
     "name_results",
     "name_sources",
+    "possible_stems",
     "read_study",
     "recording_digest",
     "recording_events",

@@ -95,7 +95,7 @@ class SharedCaps:
         return [cap.state() for cap in self._caps]
 
 
-def _encode_origin(origin: mne.io.BaseRaw | Source | None) -> list[str | None] | None:
+def _encode_origin(origin: mne.io.BaseRaw | Source | None) -> list[Any] | None:
     if isinstance(origin, mne.io.BaseRaw):
         file = next(iter(origin.filenames), None)
         origin = Source(Path(file)) if file else None
@@ -106,6 +106,8 @@ def _encode_origin(origin: mne.io.BaseRaw | Source | None) -> list[str | None] |
         str(origin.path),
         str(origin.bids_root) if origin.bids_root else None,
         origin.montage,
+        origin.encoding,
+        origin.ch_names,
     ]
 
 
@@ -139,8 +141,16 @@ def decode_record(state: dict[str, Any], events: dict[str, Detections]) -> Recor
     """Undo `encode_record`."""
     about = json.loads(state["about"])
     if about["origin"]:
-        path, root, montage = about["origin"]
-        about["origin"] = Source(Path(path), "", root and Path(root), montage)
+        path, root, montage, *reading = about["origin"]
+        encoding, names = reading or (None, None)
+        about["origin"] = Source(
+            Path(path),
+            "",
+            root and Path(root),
+            montage,
+            encoding,
+            names and tuple(names),
+        )
     about |= {name: tuple(about[name]) for name in ("searched", "warnings")}
     about["unplaced"] = tuple(Unplaced(*event) for event in about["unplaced"])
     return Record(

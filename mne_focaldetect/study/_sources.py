@@ -8,6 +8,7 @@ from typing import Any
 
 import mne
 
+from .._utils import printable
 from ..recording import (
     apply_sidecars,
     find_data_set,
@@ -39,6 +40,8 @@ class Source:
     stem: str = ""
     bids_root: Path | None = None
     montage: str | None = None  # for `reopen`
+    encoding: str | None = None
+    ch_names: tuple[str, ...] | None = None
 
     @property
     def name(self) -> str:
@@ -67,7 +70,11 @@ class Source:
     def read(self, montage: Any, allow_truncated: bool) -> mne.io.BaseRaw:
         """Open the recording, with what its data set's sidecars say of it."""
         raw = read_recording(
-            self.path, montage=montage, allow_truncated=allow_truncated
+            self.path,
+            montage=montage,
+            allow_truncated=allow_truncated,
+            encoding=self.encoding,
+            ch_names=self.ch_names,
         )
         if self.bids_root:
             apply_sidecars(raw, self.path, self.bids_root, keep_positions=bool(montage))
@@ -94,7 +101,11 @@ def _bids_sources(root: Path) -> list[Source]:
         *root.glob("sub-*/ses-*/eeg/sub-*_eeg.*"),
     ]
     return [
-        Source(file, str(file.relative_to(root).with_name(_bids_stem(file))), root)
+        Source(
+            file,
+            printable(str(file.relative_to(root).with_name(_bids_stem(file)))),
+            root,
+        )
         for file in sorted(filter(is_recording, files))
     ]
 
@@ -136,20 +147,19 @@ def name_sources(sources: list[Source]) -> list[Source]:
     ]
 
 
+def possible_stems(path: Path) -> list[str]:
+    """Return a recording's own stem, and ever longer ones with its folders and its ending."""
+    name = Path(path.name.removesuffix(".gz"))
+    folders = path.resolve().parts[1:-1]
+    longer = ["_".join([*folders[i:], name.stem]) for i in range(len(folders))[::-1]]
+    typed = [f"{stem}_{name.suffix[1:]}" for stem in (name.stem, *longer)]
+    return list(map(printable, [name.stem, *longer, *typed]))
+
+
 def name_results(paths: list[Path]) -> dict[Path, str]:
     """Return a stem for each recording: its own, lengthened if another has it too."""
     unique = list({path.resolve(): path for path in paths}.values())
-
-    def stems(path: Path) -> list[str]:
-        name = Path(path.name.removesuffix(".gz"))
-        folders = path.resolve().parts[1:-1]
-        longer = [
-            "_".join([*folders[i:], name.stem]) for i in range(len(folders))[::-1]
-        ]
-        typed = [f"{stem}_{name.suffix[1:]}" for stem in (name.stem, *longer)]
-        return [name.stem, *longer, *typed]
-
-    choices = {path: stems(path) for path in unique}
+    choices = {path: possible_stems(path) for path in unique}
     # Letter case does not tell files apart on every system.
     uses = Counter(
         stem.lower() for options in choices.values() for stem in set(options)
