@@ -59,6 +59,7 @@ from .recording import (
     mend_wiring,
     read_electrodes,
     read_events,
+    read_lsl,
     read_recording,
     standardize_recording,
 )
@@ -118,6 +119,7 @@ __all__ = [
     "read_electrodes",
     "read_estimator",
     "read_events",
+    "read_lsl",
     "read_recording",
     "read_scan",
     "read_study",

@@ -49,24 +49,17 @@ ax.set(xlabel="Time (s)", ylabel="T8 (µV)", xlim=(90, 200))
 ax.legend()
 
 # %%
-# With an amplifier on Lab Streaming Layer, `mne-lsl <https://mne.tools/mne-lsl>`_ takes
-# the file's place. The samples must be in volts, and each must be pushed once, so the
-# loop asks for a little more than is new and keeps what it has not seen:
+# With an amplifier on Lab Streaming Layer, :func:`~mne_focaldetect.read_lsl` takes the
+# file's place. It needs `mne-lsl <https://mne.tools/mne-lsl>`_. Each sample comes once and
+# in volts. A dropout is filled with NaN, so that later times stay true, and the loop ends
+# with a warning once the amplifier has been silent for ten seconds:
 #
 # .. code-block:: python
 #
-#     import time
-#
-#     from mne_lsl.stream import StreamLSL
-#
-#     inlet = StreamLSL(bufsize=30, name="My amplifier").connect()
-#     stream = fd.SeizureDetector().fit(inlet.info).stream(inlet.info)
-#     seen = 0.0  # the newest sample's time
-#     while inlet.connected:
-#         time.sleep(0.25)
-#         seconds = inlet.n_new_samples / inlet.info["sfreq"] + 1
-#         samples, stamps = inlet.get_data(seconds, exclude=())
-#         ended = stream.push(samples[:, stamps > seen])
-#         seen = stamps[-1]
+#     info, chunks = fd.read_lsl("My amplifier")
+#     stream = fd.SeizureDetector().fit(info).stream(info)
+#     for samples in chunks:
+#         ended = stream.push(samples)
 #         if stream.alarm is not None:
 #             print(f"Seizure since {stream.alarm:.0f} s")
+#     ended = stream.flush()

@@ -6,9 +6,8 @@ only if the kernel's own file changes. The stamp set here also covers what that 
 
 import hashlib
 import inspect
-import os
-import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -17,24 +16,57 @@ import numba
 import numpy as np
 from mne.utils import logger
 from numba.core import event
+from numba.core.caching import FunctionCache
 from numba.extending import is_jitted
+
+from .._utils import private_folder
 
 COMPILING = "Compiling for this computer, which takes some time. Later runs will not."
 _FOLDER = Path(__file__).parent
+Decorator = Callable[[Callable[..., Any]], Any]
 
 
-def _ensure_cache_folder() -> None:
-    """Point Numba to a private temporary folder, if it can write nowhere else."""
-    if os.environ.get("NUMBA_CACHE_DIR") or os.access(_FOLDER, os.W_OK):
-        return
-    if os.name != "posix" or os.access(os.path.expanduser("~"), os.W_OK):  # noqa: PTH111
-        return  # Numba then uses the user's own cache
-    folder = Path(tempfile.gettempdir()) / f"mne-focaldetect-{os.getuid()}"
-    folder.mkdir(0o700, exist_ok=True)
-    if folder.lstat().st_uid != os.getuid():  # another user's files would run as ours
-        folder = Path(tempfile.mkdtemp())
-    os.environ["NUMBA_CACHE_DIR"] = str(folder)
-    numba.config.reload_config()
+class _ForgivingCache(FunctionCache):
+    """A kernel's files, whose faults cost time and nothing else. Damage fails in every way."""
+
+    def __init__(self, function: Any, stamp: str) -> None:
+        super().__init__(function)
+        # Numba has no public way to say when code is stale.
+        self._cache_file._source_stamp = stamp
+
+    def has_code(self) -> bool:
+        """Tell whether any code is listed."""
+        with suppress(Exception):
+            return bool(self._cache_file._load_index())
+        return False
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Return the compiled code, or None after forgetting what is damaged."""
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        """Keep the compiled code, if that can be done."""
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+
+def _open_cache(function: Any, stamp: str) -> _ForgivingCache | None:
+    """Return a cache where Numba would put it, or else in a private temporary folder."""
+    with suppress(RuntimeError, OSError):  # Numba finds no folder that it can write
+        return _ForgivingCache(function, stamp)
+    if folder := private_folder():
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            with suppress(RuntimeError, OSError):
+                return _ForgivingCache(function, stamp)
+        finally:
+            numba.config.CACHE_DIR = usual
+    return None
 
 
 @cache
@@ -59,7 +91,7 @@ def _stamp(function: Any) -> str:
     return digest.hexdigest()
 
 
-def _decorator(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+def _decorator(cache: bool = False, **options: Any) -> Decorator:
     def compile_lazily(function: Callable[..., Any]) -> Any:
         compiled = numba.njit(
             function, error_model="numpy", no_cfunc_wrapper=True, **options
@@ -67,8 +99,8 @@ def _decorator(**options: Any) -> Callable[[Callable[..., Any]], Any]:
         if not is_jitted(compiled):  # NUMBA_DISABLE_JIT is set
             return compiled
         compiled.source_stamp = _stamp(function)
-        if options.get("cache"):  # Numba has no public way to say when code is stale
-            compiled._cache._cache_file._source_stamp = compiled.source_stamp
+        if cache and (files := _open_cache(function, compiled.source_stamp)):
+            compiled._cache = files
         return compiled
 
     return compile_lazily
@@ -76,9 +108,9 @@ def _decorator(**options: Any) -> Callable[[Callable[..., Any]], Any]:
 
 def is_compiled(compiled: Any) -> bool:
     """Tell whether a kernel can run without being compiled first."""
-    return not is_jitted(compiled) or bool(
-        compiled.signatures or compiled._cache._cache_file._load_index()
-    )
+    if not is_jitted(compiled) or compiled.signatures:
+        return True
+    return isinstance(compiled._cache, _ForgivingCache) and compiled._cache.has_code()
 
 
 class _Notice(event.Listener):
@@ -95,16 +127,17 @@ class _Notice(event.Listener):
         pass
 
 
-_ensure_cache_folder()
 event.register("numba:compile", _Notice())
 
-kernel = _decorator(cache=True, nogil=True, fastmath=True)
+kernel: Decorator = _decorator(cache=True, nogil=True, fastmath=True)
 # For kernels that meet NaN, or whose sums must come out the same on every processor
-exact_kernel = _decorator(cache=True, nogil=True)
+exact_kernel: Decorator = _decorator(cache=True, nogil=True)
 # For kernels that meet NaN, but may sum in any order
-summing_kernel = _decorator(cache=True, nogil=True, fastmath={"reassoc"})
+summing_kernel: Decorator = _decorator(cache=True, nogil=True, fastmath={"reassoc"})
 # For kernels that make no array, which compile sooner if no references are counted
-in_place_kernel = _decorator(cache=True, nogil=True, fastmath=True, _nrt=False)
+in_place_kernel: Decorator = _decorator(
+    cache=True, nogil=True, fastmath=True, _nrt=False
+)
 # For kernels that only others call, and that make no array
-inner_kernel = _decorator(fastmath=True, no_cpython_wrapper=True, _nrt=False)
-inlined = _decorator(inline="always", fastmath=True)
+inner_kernel: Decorator = _decorator(fastmath=True, no_cpython_wrapper=True, _nrt=False)
+inlined: Decorator = _decorator(inline="always", fastmath=True)

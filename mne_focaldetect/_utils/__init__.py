@@ -1,7 +1,14 @@
 """Files, threads, progress, text and the plumbing of estimators."""
 
 from ._cache import Cache
-from ._disk_cache import Arrays, cached_arrays, digest, is_cached
+from ._disk_cache import (
+    Arrays,
+    cached_arrays,
+    digest,
+    is_cached,
+    private_folder,
+    writable_cache,
+)
 from ._docs import fill_doc
 from ._files import (
     atomic_write,
@@ -93,6 +100,7 @@ __all__ = [
     "open_mended_edf",
     "pick_indices",
     "printable",
+    "private_folder",
     "progress",
     "progress_on_terminal",
     "read_samples",
@@ -107,6 +115,7 @@ __all__ = [
     "unguard",
     "warn_of_ignored",
     "with_exact_times",
+    "writable_cache",
     "write_state",
     "write_table",
 ]

@@ -9,12 +9,12 @@ from contextlib import contextmanager
 import mne
 
 from .._numeric import COMPILING, is_compiled
-from ..head import is_template_drawn, is_template_solved
+from .._utils import writable_cache
+from ..head import describe_solving, is_template_drawn, is_template_solved
 from ..recording import Layout, fill_slopes, make_layout
 from ._outcomes import attempt
 from ._settings import Settings, load_models, make_detectors
 
-_SOLVING = "Solving the template head for this cap. Later runs will reuse it."
 _SOLVE = """
 import pickle, sys
 from mne_focaldetect import head
@@ -46,7 +46,7 @@ def _solving_meanwhile(layout: Layout) -> Iterator[None]:
 
 def prepare_pictures() -> None:
     """Draw the template, if that is due, in a process whose 250 MB go with it."""
-    if not is_template_drawn():
+    if not is_template_drawn() and writable_cache():
         command = [sys.executable, "-P", "-c", _DRAW]
         subprocess.run(command, capture_output=True, check=False)
 
@@ -63,8 +63,10 @@ def prepare_first_run(
     if compiling:
         say(COMPILING)
     if solving:
-        say(_SOLVING)
-    if not solving:
+        say(describe_solving())
+    if (
+        not solving or not writable_cache()
+    ):  # another process hands its work over on disk
         return
 
     def compile_by_use() -> None:

@@ -9,6 +9,7 @@ from .. import __version__
 from .._utils import atomic_write, locked_folder, printable
 from ..recording import find_sidecar
 from ..study import Source, file_stamp, lone_source, possible_stems
+from ._damage import is_whole
 from ._outcomes import OtherOptionsError, Outcome
 from ._outputs import read_sidecar, result_paths
 from ._ownership import is_anothers
@@ -101,7 +102,9 @@ def _lost_rows(out: Path, rows: list[Row]) -> list[Row]:
     listed, lost = {row["results"] for row in rows}, []
     for file in [*out.glob("*_events.json"), *out.glob("sub-*/**/*_events.json")]:
         stem = str(file.relative_to(out)).removesuffix("_events.json")
-        if stem not in listed and "SourcePath" in (sidecar := read_sidecar(out, stem)):
+        if stem in listed or not is_whole(result_paths(out, stem)["part.h5"]):
+            continue  # that file is published last
+        if "SourcePath" in (sidecar := read_sidecar(out, stem)):
             path = os.path.normpath(out / sidecar["SourcePath"])
             lost.append(_summary_row(path, stem, out))
     return lost

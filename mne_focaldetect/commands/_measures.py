@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._utils import count, replace_table
+from .._utils import check_folder, count, replace_table
 from ..batch import choose_head, name_results, refuse_existing
 from ..detect import PreictalMonitor
 from ..localize import NO_BASELINE, VarianceSourceSelector
@@ -15,6 +15,7 @@ from ._models import open_recording
 
 
 def _claim(args: Namespace, *suffixes: str) -> list[Path]:
+    check_folder(args.out)
     stem = name_results([args.path])[args.path]
     paths = [args.out / f"{stem}_{suffix}" for suffix in suffixes]
     if not args.overwrite:

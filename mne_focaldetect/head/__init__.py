@@ -24,7 +24,7 @@ from ._models import HEAD_MODEL_TYPES, make_lead_field, restore_lead_field
 from ._reference import make_reference_cap, make_reference_head
 from ._sampled import SampledField
 from ._sphere import SphereField, fit_sphere
-from ._template import is_template_solved, template_field
+from ._template import describe_solving, is_template_solved, template_field
 from ._voxels import VoxelHead, find_electrodes, read_volume
 
 __all__ = [
@@ -45,6 +45,7 @@ __all__ = [
     "VoxelHead",
     "confine",
     "cortex_view",
+    "describe_solving",
     "find_electrodes",
     "fit_cap",
     "fit_sphere",

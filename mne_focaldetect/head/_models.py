@@ -13,7 +13,7 @@ from ._frames import attached_to_mni
 from ._lead_field import LeadField
 from ._sampled import SampledField
 from ._sphere import SphereField
-from ._template import TEMPLATE, template_field
+from ._template import TEMPLATE, shared_template, template_field
 
 HEAD_MODEL_TYPES: list[Any] = [
     None,
@@ -44,6 +44,8 @@ def make_lead_field(head_model: Any, layout: Layout) -> LeadField:
 
 def restore_lead_field(state: dict[str, Any]) -> LeadField:
     """Rebuild a lead field from its `LeadField.state`, or share one that is in use."""
+    if TEMPLATE in state:
+        return shared_template(**state[TEMPLATE])
     if "gain" not in state:
         return SphereField(**state)
     key = joblib.hash(state)

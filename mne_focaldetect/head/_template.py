@@ -1,6 +1,7 @@
 """The lead field of the average head, stretched to fit a cap."""
 
-from typing import cast
+from functools import cached_property
+from typing import Any, cast
 from weakref import WeakValueDictionary
 
 import mne
@@ -8,9 +9,10 @@ import numpy as np
 from mne.transforms import Transform, apply_trans
 from mne.utils import logger
 
-from .._utils import Array, Arrays, cached_arrays, digest, is_cached
+from .._utils import Array, Arrays, cached_arrays, digest, is_cached, writable_cache
 from ..recording import Layout
 from ._fdm import make_fdm_forward
+from ._kernels import Model
 from ._mni import code_digest, fit_cap
 from ._sampled import SampledField, make_lattice
 from ._voxels import VoxelHead
@@ -18,11 +20,21 @@ from ._voxels import VoxelHead
 TEMPLATE = "template"
 _OFF_SCALP = 0.01  # m: a median beyond it means that the cap has no head's shape
 # So that a recording's detectors share one
-_IN_USE: WeakValueDictionary[bytes, SampledField] = WeakValueDictionary()
+_IN_USE: WeakValueDictionary[bytes, "TemplateField"] = WeakValueDictionary()
+
+
+def describe_solving() -> str:
+    """Return what to say of the wait for the template."""
+    if writable_cache():
+        return "Solving the template head for this cap. Later runs will reuse it."
+    return (
+        "Solving the template head for this cap. For later runs to reuse it, set "
+        "MNE_FOCALDETECT_CACHE to a folder that can be written."
+    )
 
 
 def _solve(pos: Array, to_mni: Array) -> Arrays:
-    logger.info("Solving the template head for this cap. Later runs will reuse it.")
+    logger.info(describe_solving())
     head = VoxelHead.template()
     stretch = np.diag([*1 / np.linalg.norm(to_mni[:3, :3], axis=1), 1])
     head.affine = stretch @ head.affine
@@ -46,23 +58,79 @@ def _solve(pos: Array, to_mni: Array) -> Arrays:
     return {"points": points, **cast(Arrays, lattice)}
 
 
-def _key(layout: Layout) -> bytes:
-    names = "\t".join(layout.electrodes).encode()
-    return digest(code_digest(), names, layout.pos.round(6).tobytes())
+def _key(electrodes: list[str], pos: Array) -> bytes:
+    return digest(code_digest(), "\t".join(electrodes).encode(), pos.round(6).tobytes())
+
+
+class TemplateField(SampledField):
+    """The template's lead field under a cap. Its MRI frame is MNI's.
+
+    The cap determines it, so a file holds the cap in place of megabytes of gain. That is
+    taken from the cache, or solved, when it is first needed.
+    """
+
+    to_mni: Array
+
+    def __init__(self, electrodes: list[str], pos: Array, to_mni: Array) -> None:
+        self.electrodes, self.pos = electrodes, pos
+        self.to_mri = self.to_mni = to_mni
+        self.n_electrodes, self.volume = len(electrodes), True
+
+    @cached_property
+    def solved(self) -> SampledField:
+        """The gain on its lattice."""
+        key = _key(self.electrodes, self.pos)
+        lattice = cached_arrays("forward", key, lambda: _solve(self.pos, self.to_mni))
+        points = lattice.pop("points")
+        gain = lattice["gain"][: len(points)]
+        return SampledField(points, gain, True, self.to_mni, self.to_mni, lattice)
+
+    @cached_property
+    def model(self) -> Model:  # type: ignore[override]
+        """What the compiled kernels need."""
+        return self.solved.model
+
+    @cached_property
+    def points(self) -> Array:  # type: ignore[override]
+        """The sources, in the head frame (m)."""
+        return self.solved.points
+
+    @cached_property
+    def grid(self) -> Array:  # type: ignore[override]
+        """Where a global search looks."""
+        return self.solved.grid
+
+    def state(self) -> dict[str, Any]:
+        """Return the arguments of `shared_template`, under a key that tells the kind."""
+        return {
+            TEMPLATE: {
+                "electrodes": self.electrodes,
+                "pos": self.pos,
+                "to_mni": self.to_mni,
+            }
+        }
+
+
+def shared_template(
+    electrodes: list[str], pos: Array, to_mni: Array | None = None
+) -> TemplateField:
+    """Return the template under a cap, which may not be solved yet."""
+    key = _key(electrodes, pos)
+    if (field := _IN_USE.get(key)) is None:
+        to_mni = fit_cap(electrodes, pos) if to_mni is None else to_mni
+        field = _IN_USE[key] = TemplateField(list(electrodes), pos, to_mni)
+    return field
 
 
 def is_template_solved(layout: Layout) -> bool:
     """Tell whether `template_field` will only have to read a file."""
-    return is_cached("forward", _key(layout))
+    return is_cached("forward", _key(layout.electrodes, layout.pos))
 
 
 def template_field(layout: Layout) -> SampledField:
-    """Return the template's lead field, solved once for a cap. Its MRI frame is MNI's."""
-    key = _key(layout)
-    if (field := _IN_USE.get(key)) is None:
-        to_mni = fit_cap(layout.electrodes, layout.pos)
-        lattice = cached_arrays("forward", key, lambda: _solve(layout.pos, to_mni))
-        points = lattice.pop("points")
-        gain = lattice["gain"][: len(points)]
-        field = _IN_USE[key] = SampledField(points, gain, True, to_mni, to_mni, lattice)
+    """Return the template's lead field, solved once for a cap."""
+    field = shared_template(layout.electrodes, layout.pos)
+    _ = (
+        field.solved
+    )  # now, so that a cap which does not fit is refused before any analysis
     return field

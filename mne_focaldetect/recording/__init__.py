@@ -56,6 +56,7 @@ from ._inputs import (
 )
 from ._layout import MIN_ELECTRODES, Layout, Reference
 from ._live import LiveRecording
+from ._lsl import read_lsl
 from ._mark_kinds import (
     check_marks_inside,
     discharge_spans,
@@ -179,6 +180,7 @@ __all__ = [
     "read_decided",
     "read_electrodes",
     "read_events",
+    "read_lsl",
     "read_polygraphy",
     "read_recording",
     "read_records",

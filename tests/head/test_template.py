@@ -106,3 +106,19 @@ def test_a_damaged_or_unwritable_cache_only_costs_time(tmp_path, monkeypatch):
     monkeypatch.setenv("MNE_FOCALDETECT_CACHE", str(file / "under a file"))
     assert cached_arrays("a", b"key", make)["x"].tolist() == [0, 1, 2]
     assert len(made) == 3
+
+
+def test_a_file_names_the_template_and_is_whole_without_the_cache(
+    raw, tmp_path, monkeypatch
+):
+    found = fd.FocalDetector("template").fit(raw).detect(raw)
+    found.save(path := tmp_path / "a.h5")
+    assert path.stat().st_size < 500_000
+    expected = found.cluster(raw)[0].pos
+    monkeypatch.setattr("mne_focaldetect.head._template._IN_USE", {})
+    monkeypatch.setenv("MNE_FOCALDETECT_CACHE", str(tmp_path / "empty"))
+    again = fd.read_detections(path)
+    assert again.to_data_frame().equals(found.to_data_frame())
+    assert not list(tmp_path.glob("empty/forward*"))
+    assert np.linalg.norm(again.cluster(raw)[0].pos - expected) < 1e-6
+    assert list(tmp_path.glob("empty/forward*"))

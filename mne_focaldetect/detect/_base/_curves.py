@@ -155,7 +155,8 @@ class _EventScorer:
             estimator, pair_with_marks(X, y), tolerance=self.tolerance, match=self.match
         )
         value = getattr(score, self.metric.removeprefix("neg_"))
-        return float(np.nan_to_num(-value if self.metric.startswith("neg_") else value))
+        value = -value if self.metric.startswith("neg_") else value
+        return float(np.nan_to_num(value, nan=self.metric == "f1"))
 
 
 def make_event_scorer(
@@ -166,7 +167,8 @@ def make_event_scorer(
     Parameters
     ----------
     metric : "f1" | "sensitivity" | "precision" | "neg_false_per_minute"
-        The figure of `EventScore`, over all the recordings; 0 where it is undefined.
+        The figure of `EventScore`, over all the recordings; 0 where it is undefined, but an
+        F1 of 1 if nothing was marked and nothing detected.
     tolerance : float
         As for `score_events` (s).
     match : "peak" | "overlap"

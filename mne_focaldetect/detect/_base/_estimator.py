@@ -185,5 +185,7 @@ class BaseDetector(TransformerMixin, RecordingDetector):
             From 0 to 1. The events of all the recordings are counted together.
         """
         if holds_raws(X):
-            return pooled_score(self, pair_with_marks(X, y)).f1
+            # A search must rank them all, and to find nothing in nothing is right.
+            f1 = pooled_score(self, pair_with_marks(X, y)).f1
+            return 1.0 if np.isnan(f1) else f1
         return accuracy(self.predict(X), y)

@@ -24,6 +24,7 @@ from ._peers import (
 _RESOLUTION = 0.1  # of the times
 _MERGE = 90  # events nearer than this are one
 _SPLIT = 300  # a longer event counts as several
+_ROUNDING = 1e-6  # by which a length may exceed that, and still be taken for it
 _BEFORE = 30  # a detection may come so long before a mark
 _AFTER = 60  # or so long after it
 
@@ -60,9 +61,8 @@ class EventScore:
 
     @property
     def f1(self) -> float:
-        """Their harmonic mean; 1 if nothing was marked and nothing detected."""
-        errors = self.n_missed + self.n_false
-        return 2 * self.n_hits / (2 * self.n_hits + errors) if errors else 1.0
+        """Their harmonic mean; NaN if nothing was marked and nothing detected."""
+        return _ratio(2 * self.n_hits, 2 * self.n_hits + self.n_missed + self.n_false)
 
     @property
     def false_per_minute(self) -> float:
@@ -148,7 +148,7 @@ def _seizure_events(spans: Array) -> list[tuple[float, float]]:
     return [
         (cut, min(cut + _SPLIT, end))
         for start, end in join_spans(spans, _MERGE)
-        for cut in np.arange(start, max(end, start + 1e-9), _SPLIT)
+        for cut in np.arange(start, max(end - _ROUNDING, start + _ROUNDING), _SPLIT)
     ]
 
 

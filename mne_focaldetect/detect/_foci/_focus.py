@@ -171,7 +171,8 @@ class Focus:
         stc : mne.VolSourceEstimate | mne.SourceEstimate
             The sources at each time of ``evoked``.
         src : mne.SourceSpaces
-            Only with ``return_src``. Without ``forward``, its positions are MNI152's (m).
+            Only with ``return_src``. Without ``forward``, it is a volume source space of
+            ``"fsaverage"``, whose positions are MNI152's (m).
         """
         if self._average is None:
             raise ValueError(

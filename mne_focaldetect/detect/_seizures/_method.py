@@ -21,7 +21,7 @@ from ._activation import discount_activation
 from ._finding._opening import Opening
 from ._finding._runs import Run, find_seizures, to_the_ends
 from ._finding._scoring import SECOND_COLUMNS, Scorer, SeizureClassifier
-from ._finding._spectra import Powers, measure_powers, short_spectra
+from ._finding._spectra import WINDOW, Powers, measure_powers, short_spectra
 from ._finding._spike_wave import first_burst, settle
 from ._placing._describing import SEIZURE_COLUMNS, describe, read_spectra
 from ._placing._onset import EARLY
@@ -101,8 +101,9 @@ def describe_marked(
         row = describe_span(start, end, recording, cap, band)
         if not row:
             raise ValueError(
-                f"The seizure marked at {start:.1f} s has no usable EEG: it is flat, NaN "
-                "or annotated as bad. Remove that mark or annotation."
+                f"The seizure marked at {start:.1f} s has no usable EEG in one piece of "
+                f"{WINDOW:g} s: it is too short, is cut by joins, or is flat, NaN or annotated "
+                "as bad. Remove that mark or annotation, or give a longer recording."
             )
         rows.append(row)
     return stack(rows, empty_table(SEIZURE_COLUMNS, cap.layout))

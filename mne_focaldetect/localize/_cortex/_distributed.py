@@ -1,28 +1,61 @@
 """A distributed image of an average, by MNE's linear inverse solvers."""
 
+import tempfile
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import mne
+import nibabel as nib
 import numpy as np
 from mne.minimum_norm import apply_inverse, make_inverse_operator
 from mne.transforms import apply_trans
+from scipy.spatial import KDTree
 
-from ..._utils import Array, blank_forward, set_gain
-from ...head import Volume, point_sources, read_atlas
+from ..._utils import Array, blank_forward, keep_sources, set_gain
+from ...head import Volume, read_atlas
 from ._location import spread_over_lattice
 from ._scan import CortexScan
 
 _SPACING = 8  # mm between the sources, which is far finer than any such image
 _LAMBDA2 = 1 / 9  # MNE's usual regularisation for an average
+_NEAR_CORTEX = 0.0036  # m, just over half the diagonal of a cell of the atlas's lattice
+_BALL = (
+    0.0,
+    -0.018,
+    0.01,
+    0.11,
+)  # m in MNI space, a centre and a radius that hold the brain
+_VOXEL = 4  # mm, of the image that MNE interpolates to with mri_resolution
+_FIELD_OF_VIEW = 256  # mm, as FreeSurfer's
 
 
 @cache
+def _sources() -> mne.SourceSpaces:
+    """Return the cortex's part of a volume source space, whose MRI frame is MNI space."""
+    half = _FIELD_OF_VIEW / 2
+    # In FreeSurfer's own voxel order and centre, its surface RAS is the image's.
+    affine = [
+        [-_VOXEL, 0, 0, half],
+        [0, 0, _VOXEL, -half],
+        [0, -_VOXEL, 0, half],
+        [0, 0, 0, 1],
+    ]
+    blank = np.zeros(3 * [_FIELD_OF_VIEW // _VOXEL], np.uint8)
+    with tempfile.TemporaryDirectory() as folder:
+        nib.save(nib.MGHImage(blank, np.array(affine)), mri := Path(folder) / "mni.mgz")
+        src = mne.setup_volume_source_space(
+            pos=_SPACING, mri=mri, sphere=_BALL, mindist=0, verbose="error"
+        )
+    src[0]["subject_his_id"] = "fsaverage"  # MNE's name for the average brain
+    distances = KDTree(read_atlas().points).query(src[0]["rr"][src[0]["vertno"]])[0]
+    return keep_sources(src, distances < _NEAR_CORTEX)
+
+
 def _places() -> Array:
-    """Return the cortex's points that are used, the same on both sides (m)."""
-    points = read_atlas().points
-    millimetres = np.rint(1e3 * np.column_stack([abs(points[:, 0]), points[:, 1:]]))
-    return points[((millimetres - millimetres.min(0)) % _SPACING == 0).all(1)]
+    """Return where those sources lie, the same on both sides (m)."""
+    (space,) = _sources()
+    return space["rr"][space["vertno"]]
 
 
 def _forward(scan: CortexScan, info: mne.Info, rows: Array) -> mne.Forward:
@@ -30,7 +63,7 @@ def _forward(scan: CortexScan, info: mne.Info, rows: Array) -> mne.Forward:
 
     Its positions serve only as the sources' names: no solver used here reads them.
     """
-    forward = blank_forward(info, None, point_sources(_places()))
+    forward = blank_forward(info, None, _sources())
     gain = scan.gain(apply_trans(np.linalg.inv(scan.to_mni), _places()))
     set_gain(forward, gain[:, rows].transpose(1, 0, 2).reshape(len(rows), -1))
     return forward

@@ -156,6 +156,7 @@ def _read_table(rows: list[Row], reviewed: bool) -> mne.Annotations:
         header
     ):  # a review's decisions, which a remark is not
         skipped.add("unreviewed")
+    untimed = []
     for line, cells in rows[first + 1 :]:
         if any(cells[len(header) :]):
             raise ValueError(
@@ -166,7 +167,7 @@ def _read_table(rows: list[Row], reviewed: bool) -> mne.Annotations:
         if cells == header or status in skipped:
             continue
         if row["onset"].lower() == "n/a":  # which BIDS allows
-            warn(f"The event in line {line} has no onset, and is left out.")
+            untimed.append(line)
             continue
         onset = _seconds(row["onset"], line)
         length, end = row.get("duration", ""), row.get("end", "")
@@ -178,6 +179,9 @@ def _read_table(rows: list[Row], reviewed: bool) -> mne.Annotations:
         durations.append(duration)
         text = next((row[x] for x in _TEXTS if not is_missing(row.get(x, ""))), "event")
         texts.append(f"{REJECTED}/{text}" if status == REJECTED else text)
+    if untimed:
+        more = f", as are {len(untimed) - 1} more" if untimed[1:] else ""
+        warn(f"The event in line {untimed[0]} has no onset, and is left out{more}.")
     return mne.Annotations(onsets, durations, texts)
 
 

@@ -35,6 +35,25 @@ def test_marks_of_a_cropped_recording(raw, truth, date):
     assert fd.FocalDetector().fit(raw).score(raw, raw.annotations) > 0.85
 
 
+def test_an_event_of_900_s_is_three_and_nothing_has_no_f1():
+    for start in np.arange(1000) * 0.7:
+        spans = np.array([[start, start + 900]])
+        assert count_seizures(spans[:0], spans, 60).n_missed == 3
+    assert count_seizures(spans[:0], spans + [0, 0.1], 60).n_missed == 4
+    nothing = Annotation([], 1, 60)
+    assert np.isnan(EventScoring(nothing, nothing).f1)
+    assert np.isnan(count_seizures(spans[:0], spans[:0], 1).f1)
+
+
+def test_a_search_takes_nothing_found_in_nothing_for_right(raw):
+    detector, marks = (
+        fd.FocalDetector(threshold=1e3).fit(raw),
+        mne.Annotations([], [], []),
+    )
+    assert detector.score(raw, marks) == 1
+    assert fd.make_event_scorer()(detector, [raw], [marks]) == 1
+
+
 def test_seizure_scoring_agrees_with_timescoring():
     rng = np.random.default_rng(0)
     for _ in range(200):

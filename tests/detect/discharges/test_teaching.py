@@ -120,3 +120,14 @@ def test_accepting_a_discharge_does_not_cost_its_focus(data):
         assert [focus.region for focus in with_marks(found, accepted).cluster(raw)] == [
             "right temporal"
         ]
+
+
+def test_very_many_marks_are_placed_as_a_few_are(raw, truth, monkeypatch):
+    marks = truth.times[::-1] + 0.05
+    expected = fd.FocalDetector().localize(raw, marks).times
+    teaching = "mne_focaldetect.detect._discharges._teaching"
+    monkeypatch.setattr(f"{teaching}._learning._AT_A_TIME", 8)
+    monkeypatch.setattr(f"{teaching}._families._MAX_AVERAGED", 3)
+    assert fd.FocalDetector().localize(raw, marks).times == pytest.approx(
+        expected, abs=0.01
+    )

@@ -94,6 +94,21 @@ def test_source_estimate(foci, tmp_path):
 
 
 @pytest.mark.parametrize("side", SIDES)
+def test_mne_takes_the_source_estimate_for_a_volume(foci, side):
+    focus, _ = foci[side]
+    stc, src = focus.to_source_estimate(return_src=True)
+    stc.crop(0, 0)
+    place = 1e3 * src[0]["rr"][stc.get_peak()[0]]
+    assert np.sign(place[0]) == np.sign(focus.pos_mni[0])
+    for fine in (False, True):
+        image = stc.as_volume(src, mri_resolution=fine)
+        values = image.get_fdata()[..., 0]
+        peak = np.unravel_index(values.argmax(), values.shape)
+        assert_allclose(nib.affines.apply_affine(image.affine, peak), place, atol=0.01)
+    assert stc.plot(src, bg_img=image.slicer[..., 0], show=False).axes
+
+
+@pytest.mark.parametrize("side", SIDES)
 def test_pictures_keep_the_side(foci, side):
     figure = foci[side][0].plot_brain(show=False)
     for ax in (figure.axes[i] for i in (1, 2, 4, 6, 7, 9)):

@@ -252,3 +252,11 @@ def test_a_seizures_end_is_found_among_many():
     onsets = np.arange(2000) * 100.0
     seizures = sort_marks(mne.Annotations(onsets, 0, ["sz", "sz end"] * 1000)).seizures
     assert list(seizures.duration) == [100] * 1000
+
+
+def test_pieces_too_short_for_a_seizure_are_named_as_the_cause(raw):
+    pieces = mne.concatenate_raws([raw.copy().crop(i, i + 1) for i in range(3)])
+    with pytest.raises(
+        ValueError, match="one piece of 2 s: it is too short, is cut by joins"
+    ):
+        fd.SeizureDetector().localize(pieces, [(0, 3)])

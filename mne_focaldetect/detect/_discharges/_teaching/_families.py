@@ -25,6 +25,7 @@ _SAME_FIELD = (
 )
 _PASSES = 4
 _MAX_COMPARED = 300  # marks, among which a seed is sought
+_MAX_AVERAGED = 1000  # marks, among which a family is grown; the rest only join it
 _MAX_FAMILIES = 12
 
 
@@ -99,6 +100,18 @@ def _grow(
     return lags
 
 
+def _gather(
+    peaks: list[MarkedPeak], free: list[int], seed: dict[int, int]
+) -> dict[int, int]:
+    """Do as `_grow`, but among very many marks with one pass over most of them."""
+    tried = {*free[:: len(free) // (_MAX_AVERAGED + 1) + 1], *seed}
+    if not (lags := _grow(peaks, sorted(tried), seed)):
+        return lags
+    common = leading(np.sum([_cut(peaks[row], lag) for row, lag in lags.items()], 0))
+    matches = {row: _match(peaks[row], *common) for row in free if row not in tried}
+    return lags | {row: lag for row, lag in matches.items() if lag is not None}
+
+
 def _on_crest(peaks: list[MarkedPeak], lags: dict[int, int]) -> Family:
     """Move all members alike, so that their average peaks in the middle."""
     cuts = [
@@ -118,7 +131,7 @@ def find_families(peaks: list[MarkedPeak]) -> list[Family]:
     for _ in range(_MAX_FAMILIES):
         if not free or not (seed := _seed(peaks, free)):
             break
-        if members := _grow(peaks, free, seed):
+        if members := _gather(peaks, free, seed):
             families.append(_on_crest(peaks, members))
         free = [row for row in free if row not in (members or seed)]
     return sorted(families, key=lambda family: -len(family.rows))

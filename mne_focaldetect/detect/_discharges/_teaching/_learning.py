@@ -39,6 +39,7 @@ from ._templates import Template, learn_templates
 _MAX_TAUGHT = 200  # marks of each kind in a recording; more add nothing to an average
 _MAX_TEMPLATES = 12  # of each kind; each costs time
 _TOO_FEW_TO_DOUBT = 5  # marks
+_AT_A_TIME = 10_000  # marks, each of which holds 30 kB of EEG while it is aligned
 _SAME_PEAK = 0.04  # s; the spikes of a polyspike lie further apart
 
 
@@ -83,6 +84,15 @@ def describe_marked(
     n_jobs: int | None = None,
 ) -> Table:
     """Return a discharge's row for each marked (start, end), in order of time."""
+    if len(spans) > _AT_A_TIME:
+        spans = spans[spans[:, 0].argsort(kind="stable")]
+        tables = [
+            describe_marked(
+                part, recording, cap, band, classifier, window, tolerance, n_jobs
+            )
+            for part in np.array_split(spans, -(-len(spans) // _AT_A_TIME))
+        ]
+        return in_time_order(stack(tables, take(tables[0], slice(0))))
     peaks = find_marked_peaks(
         recording, cap, band, classifier, spans, tolerance, n_jobs
     )

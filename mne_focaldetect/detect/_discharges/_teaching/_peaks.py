@@ -52,17 +52,29 @@ def _miss_cost(times: Array, span: Array, tolerance: float) -> Array:
     return np.where(miss <= tolerance, 0.5 * (miss / _USUAL_MISS) ** 2, np.inf)
 
 
-def _choose_peak(
-    found: Candidates, cost: Array, classifier: DischargeClassifier
-) -> tuple[int, float]:
-    """Return the sample and the score of the best transient where ``cost`` is finite."""
-    near = found.only(np.isfinite(cost[found.peaks]))
-    if len(near) == 0:
+def _choose_peaks(
+    found: Candidates, costs: Array, classifier: DischargeClassifier
+) -> list[tuple[int, float]]:
+    """Return the sample and the score of the best transient where each row of costs is finite."""
+    near = np.isfinite(costs[:, found.peaks])
+    chosen: dict[int, tuple[int, float]] = {}
+    # The classifier costs nearly as much for one transient as for all of a block's.
+    if len(wanted := np.flatnonzero(near.any(0))):
+        scored = rank_candidates(classifier, found.only(wanted))
+        peaks, ranks = found.peaks[wanted], rank_phases(scored)
+        for row in np.flatnonzero(near.any(1)).tolist():
+            own = np.flatnonzero(near[row, wanted])
+            best = own[np.argmax(ranks[own] - costs[row, peaks[own]])]
+            chosen[row] = int(peaks[best]), float(scored["score"][own].max())
+    if len(bare := np.flatnonzero(~near.any(1))):
         energy = found.whitened.energy[:-1].max(0)
-        near = found.at(np.argmax(np.log(energy + 1e-30) - cost, keepdims=True))
-    scored = rank_candidates(classifier, near)
-    best = np.argmax(rank_phases(scored) - cost[near.peaks])
-    return int(near.peaks[best]), float(scored["score"].max())
+        peaks = np.argmax(np.log(energy + 1e-30) - costs[bare], axis=1)
+        scores = rank_candidates(classifier, found.at(peaks))["score"]
+        chosen |= {
+            int(row): (int(peak), float(score))
+            for row, peak, score in zip(bare, peaks, scores, strict=True)
+        }
+    return [chosen[row] for row in range(len(costs))]
 
 
 def rows_in_core(block: Block, times: Array) -> Array:
@@ -95,12 +107,14 @@ def find_marked_peaks(
         found = find_candidates(block, cap.topographies(block.reference))
         white, peaks = WhiteBlock(found).on_electrodes, {}
         times = block.times(np.arange(len(found.usable)))
-        for row in rows_in_core(block, middles):
-            cost = _miss_cost(times, spans[row], tolerance)
-            cost[~found.usable] = np.inf
-            if np.isinf(cost).all():
-                continue
-            sample, score = _choose_peak(found, cost, classifier)
+        rows = rows_in_core(block, middles)
+        costs = np.full((len(rows), len(times)), np.inf)
+        for cost, row in zip(costs, rows, strict=True):
+            cost[found.usable] = _miss_cost(times[found.usable], spans[row], tolerance)
+        reachable = np.isfinite(costs).any(1)
+        rows, costs = rows[reachable], costs[reachable]
+        chosen = _choose_peaks(found, costs, classifier)
+        for row, cost, (sample, score) in zip(rows, costs, chosen, strict=True):
             (near,), data, whitened = (
                 windows(x, np.array([sample]), EXCERPT_REACH)[0].astype(np.float32)
                 for x in (cost[None], block.data, white)
