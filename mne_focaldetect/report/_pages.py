@@ -49,7 +49,8 @@ def _by_text(warnings: dict[str, list[str]]) -> list[tuple[str, list[str]]]:
     for name, texts in warnings.items():
         for text in texts:
             names.setdefault(text, []).append(name)
-    return list(names.items())
+    # Channels that were left out are many on a ward, and must not crowd the others out.
+    return sorted(names.items(), key=lambda pair: pair[0].startswith("Left out"))
 
 
 @cache

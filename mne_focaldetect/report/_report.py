@@ -1,6 +1,5 @@
 """The report's sections."""
 
-import html
 import tempfile
 import uuid
 from collections.abc import Callable, Iterable
@@ -81,7 +80,7 @@ def build_report(
     """Fill the sections. ``embed`` returns what stands in the page for something bulky."""
     mri, trans, title, conference = options
     title = f"{title}: {study.label}" if study.label else title
-    report = mne.Report(title=html.escape(title), verbose="error")
+    report = mne.Report(title=title, verbose="error")
     report.add_custom_css(read_asset("report.css") + _page_heading(study, title))
     is_long = study.discharges.usable_duration > _LONG
     several = len(study.recordings) > 1

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from .._utils import atomic_write, release_memory, replace_table
 from ..detect._foci._plots import plot_source
@@ -16,6 +17,8 @@ from ..study import Record, Study, recording_events, split_study, study_events, 
 from ._exports import export_events
 from ._groups import list_groups
 from ._recording import RecordingReview
+
+_TRENDS_SIZE = (9.7, 1.9)  # hundreds of pixels, as app.css shows them on a laptop
 
 
 class Follower:
@@ -30,6 +33,8 @@ class Follower:
         In order of time.
     places : list of Placement
         Where each lies on the study's time.
+    states : dict of list
+        Each recording's (start, end, state) of sleep and waking, in s.
     """
 
     def __init__(
@@ -81,6 +86,15 @@ class Follower:
         with self._deciding:
             self.recordings[:] = [by_name[name] for name in shares]
             self.places = [share.place for share in shares.values()]
+            self.states = {
+                name: [
+                    [row.onset, row.onset + row.duration, row.state]
+                    for row in rows.itertuples()
+                ]
+                for name, rows in study.hypnogram.query("state != 'unknown'").groupby(
+                    "recording"
+                )
+            }
             for one, share in zip(self.recordings, shares.values(), strict=True):
                 one.offer(share.events)
             self.length, self.usable = (
@@ -126,6 +140,17 @@ class Follower:
             if number >= len(study.foci):
                 raise ValueError("There is no such focus.")
             return as_png(plot_source(study.foci[number], self._mri))
+
+    def draw_trends(self) -> bytes:
+        """Return a PNG of the trends, whose width is the study's time."""
+        with self.study(as_last_pooled=True) as study:
+            if not study.has_trends:
+                raise ValueError(
+                    "These results have no trends. Make them again with --update."
+                )
+            return as_png(
+                study.plot_trends(figure=Figure(_TRENDS_SIZE), margins=False, show=None)
+            )
 
     def write(self) -> None:
         """Write the final report, its table of events, and each recording's exports."""

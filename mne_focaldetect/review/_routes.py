@@ -79,7 +79,7 @@ def _describe_study(session: Session) -> dict[str, Any]:
         "threshold": first.events["discharge"].parameters["threshold"]
         if results.has_threshold
         else None,
-        "hasTrends": False,
+        "hasTrends": bool(first.epochs),
         "recordings": [
             {
                 "name": one.record.name,
@@ -157,6 +157,7 @@ def add_reading(app: Flask, session: Session) -> None:
             viewer().describe()
             | {
                 "runs": _describe_runs(session, _number()),
+                "states": session.results.states.get(one.record.name, []),
                 "channels": one.original.events["discharge"].channels,
                 "badChannels": one.adjustments.bad_channels,
                 "badStretches": one.adjustments.bad_stretches,
@@ -291,6 +292,10 @@ def add_findings(app: Flask, session: Session) -> None:
     @app.get("/focus/<int:number>")
     def focus(number: int) -> Response:
         return Response(session.results.draw_focus(number), mimetype="image/png")
+
+    @app.get("/trends")
+    def trends() -> Response:
+        return Response(session.results.draw_trends(), mimetype="image/png")
 
     @app.get("/report")
     def report() -> Response:

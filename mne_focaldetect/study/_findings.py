@@ -352,7 +352,7 @@ def write_lines(study: "Study") -> list[str]:
     for seizure, number, onset in zip(seizures, numbers, onsets, strict=True):
         where = f" in {pool.records[number].name}" if len(pool.records) > 1 else ""
         lines.append(
-            f"seizure at {onset:.0f} s{where} for {seizure.durations[0]:.0f} s: "
+            f"seizure at {int(onset)} s{where} for {seizure.durations[0]:.0f} s: "
             f"{seizure.frequency[0]:.1f} Hz, {seizure.regions[0]}"
         )
     if len(study.seizures) > _LISTED:

@@ -320,6 +320,8 @@ def test_a_whole_study(browser, two_foci, tmp_path):
         assert "1 of 1" in reader.text("event")
         reader.decide("r")
 
+        reader.click("show-trends")
+        reader.wait(lambda: reader.part("trends").get_property("naturalWidth"))
         reader.press("w")
         reader.wait((tmp_path / "c_reviewed_comments.lay").exists)
         assert_quiet(browser, address.partition("?")[0])

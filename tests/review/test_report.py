@@ -105,7 +105,7 @@ def test_every_printed_page_is_named_and_the_summary_takes_one(browser, raw, tmp
             .set_meas_date(first + datetime.timedelta(day))
         )
         days[-1].apply_function(lambda x: 0 * x, day % 7)
-    with pytest.warns(RuntimeWarning, match="Left out while flat"):
+    with pytest.warns(RuntimeWarning, match="flat"):
         study = fd.analyze(days, label='Ö "7"', detector=fd.FocalDetector())
     study.report().save(tmp_path / "a.html", open_browser=False)
     browser.get((tmp_path / "a.html").as_uri())
@@ -117,10 +117,10 @@ def test_every_printed_page_is_named_and_the_summary_takes_one(browser, raw, tmp
     for number, text in enumerate(pages, 1):
         assert 'Ö "7", recorded 2031-03-04 to 2031-03-17' in text
         assert f"Page {number} of {len(pages)}" in text
-    assert "Left out while flat" in pages[0]
+    assert "quot" not in pages[0]
+    assert "very noisy" in pages[0]
     assert "Focus 1: right temporal" in pages[0]
     assert pages[1].count("Events") == 1
-    (tmp_path / "a.pdf").write_bytes(base64.b64decode(printed))
 
 
 def test_mimics_are_no_discharges_and_no_focus_is_dropped(

@@ -18,7 +18,8 @@ from mne_focaldetect.detect import with_marks
 from mne_focaldetect.review import RecordingReview
 from mne_focaldetect.review._server import listen, make_app
 from mne_focaldetect.review._session import Session
-from mne_focaldetect.study import Record
+from mne_focaldetect.study import Record, Source, find_sources
+from tests.clinic import counts, write_persyst
 from tests.helpers import detect, detect_seizures
 
 PAGE = {"start": 20, "seconds": 10, "low": 0, "high": 0, "notch": 0}
@@ -339,3 +340,33 @@ def test_an_undecided_event_keeps_its_remark_and_is_no_mark(start):
     ]
     assert set(statuses(start())) == {"unreviewed"}
     assert len(fd.read_events(path)) == 0
+
+
+def test_events_go_back_as_persyst_comments(raw, tmp_path):
+    (own := tmp_path / "clinic").mkdir()
+    path = write_persyst(
+        own / "a.lay", raw.ch_names, counts(raw), Comments="1.0,0,0,100,eyes closed"
+    )
+    before, recording = path.read_bytes(), fd.read_recording(path)
+    found = detect(recording)
+    events = {"discharge": found, "seizure": detect_seizures(recording)}
+    record = Record.of("a", recording, events, origin=Source(path))
+    session = Session(
+        [RecordingReview(record, recording, tmp_path / "a")], tmp_path / "a"
+    )
+    decide(session, [0], "rejected")
+    decide(session, [1], "accepted")
+    session.write_report()
+    lines = (tmp_path / "a_reviewed_comments.lay").read_text("latin-1").splitlines()
+    assert f"File={path.with_suffix('.dat')}" in lines
+    (own / "copy.lay").write_text("\n".join(lines), "latin-1")
+    notes = fd.read_recording(own / "copy.lay").annotations
+    notes = notes[np.flatnonzero(notes.description != "eyes closed")]
+    assert_allclose(notes.onset, found.onsets[1:], atol=1e-3)
+    assert notes.description[0] == "discharge, right temporal, focus 1"
+    assert_allclose(
+        fd.FocalDetector().localize(recording, notes).times, found.times[1:2], atol=0.02
+    )
+    assert path.read_bytes() == before
+    (own / "copy.lay").unlink()
+    assert [source.path for source in find_sources(tmp_path)] == [path]

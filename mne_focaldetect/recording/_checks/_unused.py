@@ -10,6 +10,9 @@ from ._smoothness import roughening
 
 _BAND = (2.0, 14.0)  # Hz, where muscle hides the least of what neighbours share
 _FEWEST_BINS = 48  # in that band, for a probe to count
+_FEWEST_IN_ALL = (
+    280  # about 24 s; in less, a true electrode often shows no relation either
+)
 _RELATED = 3.7  # over the root of the bins: five standard deviations of chance
 _SMOOTH = 0.7  # the most that `roughening` keeps of a group of scalp channels
 
@@ -42,9 +45,8 @@ def find_unused(
         for probe in probes
         if probe.shape[1] >= long_enough
     ]
-    if not measured:
+    if (n_bins := sum(n for _, n in measured)) < _FEWEST_IN_ALL:
         return unused
-    n_bins = sum(n for _, n in measured)
     agreement = np.sum([a * n for a, n in measured], axis=0) / n_bins
     # All the probes together show a weak relation, and one alone a brief one.
     measured.append((agreement, n_bins))

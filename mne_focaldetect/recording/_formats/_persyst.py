@@ -85,7 +85,10 @@ def _is_own_format(sections: Sections) -> bool:
 def describes_own_samples(path: Path) -> bool:
     """Tell a recording from the layout that Persyst leaves beside another format's file."""
     sections = _read_sections(path, Decoder())
-    return "fileinfo" in sections and _is_own_format(sections)
+    is_export = path.name.endswith(
+        "_reviewed_comments.lay"
+    )  # a review's copy of a layout
+    return "fileinfo" in sections and _is_own_format(sections) and not is_export
 
 
 def _find_samples(path: Path, named: str) -> Path | None:

@@ -212,3 +212,8 @@ def test_a_clinics_calibration_and_impedance_check(data):
 def test_a_suppressed_brain_under_strong_mains_is_eeg(data):
     raw = mne.io.read_raw(data / "patients" / "Other_sample3_raw.fif")
     assert not check_signal(raw).stretches
+
+
+def test_a_few_seconds_do_not_show_that_an_input_is_unused(raw):
+    for start in range(0, 84, 6):
+        assert not fd.check_signal(raw.copy().crop(start, start + 6)).bads

@@ -15,6 +15,7 @@ import { drawTrends, timeAt } from "./timeline.js";
 const POLL = 2000; // ms between looks at what another tab has decided
 const NEAR = 8; // px from an event, within which a click chooses it
 const NOTCH = 100; // px of the wheel that turn a page
+const TALL = 740; // px of window, in which the trends hide no channel
 let wheeled = 0;
 
 function nudge(name, by, around = false) {
@@ -168,7 +169,7 @@ part("seconds").onchange = () => turnTo(view.cursor - setting("seconds") / 2);
 part("sensitivity").onchange = () => changed("page");
 part("recording").onchange = () => turnTo(0, setting("recording"));
 part("threshold").onchange = ({ target }) => target.value !== "" && setThreshold(target.valueAsNumber);
-if (study.recordings.length > 1) toggleTrends();
+if (study.recordings.length > 1 && globalThis.innerHeight >= TALL) toggleTrends();
 
 inTurn(readEvents).then(() => {
   const first = review.events.find(isOpen);

@@ -9,10 +9,15 @@ let playTimer;
 
 export const forgetRecordings = () => descriptions.clear();
 
-async function describe(recording) {
+async function readDescription(recording) {
+  const about = await getJson("/recording", { recording });
+  return { ...about, mapWeights: await getMatrix("/map", { recording }), montages: new Map(about.montages) };
+}
+
+function describe(recording) {
   if (!descriptions.has(recording)) {
-    const [about, mapWeights] = await Promise.all([getJson("/recording", { recording }), getMatrix("/map", { recording })]);
-    descriptions.set(recording, { ...about, mapWeights, montages: new Map(about.montages) });
+    descriptions.set(recording, readDescription(recording));
+    descriptions.get(recording).catch(() => descriptions.delete(recording));
   }
   return descriptions.get(recording);
 }
@@ -34,6 +39,7 @@ export const readPage = coalesced(async () => {
   view.page = { wanted, about, ...(await getMatrix("/page", wanted)) };
   changed("page");
   Object.assign(part("eeg").dataset, { recording: wanted.recording, start: wanted.start });
+  if (study.recordings[wanted.recording + 1]) describe(wanted.recording + 1); // so that the turn into it does not wait
   clearTimeout(playTimer);
   if (view.playing) playTimer = setTimeout(() => view.playing && (turnBy(setting("seconds")) || play(false)), PLAY_PAUSE);
 });
