@@ -146,12 +146,12 @@ def on_states(study: "Study") -> Iterator[str]:
 def _on_seizure_states(study: "Study") -> Iterator[str]:
     states = event_states(study._pool, "seizure", study.seizures.onsets)
     arose = Counter(states)
-    if arose.keys() - {UNKNOWN}:
+    if len(arose) > 1:
         parts = [f"{n} from {_NOUNS[state]}" for state, n in arose.most_common()]
-        if arose.total() == 1:
-            yield f"The seizure arose from {_NOUNS[next(iter(arose))]}."
-        else:
-            yield f"Of the seizures, {', '.join(parts).replace(' from', ' arose from', 1)}."
+        yield f"The seizures arose in several states: {', '.join(parts)}."
+    elif arose and UNKNOWN not in arose:
+        subject = "The seizure" if len(states) == 1 else "Every seizure"
+        yield f"{subject} arose from {_NOUNS[states[0]]}."
     slow = (states == NREM) & (study.seizures.frequency <= FASTEST_SPIKE_WAVE)
     if slow.any() and study.states.spike_wave_index[NREM] >= _MARKED_INDEX:
         yield (

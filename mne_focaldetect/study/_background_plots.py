@@ -126,7 +126,9 @@ def _draw_events(ax: Any, study: "Study", length: float) -> None:
     spans = np.column_stack([seizures.onsets, seizures.durations])
     ax.broken_barh(spans, (3.1, 0.8), color="black", linewidth=1)
     ax.set_ylim(0, 4)
-    ax.set_yticks([0.5, 1.5, 2.5, 3.5], ["NREM", "REM", "Wake", "Seizures"])
+    note = " (automatic)" if stretches.automatic.any() else ""
+    names = [*(name + note for name in ("NREM", "REM", "Wake")), "Seizures"]
+    ax.set_yticks(np.arange(len(names)) + 0.5, names)
 
 
 def _mark_time(ax: Any, study: "Study", length: float) -> str:
@@ -157,7 +159,7 @@ def plot_trends(
     study: "Study", figure: Any, with_margins: bool, show: bool | None
 ) -> Figure:
     """Do the work of `Study.plot_trends`; off pyplot if ``show`` is None."""
-    layout = margins(0.075, 0.01, 0.09, 0.01, 0, 0.06)
+    layout = margins(0.09, 0.01, 0.09, 0.01, 0, 0.06)
     if not with_margins:
         layout = margins(0, 0, 0, 0, 0, 0.04)
     layout |= {"nrows": len(_TREND_ROWS), "ncols": 1, "height_ratios": _TREND_ROWS}
@@ -173,19 +175,13 @@ def plot_trends(
     _draw_asymmetry(axes[2], study, edges)
     _draw_rates(axes[3], study, length)
     _draw_events(axes[4], study, length)
-    notes = ["Grey was not analysed."]
-    if study.hypnogram.automatic.any():
-        notes.append("The states are automatic.")
     for ax in axes:
         ax.set_xticks([])
         ax.tick_params(labelsize=7 if ax is axes[4] else 8)
     if with_margins:
-        axes[4].set_xlabel(
-            " ".join([f"{_mark_time(axes[4], study, length)}.", *notes]), size=9
-        )
+        label = _mark_time(axes[4], study, length)
+        axes[4].set_xlabel(f"{label}. Grey was not analysed.", size=9)
         axes[4].tick_params(axis="x", labelsize=9)
-    else:
-        _label(axes[4], " ".join(notes))
     for ax in axes:
         ax.set_xlim(0, length)
         if not with_margins:

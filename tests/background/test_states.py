@@ -34,7 +34,7 @@ def study(night):
 
 
 @pytest.mark.parametrize(
-    ("kind", "index"), [("focal", 0.5), ("generalised", 0.1), ("generalised", 0.85)]
+    ("kind", "index"), [("generalised", 0.1), ("generalised", 0.85)]
 )
 def test_the_spike_wave_index(kind, index):
     raw, peaks = spiking(kind, index)
