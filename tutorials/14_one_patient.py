@@ -101,6 +101,21 @@ print(study.seizure_summary)
 study.plot()
 
 # %%
+# Sleep, the background and trends
+# --------------------------------
+# A study takes the sleep stages among each recording's annotations. Ours have none, so we give
+# the first file a hypnogram, with one stage for every 30 s. A file of stages will do too, and
+# ``sleep="auto"`` asks YASA. The findings now say which state the seizure arose from.
+evening = fd.analyze(folder / "evening1_raw.fif", sleep=["W"] * 4 + ["N1"] + ["N2"] * 5)
+print(evening.states.round(2))
+print(*evening.findings, sep="\n")
+
+# %%
+# The trends show where to look: each side's spectrogram, their asymmetry, the rate of each
+# focus, the seizures and the states. :doc:`/methods/background` defines them.
+evening.plot_trends()
+
+# %%
 # The page for the conference
 # ---------------------------
 # The report opens with one page that prints by itself: the headline, the foci on the brain,
