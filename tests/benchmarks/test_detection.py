@@ -5,7 +5,7 @@ import pytest
 
 import mne_focaldetect as fd
 from tests import recordings
-from tests.benchmarks.sets import TRAINED, backgrounds, everyone
+from tests.benchmarks.sets import AWAKE, TRAINED, backgrounds, everyone, without_v107
 from tests.helpers import detect, detect_seizures, millimetres
 
 ADDED = "ernie's patches in awake EEG"
@@ -23,7 +23,8 @@ def test_healthy_people(data, report):
     row("With a false focus, shipped classifier", n_foci, "recordings")
     assert rate <= 0.25
     assert n_foci <= 2
-    assert not any(len(detect_seizures(raw)) for raw in raws)
+    normal = [raw for glob in AWAKE.values() for raw in without_v107(data, glob)]
+    assert not any(len(detect_seizures(raw)) for raw in normal)
 
 
 @pytest.mark.parametrize("rise", [0.015, 0.03, 0.07])

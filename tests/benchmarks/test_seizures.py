@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import chi2
 
 import mne_focaldetect as fd
-from mne_focaldetect.detect._seizures import _scoring
+from mne_focaldetect.detect._seizures._finding import _scoring
 from mne_focaldetect.head import LOBES
 from tests import patches, recordings
 from tests.benchmarks.sets import INFANTS, TUNED
@@ -95,10 +95,12 @@ def test_real_seizures(data, report, leave_out):
     row("Median alarm after the detected onset", round(np.nanmedian(delays)), "s")
     row = report("seizures", "ward", "16 temporal seizures", TUNED)
     for how, regions in (("as detected", detected), ("from the marks", marked)):
-        _, n_right, n_wrong = count_sides(regions)
+        n_sided, n_right, n_wrong = count_sides(regions)
+        row(f"Side right, {how}", n_sided, "seizures")
         row(f"Side and lobe right, {how}", n_right, "seizures")
         row(f"Wrong side, {how}", n_wrong, "seizures")
     assert len(detected) >= 17
+    assert np.median(late) <= 8
     assert count_sides(detected)[2] == count_sides(marked)[2] == 0
     assert np.nanmedian(delays) <= 12
 
@@ -109,6 +111,8 @@ def test_false_seizures(data, report, leave_out):
         for path, raw in zip(
             sorted(data.glob(pattern)), recordings.healthy(data, pattern), strict=True
         ):
+            if path.stem == "v107":  # this child has real generalised spike-and-wave
+                continue
             leave_out(path.name)
             found = detect_seizures(raw)
             hours, n_false = hours + found.usable_duration / 3600, n_false + len(found)
@@ -131,6 +135,17 @@ def test_false_seizures(data, report, leave_out):
     row("False where two minutes of one patient are joined", sum(counts), "seizures")
     assert not n_false
     assert np.mean(counts) < 0.2
+
+
+def test_old_people(data, report, leave_out):
+    hours = n_false = 0
+    for path in sorted(data.glob("elderly/*.edf")):
+        leave_out(path.name)
+        found = detect_seizures(fd.read_recording(path))
+        hours, n_false = hours + found.usable_duration / 3600, n_false + len(found)
+    row = report("seizures", "elderly", f"{hours:.1f} h", TUNED)
+    row("False seizures", n_false, "seizures")
+    assert n_false < 3
 
 
 def test_marks_without_a_seizure(data, report):

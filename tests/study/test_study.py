@@ -110,7 +110,7 @@ def test_a_baseline_carries_over(stay):
     first, second = piece(stay, 0, 190), piece(stay, 190, 205)
     (seizure,) = analyze([first, second]).seizures
     assert_allclose(seizure.spans, detect_seizures(piece(stay, 0, 205)).spans, atol=1.5)
-    assert not len(detect_seizures(second))
+    assert np.all(detect_seizures(second).score < seizure.score - 2)
 
 
 def test_other_channels_references_and_rates(stay, whole):

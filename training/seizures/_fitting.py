@@ -22,7 +22,7 @@ EPOCHS = 3  # by default
 _EPISODES_PER_JOB = 300
 _LAYERS = (192, 64)
 _N_MEMBERS = 3  # so few patients leave much to the seed, which a mean evens out
-_OFFSET = 3.0  # added to the log-odds, so that the default threshold suits new people
+_OFFSET = 3.5  # added to the log-odds, so that the default threshold suits new people
 _STEADY = 0.2  # the share of the episodes, the last, whose seizures hardly evolve
 
 

@@ -4,7 +4,7 @@ from ._describing import RUN_COLUMNS, describe_pattern
 from ._fields import LATERALISED, describe_field, eye_patterns, smooth_patterns
 from ._joining import is_absence, join_patterns
 from ._patterns import BURST, PERIODIC, RHYTHMIC, Pattern, find_patterns
-from ._scan import RunScan, activated_spans
+from ._scan import RunScan
 
 __all__ = [
     "BURST",
@@ -14,7 +14,6 @@ __all__ = [
     "RUN_COLUMNS",
     "Pattern",
     "RunScan",
-    "activated_spans",
     "describe_field",
     "describe_pattern",
     "eye_patterns",

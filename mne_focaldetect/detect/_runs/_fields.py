@@ -28,7 +28,7 @@ class FieldShape(NamedTuple):
         Where along the head its bipolar channels are largest: -1 behind, 1 in front.
     ocular, one_electrode, ears, distant : float
         The share that the eyes, one electrode, the two ears' references, and a source
-        far below the scalp could each explain.
+        far below the scalp could each explain. For one electrode, it is of the leading map.
     """
 
     asymmetry: float
@@ -101,7 +101,7 @@ def describe_field(waves: Array, topographies: Topographies) -> FieldShape:
         asymmetry=10 * np.log10((right.sum() + _TINY) / (left.sum() + _TINY)),
         forward=(right + left) @ geometry.forward / (np.sum(right + left) + _TINY),
         ocular=np.sum((eye_patterns(topographies).T @ waves) ** 2),
-        one_electrode=np.sum(waves**2, 1).max(),
+        one_electrode=np.max(np.linalg.svd(waves, full_matrices=False)[0][:, 0] ** 2),
         ears=np.sum((geometry.ears @ waves) ** 2),
         distant=np.sum((geometry.distant @ waves) ** 2),
     )

@@ -49,7 +49,7 @@ def _joined(run: Pattern, piece: Pattern) -> Pattern:
         name: float(np.average([getattr(run, name), getattr(piece, name)], 0, weights))
         for name in ("frequency", "asymmetry", "likeness")
     }
-    means["drift"] = max(run.drift, piece.drift)
+    means["is_steady"] = run.is_steady and piece.is_steady
     larger = max(run, piece, key=lambda part: part.size**2 * part.duration)
     is_open = piece.is_open if piece.end >= run.end else run.is_open
     return larger._replace(

@@ -34,6 +34,7 @@ _WAVES = Search(
 _FAST_RATE = 2.35  # Hz: 2.5 Hz, less the error of its measurement
 _FASTEST_DELTA = 4.2  # Hz, likewise
 _EVOLVING = 0.75  # Hz between a chain's thirds, if it changes twice by 0.5 Hz
+_STEADY = 0.25  # the jitter under which a rate is steady enough to rule out a seizure
 _SIX = 6  # complexes make a periodic or a rhythmic pattern
 _MANY = 12  # complexes are no chance, even if they hardly stand out
 _MOSTLY = 0.6  # the share of the intervals that are regular
@@ -44,6 +45,7 @@ _ONE_SHAPE = 2.5  # a skew that it does not reach
 _LASTING = 10.0  # s, after which a lateralised rhythm may be as loose as that
 
 _IN_A_ROW = 5  # complexes that must hold those spikes; later ones often have none
+_SOME = 0.25  # the share of the complexes with spikes, which is no chance
 _MEAN_SPIKE = 0.2  # of a mean cycle's height, which no sharply contoured wave reaches
 _ONE_FIELD = 0.45  # the share of the spikes' energy in one field
 _WITH_WAVE = 0.2  # the least share of a complex's power that is its slow wave's
@@ -63,9 +65,12 @@ _OCULAR = 0.75  # shares of the field, from which it is an artefact's
 _ONE_ELECTRODE = 0.85
 _EARS = 0.75
 _DISTANT = 0.85
+_ACROSS = 0.1  # the ears' share of a heartbeat, whose axis runs from side to side
 _NARROW = 0.5  # the slow share under which a complex may be a heartbeat
 _OCCIPITAL = -0.4  # of `FieldShape.forward`
-_PAROXYSMAL = 9.0  # the power over the background's of a photoparoxysmal response
+_PAROXYSMAL = (
+    9.0  # the power over the background's, from which a pattern bursts out of it
+)
 
 
 class Pattern(NamedTuple):
@@ -77,8 +82,8 @@ class Pattern(NamedTuple):
         `BURST` for spike-and-wave of any length, `PERIODIC` or `RHYTHMIC`.
     onset, end, frequency : float
         Its ends (s), and the rate of its complexes (Hz).
-    drift : float
-        The most by which that rate changes within a block (Hz).
+    is_steady : bool
+        Whether that rate is even, and does not evolve within a block.
     asymmetry : float
         Its right side over its left (dB).
     likeness : float
@@ -99,7 +104,7 @@ class Pattern(NamedTuple):
     onset: float
     end: float
     frequency: float
-    drift: float
+    is_steady: bool
     asymmetry: float
     likeness: float
     size: float
@@ -116,7 +121,7 @@ class Pattern(NamedTuple):
     @property
     def is_slow_and_steady(self) -> bool:
         """Whether it is neither fast enough for a seizure nor evolves as one does."""
-        return self.frequency < _FAST_RATE and self.drift < _EVOLVING
+        return self.frequency < _FAST_RATE and self.is_steady
 
     @property
     def has_six_cycles(self) -> bool:
@@ -137,7 +142,10 @@ def _is_spike_and_wave(cycles: Cycles) -> bool:
         return False
     in_a_row = np.convolve(cycles.spikes[0], np.ones(_IN_A_ROW))
     if in_a_row.max() >= FEWEST_SPIKES and cycles.spike_dominance > _ONE_FIELD:
-        return cycles.slow_share > _WITH_WAVE
+        # A few spikes may fall on any rhythm by chance, unless it is paroxysmal.
+        _, level, quiet = cycles.envelope
+        if cycles.spikes[0].mean() > _SOME or level > _PAROXYSMAL * quiet:
+            return cycles.slow_share > _WITH_WAVE
     return (
         len(cycles) >= _SIX
         and cycles.frequency < _FASTEST_DELTA
@@ -197,7 +205,7 @@ def _is_artefact(cycles: Cycles) -> bool:
         field.ocular > _OCULAR
         or field.one_electrode > _ONE_ELECTRODE
         or field.ears > _EARS
-        or (field.distant > _DISTANT and is_pulse)
+        or (is_pulse and field.distant > _DISTANT and field.ears > _ACROSS)
     )
 
 
@@ -252,7 +260,7 @@ def _pattern(cycles: Cycles, kind: str) -> Pattern:
         signals.time(first),
         signals.time(last),
         cycles.frequency,
-        cycles.drift,
+        cycles.drift < _EVOLVING and cycles.jitter < _STEADY,
         float(cycles.field.asymmetry),
         float(cycles.chain.likeness.mean()),
         cycles.size,

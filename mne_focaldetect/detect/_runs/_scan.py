@@ -27,7 +27,7 @@ _BESIDE_SEIZURE = 1.0  # s by which a seizure's ends may miss those of its own p
 _FOUND: WeakKeyDictionary[Block, list[Pattern]] = WeakKeyDictionary()
 
 
-def activated_spans(periods: Iterable[Period]) -> Array:
+def _activated_spans(periods: Iterable[Period]) -> Array:
     """Return the (start, end) in which a rhythm of both sides is a normal response (s)."""
     spans = [
         (p.start, p.end + AFTER_HYPERVENTILATION * (p.kind == HYPERVENTILATION))
@@ -71,7 +71,7 @@ class RunScan:
     def finish(self, seizures: Array, periods: Iterable[Period]) -> dict[str, Table]:
         """Return the runs outside some seizures' (start, end), as a table for each kind."""
         ictal = join_spans(seizures + [-_BESIDE_SEIZURE, _BESIDE_SEIZURE])
-        activated = activated_spans(periods)
+        activated = _activated_spans(periods)
         rows: dict[str, list[Table]] = {BURST: [], PERIODIC: [], RHYTHMIC: []}
         for run in self.runs():
             middle = np.array([(run.onset + run.end) / 2])

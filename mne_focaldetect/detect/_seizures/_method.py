@@ -17,13 +17,12 @@ from .._core import (
     take,
 )
 from .._runs import Pattern, RunScan
-from ._activation import discount_activation
 from ._finding._opening import Opening
 from ._finding._runs import Run, find_seizures, to_the_ends
 from ._finding._scoring import SECOND_COLUMNS, Scorer, SeizureClassifier
 from ._finding._spectra import WINDOW, Powers, measure_powers, short_spectra
 from ._finding._spike_wave import first_burst, settle
-from ._placing._describing import SEIZURE_COLUMNS, describe, read_spectra
+from ._placing._describing import SEIZURE_COLUMNS, describe, discounted, read_spectra
 from ._placing._onset import EARLY
 from ._stream import SeizureStream
 
@@ -133,6 +132,11 @@ class AdaptiveSeizureMethod:
         """Return the work of `scan`, for blocks that other analyses share."""
         return SeizureScan(self, recording, cap, keep_all)
 
+    def weighed(self, row: Table | None, run: Run) -> Table | None:
+        """Return a run's row with its final score. A user's classifier has the last word."""
+        is_users = self.classifier and self.classifier.model
+        return row if is_users else discounted(row, run)
+
     def margin(self, table: Table) -> Array:
         """Return each run's score less the threshold; below 0 if it fails another limit."""
         return gated_margin(
@@ -192,11 +196,9 @@ class SeizureScan:
 
     def finish(self, n_jobs: int | None) -> Table:
         """Return a row for each run that could pass."""
-        rows = [
-            describe_run(run, self._recording, self._cap, self.band)
-            for run in self.runs(self._method.threshold)
-        ]
-        table = stack(
-            filter(None, rows), empty_table(SEIZURE_COLUMNS, self._cap.layout)
+        method, cap = self._method, self._cap
+        rows = (
+            method.weighed(describe_run(run, self._recording, cap, self.band), run)
+            for run in self.runs(method.threshold)
         )
-        return discount_activation(table, self._recording.periods)
+        return stack(filter(None, rows), empty_table(SEIZURE_COLUMNS, cap.layout))

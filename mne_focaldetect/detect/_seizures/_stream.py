@@ -8,7 +8,6 @@ import numpy as np
 from ...recording import Block, LiveRecording
 from .._core import CapModel, Table, empty_table, stack, take
 from .._runs import Pattern, find_patterns, join_patterns
-from ._activation import discount_activation
 from ._finding._features import AHEAD
 from ._finding._runs import APART, Run, find_seizures
 from ._finding._scoring import SECOND_COLUMNS, Scorer
@@ -101,7 +100,11 @@ class SeizureStream:
         ended = [
             r for r in runs if last or now - r.end > APART or r.end - r.onset > _LONGEST
         ]
-        rows = (describe(r, self._spectra, self._cap) for r in ended if not r.is_brief)
+        rows = (
+            self._method.weighed(describe(r, self._spectra, self._cap), r)
+            for r in ended
+            if not r.is_brief
+        )
         events = stack(
             filter(None, rows), empty_table(SEIZURE_COLUMNS, self._cap.layout)
         )
@@ -121,4 +124,4 @@ class SeizureStream:
             and block.times[-1] > oldest - BEFORE
             and not newest < block.times[0] < now - BEFORE
         ]
-        return self._method.events(discount_activation(events, recording.periods))
+        return self._method.events(events)

@@ -79,7 +79,11 @@ def long_seizure():
     """A seizure from 100 to 200 s, and no discharges."""
     quiet = {"spike": 0, "sharp wave": 0}
     return fd.simulate_recording(
-        duration=300, sfreq=128, seizures=[(100, 100)], rates=quiet, random_state=0
+        duration=300,
+        sfreq=128,
+        seizures=[(100, 100)],
+        rates=quiet,
+        random_state=0,
     )[0]
 
 

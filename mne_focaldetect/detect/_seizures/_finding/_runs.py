@@ -38,6 +38,8 @@ class Run(NamedTuple):
         Whether the recording begins or ends in it.
     pattern : Pattern | None
         The spike-and-wave that it begins with.
+    has_discharges : bool
+        Whether it holds spike-and-wave or periodic discharges.
     """
 
     onset: float
@@ -45,6 +47,7 @@ class Run(NamedTuple):
     score: float = np.nan
     is_cut_off: bool = False
     pattern: Pattern | None = None
+    has_discharges: bool = False
 
     @property
     def is_brief(self) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ....recording import within
 from ..._core import Table
-from ..._runs import BURST, Pattern, is_absence
+from ..._runs import BURST, RHYTHMIC, Pattern, is_absence
 from ._features import AHEAD
 from ._runs import SHORTEST_SEIZURE, SUSTAINED, Run
 from ._scoring import THRESHOLD
@@ -74,5 +74,6 @@ def settle(
             )
             if first := first_burst(run, inside):
                 run = run._replace(onset=first.onset, pattern=first)
-        seizures.append(run)
+        kinds = {pattern.kind for pattern in _touching(run, patterns)}
+        seizures.append(run._replace(has_discharges=bool(kinds - {RHYTHMIC})))
     return sorted([*seizures, *map(_as_run, alone)], key=lambda run: run.onset)

@@ -39,6 +39,9 @@ NO_SIDE = "no clear side"
 _CHANCE = 0.4  # the mean merit that a background's best bins reach
 _CLEAR = 1.2  # the one from which they are surely a seizure's rhythm
 _SURE_OF_SIDE = 0.7  # the probability that a side needs
+_DISCOUNT = (
+    4.0  # of the score; a convulsion has that to spare, and a change of state has not
+)
 _COMPACT = 0.3  # one electrode's share of a field that has a source on the midline
 _MOST = (10, 90)  # percentiles of the bins, which give the interval and the band
 
@@ -108,7 +111,7 @@ def describe(run: Run, blocks: list[Spectra], cap: CapModel) -> Table | None:
     if (rhythm := find_rhythm(blocks, cap, start, stop, start)) is None:
         return None
     source = name_onset(rhythm, cap)
-    if not source["region"].startswith(SIDES):
+    if not source["region"].startswith(SIDES) or rhythm.merits.mean() < _CLEAR:
         later = find_rhythm(blocks, cap, start, stop, start, LATER_RHYTHM)
         if later and later.merits.mean() > _CLEAR:
             other = name_onset(later, cap)
@@ -131,3 +134,18 @@ def describe(run: Run, blocks: list[Spectra], cap: CapModel) -> Table | None:
     }
     table = {name: np.array([value]) for name, value in row.items()}
     return table | map_columns(rhythm.maps[:1], rhythm.reference)
+
+
+def discounted(row: Table | None, run: Run) -> Table | None:
+    """Lower the score of a seizure that shows neither a side nor discharges.
+
+    Waking up, hyperventilation, photic driving and frontal slow waves all look like that.
+    """
+    if (
+        not row
+        or run.pattern
+        or run.has_discharges
+        or row["region"][0].startswith(SIDES)
+    ):
+        return row
+    return row | {"score": row["score"] - _DISCOUNT}
