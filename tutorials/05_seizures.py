@@ -11,7 +11,7 @@ discharges between them?
 # ---------
 # A seizure is what is new against the minutes around it, so your own ``raw =
 # fd.read_recording("patient.edf")`` must have some EEG without one. A clip that is all
-# seizure gives nothing.
+# seizure may give nothing.
 import mne
 
 import mne_focaldetect as fd
@@ -27,8 +27,8 @@ seizures = fd.SeizureDetector("template").fit(raw).detect(raw)
 print(seizures.to_data_frame()[["onset", "duration", "frequency", "region"]])
 
 # %%
-# The onset is that of the rhythm on the scalp. In real seizures a clinician's mark is
-# often ten seconds earlier, at a flattening or at the first symptom.
+# The onset is the first change on the scalp that leads into the rhythm. In a real seizure
+# that is often a flattening or an arousal, ten seconds before the rhythm is plain.
 #
 # Look at the onset
 # -----------------
@@ -77,6 +77,7 @@ print(fd.score_events(seizures, truth.seizures))
 
 # %%
 # The detector has met only 20 real seizures, most of them temporal: read :doc:`its limits
-# </methods/seizures>`. For EEG as it arrives, see :doc:`13_alarm`.
+# </methods/seizures>`. For EEG as it arrives, see :doc:`13_alarm`, and for
+# generalised seizures :doc:`16_absences`.
 #
 # .. footbibliography::
