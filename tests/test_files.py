@@ -29,6 +29,12 @@ def test_second_format_of_detections():
     assert (row.region, row.rhythm_start > 50) == ("right temporal", True)
 
 
+def test_detections_that_name_the_template():
+    found = fd.read_detections(SAVED / "detections_3_template.h5")
+    assert found.to_data_frame().region.tolist() == ["right temporal"] * 3
+    assert np.allclose(found.pos_mri, found.pos_mni)
+
+
 def test_first_format_of_estimators(raw, truth):
     def read(name):
         return fd.read_estimator(SAVED / f"{name}_1.h5")

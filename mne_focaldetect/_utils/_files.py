@@ -120,8 +120,12 @@ def write_state(
         "written_by": library_versions(),
         **state,
     }
-    with atomic_write(fname, overwrite) as partial:
-        h5io.write_hdf5(str(partial), content, title=_TITLE)
+    # HDF5 1.10's layout takes a quarter of the room for each small value.
+    with (
+        atomic_write(fname, overwrite) as draft,
+        h5py.File(draft, "w", libver="v110") as file,
+    ):
+        h5io.write_hdf5(file, content, title=_TITLE)
 
 
 def read_state(fname: PathLike, kind: str | None, version: int) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The EEG around the strongest discharges, so that pooling needs no file again."""
 
 import heapq
+import zlib
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
@@ -34,6 +35,7 @@ _STUDY_BUDGET = 24e6  # bytes, which leaves a week's study under 600 MB
 _SPARE = 1.5  # times as many in the pass, since the scores are not yet final
 _GOLDEN = 0.618  # whose multiples spread any first few evenly
 _SMALLEST_GROUP = 3
+_MAX_UNPACKED = 2**30  # bytes, beyond the excerpts of the densest net
 
 _COLUMNS = {
     "times": Column("Time of the middle sample.", "s"),
@@ -119,6 +121,22 @@ class KeptEEG:
     def __add__(self, other: "KeptEEG") -> "KeptEEG":
         both = stack([self.excerpts, other.excerpts], take(self.excerpts, slice(0)))
         return KeptEEG(in_time_order(both))
+
+    def state(self) -> dict[str, Any]:
+        """Return plain values. HDF5's own compression misses that the excerpts overlap."""
+        shapes = np.ascontiguousarray(self.excerpts["shapes"], "<f2")
+        planes = shapes.reshape(-1, 1).view(np.uint8).T  # the low bytes, then the high
+        packed = np.frombuffer(zlib.compress(planes.tobytes(), 4), np.uint8)
+        return self.excerpts | {"shapes": {"packed": packed, "shape": shapes.shape}}
+
+    @classmethod
+    def restore(cls, state: dict[str, Any]) -> "KeptEEG":
+        """Rebuild them from their `state`."""
+        if isinstance(shapes := state["shapes"], dict):
+            content = zlib.decompressobj().decompress(shapes["packed"], _MAX_UNPACKED)
+            planes = np.frombuffer(content, np.uint8).reshape(2, -1)
+            shapes = planes.T.copy().view("<f2").reshape(shapes["shape"])
+        return cls(state | {"shapes": shapes})
 
     @property
     def control_times(self) -> Array:

@@ -130,7 +130,7 @@ def encode_record(record: Record) -> dict[str, Any]:
     }
     return {
         "about": json.dumps(about | {"origin": _encode_origin(record.origin)}),
-        "eeg": record.eeg and record.eeg.excerpts,
+        "eeg": record.eeg and record.eeg.state(),
         "signature": record.signature,
         "epochs": encode_table(record.epochs),
         "background": record.background.state(),
@@ -155,7 +155,7 @@ def decode_record(state: dict[str, Any], events: dict[str, Detections]) -> Recor
     about["unplaced"] = tuple(Unplaced(*event) for event in about["unplaced"])
     return Record(
         events=events,
-        eeg=state["eeg"] and KeptEEG(state["eeg"]),
+        eeg=state["eeg"] and KeptEEG.restore(state["eeg"]),
         signature=state["signature"],
         epochs=decode_table(state["epochs"]),
         background=BackgroundRecord.restore(state.get("background")),

@@ -135,6 +135,13 @@ def test_damaged_results_are_made_again(write, capsys):
     assert "up to date" not in capsys.readouterr().out
 
 
+def test_small_recordings_give_small_files(write):
+    assert main(["detect", str(write("a.edf"))]) == 0
+    sizes = [file.stat().st_size for file in Path("results").glob("*.h5")]
+    assert len(sizes) == 3
+    assert max(sizes) < 500_000
+
+
 def test_a_summary_that_was_emptied_cut_or_saved_by_a_spreadsheet(write):
     assert run(first := write("a.edf"), second := write("b.edf")) == 0
     whole = (path := Path("results/summary.tsv")).read_bytes()

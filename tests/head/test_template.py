@@ -118,7 +118,8 @@ def test_a_file_names_the_template_and_is_whole_without_the_cache(
     monkeypatch.setattr("mne_focaldetect.head._template._IN_USE", {})
     monkeypatch.setenv("MNE_FOCALDETECT_CACHE", str(tmp_path / "empty"))
     again = fd.read_detections(path)
-    assert again.to_data_frame().equals(found.to_data_frame())
+    assert np.array_equal(again.pos_mni, found.pos_mni)
     assert not list(tmp_path.glob("empty/forward*"))
+    assert again.to_data_frame().equals(found.to_data_frame())
     assert np.linalg.norm(again.cluster(raw)[0].pos - expected) < 1e-6
     assert list(tmp_path.glob("empty/forward*"))
