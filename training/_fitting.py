@@ -19,7 +19,7 @@ from ._labels import CLASSES, UNKNOWN
 from ._provenance import describe_training
 from ._recordings import Clip
 
-BLOCKS = 24_000  # of examples, by default
+BLOCKS = 15_000  # of examples, by default
 EPOCHS = 8  # by default
 _BLOCKS_PER_JOB = 500
 
@@ -34,6 +34,10 @@ SCREEN_FEATURES = tuple(name for name in FEATURE_NAMES if name.startswith(_CHEAP
 _LAYERS = (384, 192, 96)
 _SCREEN_LAYERS = (96, 48)  # small, since it sees every candidate
 _REAL_WEIGHT = 2.0  # of a real transient that is no discharge, against a simulated one
+# Of a sleep transient near the vertex. Every sleeper has hundreds, and few have spikes there.
+_VERTEX_WEIGHT = 3.0
+_NEAR_VERTEX = 0.6  # the height of a map's crest, in head radii
+_SLEEP_PRIOR = 0.5  # added to that class's logit, since real ones are sharper than ours
 _SHARP = [CLASSES.index(PEAK_CLASS), CLASSES.index(FLANK_CLASS)]
 
 
@@ -57,10 +61,15 @@ def fit_network(examples: Examples, n_epochs: int, seed: int = 0) -> Network:
     allowed = np.eye(UNKNOWN + 1, len(CLASSES), dtype=bool)
     allowed[UNKNOWN, CLASSES.index("background") :] = True
     real_mimic = examples.real & ~np.isin(examples.classes, _SHARP)
+    crest = examples.features[:, FEATURE_NAMES.index("crest upward")]
+    vertex = (examples.classes == CLASSES.index("sleep transient")) & (
+        crest > _NEAR_VERTEX
+    )
+    weights = examples.weights * np.where(real_mimic, _REAL_WEIGHT, 1)
     return learn.fit_network(
         examples.features,
         examples.classes,
-        examples.weights * np.where(real_mimic, _REAL_WEIGHT, 1),
+        weights * np.where(vertex, _VERTEX_WEIGHT, 1),
         classes=CLASSES,
         allowed=allowed,
         layers=_LAYERS,
@@ -96,6 +105,7 @@ def train(
     with one_blas_thread():
         network = fit_network(examples, settings["epochs"])
         screen = fit_screen(network, examples.features, settings["epochs"] // 4 + 1)
+    network.biases[-1][CLASSES.index("sleep transient")] += _SLEEP_PRIOR
     provenance = settings | describe_training(clips, left_out)
     provenance["candidates"] = len(examples.classes)
     return DischargeClassifier(

@@ -11,17 +11,26 @@ from .._utils import Array
 from ._person import Person, log_uniform
 from ._signals import Transient, hump, to_peak
 
-_BURST_SIZE, _BURST_CYCLES = (15e-6, 90e-6), (0.8, 5)  # cycles in its envelope's SD
+_BURST_SIZE = (15e-6, 90e-6)
+_BURST_CYCLES = (0.8, 5)  # in its envelope's SD
 _SPINDLE = (11, 15.5)  # Hz
-_ALPHA_OR_MU, _ANY_RHYTHM = (7, 12), (4, 25)  # Hz
+_ALPHA_OR_MU = (7, 12)  # Hz
+_ANY_RHYTHM = (4, 25)  # Hz, from theta to beta
 _ARCH = (0, 0.4)  # the second harmonic, over the first
 
-_VERTEX_SIZE, _VERTEX_RISE = (30e-6, 140e-6), (0.022, 0.06)
-_K_SIZE, _K_RISE, _K_FORWARD = (50e-6, 200e-6), (0.055, 0.15), (0.2, 1.2)
-_WAVE_BEFORE, _WAVE_AFTER = (0, 0.4), (0.1, 0.8)  # opposite phases, over the peak
-_POSTS_SIZE, _POSTS_RISE, _POSTS_INTERVAL = (20e-6, 60e-6), (0.02, 0.04), (0.2, 0.3)
+_VERTEX_SIZE = (30e-6, 140e-6)
+_VERTEX_RISE = (0.022, 0.06)  # as blunt as a sharp wave, or more
+_K_SIZE = (50e-6, 200e-6)
+_K_RISE = (0.055, 0.15)  # it lasts half a second or more
+_K_FORWARD = (0.2, 1.2)  # its crest lies before the vertex
+_WAVE_BEFORE = (0, 0.4)  # an opposite phase, over the peak
+_WAVE_AFTER = (0.1, 0.8)  # and the one that follows
+_POSTS_SIZE = (20e-6, 60e-6)
+_POSTS_RISE = (0.02, 0.04)
+_POSTS_INTERVAL = (0.2, 0.3)  # they come in runs at 4 to 5 Hz
 _OCCIPITAL_POLE = np.array([0.2, -0.72, 0])
-_SLOW_SIZE, _SLOW_RISE = (15e-6, 80e-6), (0.065, 0.2)
+_SLOW_SIZE = (15e-6, 80e-6)
+_SLOW_RISE = (0.065, 0.2)  # too blunt for a sharp wave
 
 
 def _burst(person: Person, field: Array, frequency: float, arch: float) -> Transient:

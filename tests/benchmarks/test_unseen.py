@@ -14,11 +14,15 @@ FOLDS = Path(__file__).parents[2] / "training" / "folds"
 SETS = {
     "ward": "siena/PN[01][0156]-*_background.edf",
     "infants": INFANTS,
+    "elderly": "elderly/*.edf",
     **{
         name: AWAKE[name] for name in ("cleaned adults", "uncleaned adults", "children")
     },
 }
-RIGHT_SIDED, TWO_SIDED = "PN00", "PN10"  # the other patients' epilepsy is on the left
+LONG_ENOUGH = ("infants", "elderly", "children")  # to measure a low false rate
+RIGHT_SIDED = "PN00"  # the other patients' epilepsy is on the left
+TWO_SIDED = "PN10"  # so that no detection can be called false
+WITH_DISCHARGES = "v107"  # a child who has generalised spike-and-wave (model-labelled)
 OWN_SIDE = 0.015  # m from the midline
 
 
@@ -30,7 +34,7 @@ def people(data, name):
         pytest.skip("make classifier has not been run")
     paths = sorted(data.glob(SETS[name]))
     for path, raw in zip(paths, recordings.healthy(data, SETS[name]), strict=True):
-        if path.name.startswith(TWO_SIDED):
+        if path.name.startswith((TWO_SIDED, WITH_DISCHARGES)):
             continue
         unseen = [
             fold
@@ -46,7 +50,7 @@ def found_share(data, raw, detector, interval, low_pass, rng):
     present = np.isin(names, raw.ch_names)
     peaks = np.arange(rng.uniform(3, 12), raw.duration - 3, interval)
     course = recordings.spike_train(raw.times, peaks)
-    if low_pass:
+    if low_pass:  # the recording's own, or the filter would give the spikes away
         course = mne.filter.filter_data(course, raw.info["sfreq"], None, low_pass)
     field = rng.choice(fields)[present]
     mixed = recordings.add_source(
@@ -76,7 +80,7 @@ def test_false_and_found(data, report, name):
         minutes, n_false = minutes + found.usable_duration / 60, n_false + false.sum()
         foci.append(bool(sides))
         for interval, counts in hits.items():
-            low_pass = 30 if name == "infants" else None
+            low_pass = {"infants": 30, "elderly": 42}.get(name)
             counts.append(found_share(data, raw, detector, interval, low_pass, rng))
     row = report("unseen", name, f"{minutes:.0f} min", TUNED)
     row("False detections", n_false / minutes, "a minute")
@@ -90,7 +94,6 @@ def test_false_and_found(data, report, name):
             round(100 * n_found / n_added),
             "%",
         )
-    # One child has what looks like spike-and-wave, and it is counted against the detector.
-    assert n_false / minutes <= (0.35 if name == "children" else 0.3)
+    assert n_false / minutes <= (0.15 if name in LONG_ENOUGH else 0.3)
     assert np.mean(foci) <= 0.1
     assert np.divide(*np.sum(hits[9], 0)) >= 0.9

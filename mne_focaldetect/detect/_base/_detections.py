@@ -354,4 +354,6 @@ def make_detections(events: Table, analysis: AnalysisInfo) -> Detections:
     for rows, reference in cap.layout.group(events["good"]):
         test = cap.topographies(reference).symmetry
         focal[rows] = test.is_focal(events["maps"][rows], events["pos"][rows])
+    if "widespread" in events:
+        focal &= ~events["widespread"]
     return Detections(events | {"focal": focal}, analysis)

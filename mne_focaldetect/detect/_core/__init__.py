@@ -3,13 +3,13 @@
 from ._analysis import AnalysisInfo
 from ._cap import CapModel, map_columns
 from ._columns import (
+    COMPLEX_COLUMNS,
     EVENT_COLUMNS,
     EXPORTED_COLUMNS,
     INTERVAL_COLUMNS,
     MEASURED_COLUMNS,
     ONSET_COLUMNS,
     OPTIONAL_COLUMNS,
-    POLYSPIKE_COLUMNS,
     RHYTHM_COLUMNS,
     SHAPE_COLUMNS,
 )
@@ -53,6 +53,7 @@ from ._windows import (
 
 __all__ = [
     "BOTH_SIDES",
+    "COMPLEX_COLUMNS",
     "CONTEXT",
     "DISCHARGE_SPAN",
     "EVENT_COLUMNS",
@@ -64,7 +65,6 @@ __all__ = [
     "MEASURED_COLUMNS",
     "ONSET_COLUMNS",
     "OPTIONAL_COLUMNS",
-    "POLYSPIKE_COLUMNS",
     "RHYTHM_COLUMNS",
     "SFREQ",
     "SHAPE_COLUMNS",

@@ -34,8 +34,9 @@ SHAPE_COLUMNS: Columns = {  # the IFCN's criteria for a discharge
     "disturbance": Column("RMS after the peak, over the RMS before it."),
     "prominence": Column("Height of the peak, over the RMS before it."),
 }
-POLYSPIKE_COLUMNS: Columns = {
-    "second_spike": Column("Height of a spike right beside the peak, over the peak's.")
+COMPLEX_COLUMNS: Columns = {  # of the whole complex around a discharge's peak
+    "second_spike": Column("Height of a spike right beside the peak, over the peak's."),
+    "widespread": Column("Whether much of both hemispheres takes part.", dtype=bool),
 }
 RHYTHM_COLUMNS: Columns = {
     "frequency": Column("Dominant frequency of a seizure.", "Hz")

@@ -27,7 +27,8 @@ def _low_passes(bands: slice, n_taps: int) -> Array:
 
 
 # The wider bands need fewer taps.
-_SLOW, _FAST = _low_passes(slice(4), 56), _low_passes(slice(4, 8), 24)
+_SLOW = _low_passes(slice(4), 56)
+_FAST = _low_passes(slice(4, 8), 24)
 
 
 def split_bands(data: Array) -> tuple[Array, Array, Array]:

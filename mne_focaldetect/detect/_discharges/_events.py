@@ -5,9 +5,9 @@ import numpy as np
 from ..._numeric import unit
 from ..._utils import Array
 from .._core import (
+    COMPLEX_COLUMNS,
     DISCHARGE_SPAN,
     MEASURED_COLUMNS,
-    POLYSPIKE_COLUMNS,
     SHAPE_COLUMNS,
     Column,
     Table,
@@ -27,14 +27,14 @@ RANKING_COLUMNS = {
 CLASS_COLUMNS = {
     "other_class": Column("The likeliest class that is no discharge.", dtype=int)
 }
-TRANSIENT_COLUMNS = MEASURED_COLUMNS | SHAPE_COLUMNS | POLYSPIKE_COLUMNS | CLASS_COLUMNS
+TRANSIENT_COLUMNS = MEASURED_COLUMNS | SHAPE_COLUMNS | COMPLEX_COLUMNS | CLASS_COLUMNS
 PHASE_COLUMNS = TRANSIENT_COLUMNS | RANKING_COLUMNS
 
 _RANK_BY_MISFIT = -6.0  # beside peak_log_p: the phase to stand for all is dipolar
 _RANK_BY_ENERGY = 0.5  # and stands out
 _BILATERAL = 0.15  # a residual beyond it says no more, since two sides may fire
 
-_LIKELY = 0.0  # the score from which a phase is taken to belong to a discharge
+LIKELY = 0.0  # the score from which a phase is taken to belong to a discharge
 _SPIKE_GAP = 0.11  # s; spikes with no longer pause between them are one polyspike
 _LONGEST_POLYSPIKE = 0.45  # s
 _LAST_WAVE = 0.55  # s after a spike, until which a wave may be a later phase of it
@@ -49,6 +49,20 @@ _UNLIKE = 0.75  # the cosine under which another's map gives no support
 _ALIKE = 0.9  # and from which it gives all
 _OWN_COMPLEX = 0.5  # s; a nearer discharge is no recurrence
 RECURRENCE = 30.0  # s, within which another discharge counts
+
+# One sharp wave differs little from a wave of the background, so it is seldom sure. Those
+# that share a field support each other, unless they resemble something else that recurs.
+_SHARP_WAVE = 2 / 0.07  # 1/s, the sharpness of a triangle of 70 ms
+_MUTUAL_FROM = -1.0  # the score from which one gives support
+_MUTUAL_SHARE = 0.4  # of its score above that
+_RECURRING = (
+    "eyes",
+    "electrode",
+    "heart",
+    "rhythm",
+    "sleep transient",
+    "normal variant",
+)
 
 _NEAR_MISS = 0.0  # the highest score of one; the lowest is MIN_SCORE
 _SAME_FIELD = 0.8  # a cosine
@@ -71,7 +85,7 @@ def _whole_complexes(phases: Table, kept: Array) -> Array:
     The earlier row stands for both, as it must in a stream.
     """
     times, sharpness = phases["times"], phases["sharpness"]
-    likely = np.flatnonzero(phases["score"] > _LIKELY)
+    likely = np.flatnonzero(phases["score"] > LIKELY)
     trains = np.cumsum(np.diff(times[likely], prepend=-np.inf) > _SPIKE_GAP)
     rows, firsts = np.unique(kept[likely], return_index=True)
     lasts = len(likely) - 1 - np.unique(kept[likely][::-1], return_index=True)[1]
@@ -92,11 +106,12 @@ def _whole_complexes(phases: Table, kept: Array) -> Array:
     return stands_for[kept]
 
 
-def join_phases(phases: Table) -> Table:
+def join_phases(phases: Table, classes: tuple[str, ...] = ()) -> Table:
     """Return a row for each transient, from phases in order of time.
 
     The row is the phase that is likeliest to be the peak, is dipolar and stands out. The
-    score is that of the most convincing phase.
+    score is that of the most convincing phase, with its gain from recurrence. ``classes``
+    are the classifier's; unless they name what else recurs, only sure discharges support others.
     """
     scores = phases["score"]
     # A phase that has no say comes after all that have one.
@@ -111,22 +126,33 @@ def join_phases(phases: Table) -> Table:
     transients, best = without(take(phases, rows), RANKING_COLUMNS), best[rows]
     counted = best > MIN_SCORE
     times, maps = transients["times"][counted], unit(transients["maps"][counted])
-    best[counted] += recurrence_bonus(times, maps, best[counted])
+    scores = best[counted]
+    bonus = recurrence_bonus(times, maps, _support_of_sure(scores))
+    if set(_RECURRING) <= set(classes):
+        unsuspected = ~np.isin(classes, _RECURRING)[transients["other_class"][counted]]
+        blunt = unsuspected & (transients["sharpness"][counted] < _SHARP_WAVE)
+        support = _MUTUAL_SHARE * np.clip(scores - _MUTUAL_FROM, 0, _MAX_EXCESS)
+        mutual = recurrence_bonus(times, maps, support * (blunt | (scores > SURE)))
+        bonus[blunt] = np.maximum(bonus, mutual)[blunt]
+    best[counted] += bonus
     return transients | {"score": best}
 
 
-def recurrence_bonus(times: Array, maps: Array, scores: Array) -> Array:
-    """Return what each transient gains from sure ones nearby that have its unit map.
+def _support_of_sure(scores: Array) -> Array:
+    """Discharges repeat their field. So do artefacts, which is why only sure ones count."""
+    return _SUPPORT_SHARE * np.clip(scores - SURE, 0, _MAX_EXCESS)
 
-    Discharges repeat their field. So do artefacts, which is why only sure ones count.
-    """
-    sure = np.flatnonzero(scores > SURE)
-    support = _SUPPORT_SHARE * np.minimum(scores - SURE, _MAX_EXCESS)
-    first, last = np.searchsorted(times[sure], [times - RECURRENCE, times + RECURRENCE])
+
+def recurrence_bonus(times: Array, maps: Array, support: Array) -> Array:
+    """Return what each transient gains of the ``support`` of others nearby with its unit map."""
+    givers = np.flatnonzero(support > 0)
+    first, last = np.searchsorted(
+        times[givers], [times - RECURRENCE, times + RECURRENCE]
+    )
     bonus = np.zeros(len(times))
     for step in range((last - first).max(initial=0)):
         rows = np.flatnonzero((first + step < last) & (bonus < _MAX_BONUS))
-        others = sure[first[rows] + step]
+        others = givers[first[rows] + step]
         cosines = np.abs(np.vecdot(maps[rows], maps[others]))
         apart = np.abs(times[rows] - times[others]) > _OWN_COMPLEX
         bonus[rows] += (

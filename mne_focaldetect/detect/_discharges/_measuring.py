@@ -4,6 +4,7 @@ import numpy as np
 
 from .._core import SFREQ, Table, dominance_around, map_columns
 from ._candidates import REACH, Candidates
+from ._extent import is_widespread
 from ._shape import measure_shape, second_spike
 
 _SHIFT = 2  # samples by which a matched filter may miss the peak of an uneven wave
@@ -36,6 +37,7 @@ def measure_candidates(found: Candidates, window: float) -> Table:
     return {
         **shape,
         "second_spike": second_spike(courses, SFREQ),
+        "widespread": is_widespread(found),
         **map_columns(maps, found.block.reference),
         "onsets": onsets,
         "durations": np.minimum(feet + shape["peak_width"], last) - onsets,

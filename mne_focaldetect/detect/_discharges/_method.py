@@ -99,7 +99,7 @@ class AdaptiveMethod:
 
     def transients(self, phases: Table, matches: Table, minutes: float) -> Table:
         """Return a row for each transient, from what `search` found in so much EEG."""
-        table = join_phases(phases)
+        table = join_phases(phases, self.classifier.classes)
         if self.span > DISCHARGE_SPAN:
             best = suppress_non_maxima(table["times"], table["score"], self.span)
             table = take(table, np.unique(best))

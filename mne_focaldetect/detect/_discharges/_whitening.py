@@ -22,13 +22,15 @@ TEMPLATE_WIDTHS = np.array(
 # The share of a band's mean power that is added in every direction. The last filter
 # hardly whitens across electrodes: it sees what a reader sees, the crest of a large
 # discharge, where the others also see the small eddies of its moving field.
-_LOADINGS, _LOADING_OF = np.array([0.02, 1.0]), [0, 0, 0, 1]
+_LOADINGS = np.array([0.02, 1.0])
+_LOADING_OF = [0, 0, 0, 1]  # which of them each filter takes
 _FLOOR = 0.02  # of the power at 20 Hz, against bands that a filter has emptied
 _GATE = 2.0  # times the median energy: above it, a sample is hardly background
 _BAND_AT_20_HZ = BAND_CENTERS.tolist().index(20)
 _LOADING_FOR_FEW = 0.1  # more, by the rank over the number of independent samples
 _LOUD = 6.0  # the same limit as _GATE, before anything is whitened
-_LOUD_REACH, _GATE_REACH = (16, 16), (8, 4)  # samples at 64 Hz that share a high level
+_LOUD_REACH = (16, 16)  # samples at 64 Hz around a loud one that count as loud
+_GATE_REACH = (8, 4)  # the same once whitened, where a transient is briefer
 _PASSES = 3
 _ROLL_OFF = 0.075  # over a template's width, the frequency below which it falls
 

@@ -15,7 +15,8 @@ from ._method import CONTEXT, SLOPE, Grouping, find_waves
 from ._regions import neighbour_regions
 from ._waves import SFREQ
 
-_NEAR, _CLEAR = 0.05, 0.4  # s from a mark, for a wave to be its spike and to be none
+_NEAR = 0.05  # s from a mark, within which a wave is its spike
+_CLEAR = 0.4  # s from every mark, beyond which a wave is none
 _OTHERS = 3  # waves for each spike
 _TOWARD_STEEP = 3  # the power that crowds them at the steep end
 

@@ -10,7 +10,8 @@ SEGMENT, HOP, BACKGROUND = 66, 30, 1000  # samples: 330 ms, 150 ms and 5 s
 _RIPPLE = 6  # samples; a longer half-wave is a wave of its own
 _LONGEST = 24  # samples of a spike's flank
 # The display for the angle: 30 mm a second, and 2 mm for the background's half-waves
-_MM_PER_SAMPLE, _MM_PER_BACKGROUND = 30 / SFREQ, 2.0
+_MM_PER_SAMPLE = 30 / SFREQ  # on paper that runs at the usual 30 mm a second
+_MM_PER_BACKGROUND = 2.0  # the height there of a usual half-wave
 
 
 @exact_kernel

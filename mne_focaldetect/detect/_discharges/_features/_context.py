@@ -26,7 +26,8 @@ _BANDS = {
     "42 Hz": slice(7, 8),
 }
 _LEVELS = [*(f"filter {i}" for i in _WIDE_FILTERS), *_BANDS]
-_FULL_BLOCK, _FULL_CAP = 40, 64  # s and electrodes, beyond which more changes nothing
+_FULL_BLOCK = 40  # s, beyond which more EEG changes nothing
+_FULL_CAP = 64  # electrodes, the most that training saw
 
 
 def _own_traces(found: Candidates) -> Array:

@@ -20,7 +20,8 @@ def _averager(edges: Array) -> Array:
     return (inside / np.diff(edges)).astype(np.float32)
 
 
-_BEAMFORMED_MEANS, _SEEN_MEANS = _averager(_BEAMFORMED_BINS), _averager(_SEEN_BINS)
+_BEAMFORMED_MEANS = _averager(_BEAMFORMED_BINS)
+_SEEN_MEANS = _averager(_SEEN_BINS)
 
 
 def _shape_and_height(waveforms: Array, means: Array) -> Array:

@@ -9,9 +9,9 @@ from mne.utils import logger, warn
 from ...._utils import Array, count
 from ....recording import Band, Block, Recording
 from ..._core import (
+    COMPLEX_COLUMNS,
     CONTEXT,
     MEASURED_COLUMNS,
-    POLYSPIKE_COLUMNS,
     SFREQ,
     SHAPE_COLUMNS,
     CapModel,
@@ -23,7 +23,7 @@ from ..._core import (
 )
 from .._candidates import find_candidates
 from .._classifier import DischargeClassifier
-from .._events import MIN_SCORE, SURE
+from .._events import LIKELY, MIN_SCORE, SURE
 from .._measuring import measure_candidates
 from ._families import find_families
 from ._peaks import (
@@ -38,6 +38,10 @@ from ._templates import Template, learn_templates
 
 _MAX_TAUGHT = 200  # marks of each kind in a recording; more add nothing to an average
 _MAX_TEMPLATES = 12  # of each kind; each costs time
+_ON_CREST = 2  # samples by which a peak may miss its family's
+_BESIDE = 1.37  # s from a mark to its control, which no round interval of marks equals
+_MAX_CONTROLS = 100  # enough to tell the share below within a few percent
+_STAND_OUT = 0.7  # of the pairs in which the mark beats the control; 0.5 is chance
 _TOO_FEW_TO_DOUBT = 5  # marks
 _AT_A_TIME = 10_000  # marks, each of which holds 30 kB of EEG while it is aligned
 _SAME_PEAK = 0.04  # s; the spikes of a polyspike lie further apart
@@ -52,18 +56,28 @@ class MarkedEEG(NamedTuple):
     rejected: Array
 
 
-def _true_peaks(peaks: list[MarkedPeak]) -> Array:
-    """Return the peaks' times, with the doubtful ones moved to where their family has it."""
+def _true_peaks(peaks: list[MarkedPeak], background: Array) -> Array:
+    """Return the peaks' times, with the doubtful ones moved to where their family has it.
+
+    ``background`` holds the scores that marks beside these would get.
+    """
     times = np.array([peak.time for peak in peaks])
     scores = np.array([peak.score for peak in peaks])
     convincing = scores > MIN_SCORE
+    # Waves of the background form families too.
+    stand_out = (
+        not len(background) or (scores[:, None] > background).mean() > _STAND_OUT
+    )
     for family in find_families(peaks):
         if len(family.rows) > 2:
+            # The average may peak on a trough. Then no likely mark lies on its crest.
+            on_crest = family.rows[np.abs(family.lags) <= _ON_CREST]
+            doubtful = SURE if np.any(scores[on_crest] > LIKELY) else LIKELY
             for row, lag in zip(family.rows, family.lags, strict=True):
                 within_reach = np.isfinite(peaks[row].cost[EXCERPT_REACH + lag])
-                if within_reach and scores[row] <= SURE:
+                if within_reach and scores[row] <= doubtful:
                     times[row] += lag / SFREQ
-            convincing[family.rows] = True
+            convincing[family.rows] |= stand_out
     if len(peaks) >= _TOO_FEW_TO_DOUBT and convincing.mean() < 0.5:
         warn(
             f"{np.sum(~convincing)} of the {len(peaks)} marks lie on nothing like a "
@@ -103,11 +117,16 @@ def describe_marked(
             "or annotations."
         )
     marked = list(peaks.values())
-    times, scores = _true_peaks(marked), np.array([peak.score for peak in marked])
+    scores, background = np.array([peak.score for peak in marked]), np.empty(0)
+    if len(marked) >= _TOO_FEW_TO_DOUBT and np.median(scores) <= MIN_SCORE:
+        beside = spans[:: len(spans) // _MAX_CONTROLS + 1] + _BESIDE
+        controls = find_marked_peaks(
+            recording, cap, band, classifier, beside, tolerance, n_jobs
+        )
+        background = np.array([peak.score for peak in controls.values()])
+    times = _true_peaks(marked, background)
     homes = np.array([peak.home for peak in marked])
-    empty = empty_table(
-        MEASURED_COLUMNS | SHAPE_COLUMNS | POLYSPIKE_COLUMNS, cap.layout
-    )
+    empty = empty_table(MEASURED_COLUMNS | SHAPE_COLUMNS | COMPLEX_COLUMNS, cap.layout)
 
     def measure(block: Block) -> Table:
         rows = rows_in_core(block, homes)
