@@ -117,7 +117,9 @@ def build_report(
             focus=focus,
             number=number,
             figure=draw(plot_focus, focus, number, mri, trans, None, None),
-            brain=on_brain and draw(plot_brain, focus, mri, trans, None, None),
+            brain=on_brain
+            and focus.region != "generalised"
+            and draw(plot_brain, focus, mri, trans, None, None),
         )
     if mimics := study.foci.mimics:
         figures = [

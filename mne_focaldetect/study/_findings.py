@@ -336,6 +336,8 @@ def describe_focus(focus: Focus) -> str:
     if focus.focal:
         place = ", ".join(f"{1e3 * x:.0f}" for x in focus.pos_mni)
         text += f", at MNI ({place}) mm; {list_lobes(focus.lobes)}"
+    if focus.spread and focus.spread != focus.region:
+        text += f"; spreads to {focus.spread}"
     return f"{text}; {focus.strength} evidence"
 
 

@@ -167,6 +167,16 @@ def _labels(study: "Study", kind: str) -> dict[str, Array]:
     }
 
 
+def _as_grouped(study: "Study", kind: str) -> Detections:
+    """Return a kind's events. A discharge is not focal if its focus is not."""
+    found = study._pool.events[kind]
+    if kind != "discharge":
+        return found
+    diffuse = [one.detections.times for one in study.foci if not one.focal]
+    focal = found.focal & ~np.isin(found.times, np.concatenate([[], *diffuse]))
+    return Detections(found.table | {"focal": focal}, found.analysis)
+
+
 def _event_rows(found: Detections, pool: Pool) -> pd.DataFrame:
     table, numbers = found.to_data_frame(), found.table["recording"]
     own = {
@@ -222,7 +232,7 @@ def list_events(
 ) -> Iterator[pd.DataFrame]:
     """Yield `EVENT_COLUMNS` in parts, in order of onset. Events in unusable EEG come last."""
     pool = study._pool
-    events = {kind: pool.events[kind] for kind in kinds or pool.events}
+    events = {kind: _as_grouped(study, kind) for kind in kinds or pool.events}
     labels = {kind: _labels(study, kind) for kind in events}
     onsets = np.sort(np.concatenate([found.onsets for found in events.values()]))
     for start, stop in pairwise([-np.inf, *onsets[_PART::_PART], np.inf]):

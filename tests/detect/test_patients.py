@@ -45,14 +45,25 @@ def test_the_authors_marks_of_those_stay_on_their_peaks(data, off):
 )
 def test_lateralised_periodic_discharges(data, number, side, least):
     _, foci = analyse(data, f"LPD_sample{number}_raw.fif")
-    assert foci[0].side == side
+    assert [focus.side for focus in foci] == [side]
     assert len(foci[0].detections) >= least
-    assert {focus.side for focus in foci} <= {side, "midline", "both"}
 
 
-def test_generalised_periodic_discharges(data):
-    _, foci = analyse(data, "GPD_sample1_raw.fif")
-    assert {focus.region for focus in foci} == {"generalised"}
+def test_a_periodic_complex_is_listed_once(data):
+    found, _ = analyse(data, "LPD_sample1_raw.fif")
+    assert len(found) == pytest.approx(41, abs=3)
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_generalised_periodic_discharges(data, number):
+    raw = fd.read_recording(data / "patients" / f"GPD_sample{number}_raw.fif")
+    (focus,) = detect(raw).cluster(raw)
+    assert focus.region == "generalised"
+    assert not focus.detections.focal.any()
+    events = fd.analyze(raw).events.query("focus == 1")
+    assert len(events) > 20
+    assert events.gyrus.isna().all()
+    assert not events.focal.any()
 
 
 @pytest.mark.parametrize(

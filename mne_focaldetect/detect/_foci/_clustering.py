@@ -20,9 +20,11 @@ from ._chance import (
     poisson_evidence,
 )
 from ._eeg import MAX_AVERAGED, GroupEEG
-from ._focus import make_evoked, make_focus
+from ._focus import GENERALISED, Focus
 from ._grouping import group_maps
 from ._mimics import GroupEvidence, looks_like
+from ._patterns import belongs_to, generalised_strays
+from ._placing import make_evoked, make_focus, widespread
 from ._results import Foci, Mimic
 
 if TYPE_CHECKING:
@@ -35,7 +37,7 @@ _SPLINTER = 0.8  # for a small group
 _SINGLE = 0.6  # for one discharge
 _SINGLE_NEARBY = 0.4  # for one whose dipole is near the focus's
 _NEAR = 0.03  # m
-_SMALL = 0.25  # a splinter's size, relative to the focus
+_SMALL = 1 / 3  # a splinter's size, relative to the focus
 
 
 @dataclass
@@ -65,7 +67,10 @@ class _Averager:
         return np.array([cut.data for cut in cuts.values()])
 
     def group(self, rows: Array, field: Array) -> _Group | None:
-        """Return the discharges that share a waveform, their average, and a verdict."""
+        """Return the discharges that share a waveform, their average, and a verdict.
+
+        Generalised ones need share none.
+        """
         if not (snippets := self.snippets(rows)):
             return None
         mean = average(list(snippets.values()), field, self.sfreq)
@@ -79,10 +84,13 @@ class _Averager:
             members,
             self._controls if len(self._controls) else members,
             sure=bool(np.median(self._found.score[rows]) > _SURE),
+            widespread=bool(widespread(self._found)[rows].all()),
         )
         vouched_for = self._found.marked[rows].mean() > 0.5
         if not vouched_for and (verdict := looks_like(evidence)):
             return _Group(rows, mean, verdict)
+        if evidence.widespread:
+            return _Group(rows, mean, None)
         if not mean.coherent:
             return None
         return _Group(
@@ -91,12 +99,23 @@ class _Averager:
 
 
 def group_by_field(found: "Detections", min_count: int) -> tuple[list[Array], Array]:
-    """Return the rows of each group of like maps, and all the unit maps. No EEG is needed."""
+    """Return the rows of each group of like maps, and all the unit maps. No EEG is needed.
+
+    The widespread discharges are one group, whatever their maps.
+    """
     cap = found.analysis.cap
     maps = unit(cap.whole_maps(found.table))
     scanner = cap.topographies(cap.layout.reference()).scanner
     weights = map_weights(found)
-    return group_maps(maps, weights, lambda m: scanner.fit(m)[:2], min_count), maps
+    wide = widespread(found)
+    if wide.sum() < min_count:
+        wide = np.zeros(len(found), bool)
+    others = np.flatnonzero(~wide)
+    alike = group_maps(
+        maps[others], weights[others], lambda m: scanner.fit(m)[:2], min_count
+    )
+    groups = [others[rows] for rows in alike]
+    return ([np.flatnonzero(wide), *groups] if wide.any() else groups), maps
 
 
 def find_foci(found: "Detections", eeg: GroupEEG, min_count: int) -> Foci:
@@ -136,14 +155,8 @@ def find_foci(found: "Detections", eeg: GroupEEG, min_count: int) -> Foci:
     scattered = _assign_ungrouped(groups, ungrouped, found.pos, averager)
 
     expected = expected + expected_of_recording(found, scattered)
-    foci = [
-        make_focus(
-            found[g.rows], g.mean, averager.sfreq, poisson_evidence(expected[g.rows])
-        )
-        for g, core in zip(groups, cores, strict=True)
-        if convincing(core)
-    ]
-    taken = [g.rows for g, core in zip(groups, cores, strict=True) if convincing(core)]
+    groups = [g for g, core in zip(groups, cores, strict=True) if convincing(core)]
+    foci, taken = _one_for_each_pattern(found, groups, scattered, expected, eeg.sfreq)
     left = (np.setdiff1d(g, np.concatenate([[], *taken, *explained])) for g in by_field)
     rest = (
         averager.group(g, mean_map(maps[g], weights[g]))
@@ -163,10 +176,48 @@ def find_foci(found: "Detections", eeg: GroupEEG, min_count: int) -> Foci:
         sorted(foci, key=lambda focus: -focus.evidence),
         sorted(mimics, key=lambda mimic: -len(mimic.detections)),
         possible=sorted(
-            (focus for focus in possible if focus.side in SIDES),
+            (
+                focus
+                for focus in possible
+                if focus.side in SIDES
+                and not any(belongs_to(f, f.detections.times, focus) for f in foci)
+            ),
             key=lambda focus: -focus.evidence,
         ),
     )
+
+
+def _one_for_each_pattern(
+    found: "Detections",
+    groups: list[_Group],
+    scattered: Array,
+    expected: Array,
+    sfreq: float,
+) -> tuple[list[Focus], list[Array]]:
+    """Return the foci of some groups, and their rows. A pattern keeps its host's average."""
+
+    def as_focus(group: _Group, generalised: bool = False) -> Focus:
+        evidence = poisson_evidence(expected[group.rows])
+        return make_focus(found[group.rows], group.mean, sfreq, evidence, generalised)
+
+    placed = [(group, as_focus(group)) for group in groups]
+    placed.sort(key=lambda pair: (pair[1].region != GENERALISED, -len(pair[0].rows)))
+    hosts: list[tuple[_Group, Focus]] = []
+    for group, focus in placed:
+        for host, pattern in hosts:
+            if belongs_to(pattern, found.times[host.rows], focus):
+                host.rows = np.union1d(host.rows, group.rows)
+                break
+        else:
+            hosts.append((group, focus))
+    foci = []
+    for host, focus in hosts:
+        if generalised := focus.region == GENERALISED:
+            strays = generalised_strays(found, host.rows, scattered)
+            host.rows = np.union1d(host.rows, strays)
+        grown = len(host.rows) > len(focus.detections)
+        foci.append(as_focus(host, generalised) if grown else focus)
+    return foci, [host.rows for host, _ in hosts]
 
 
 def _merge(groups: list[_Group], sfreq: float) -> list[_Group]:

@@ -7,21 +7,17 @@ import mne
 import nibabel as nib
 import numpy as np
 
-from ..._numeric import unit
 from ..._utils import Array, count, fill_doc
-from ...head import SIDES, Volume
+from ...head import Volume
 from ...localize import (
     Location,
-    Scanner,
-    SymmetryTest,
     distributed_image,
     estimate_sources,
-    make_dipole,
     semi_axes,
 )
-from ...recording import Layout
 from ._averaging import Average
 from ._chance import MIN_EVIDENCE, STRONG_EVIDENCE
+from ._rise import HALF_RISE, ONSET, rising_phase
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,10 +25,7 @@ if TYPE_CHECKING:
     from .._base import Detections
 
 _FEW = 5  # discharges, under which a focus is weak evidence
-_KEY_HEIGHTS = np.array([0.15, 0.5, 1])  # shares of the rise, for the key dipoles
-_HALF_RISE = 1  # the row of the one that gives the position
-_PEAK = 2  # and of the one with the least noise
-_SUMMIT = 0.7  # of the peak's height, above which a notch does not end the flank
+GENERALISED = "generalised"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,7 +42,8 @@ class Focus:
         The side and the lobe, such as ``"left temporal"``; or ``"bilateral"`` or
         ``"generalised"``, for which there are no dipoles and ``pos`` is NaN.
     pos : array, shape (3,)
-        The expected position of the source at half-rise, in the head frame (m).
+        The expected position of the source, in the head frame (m). It is that at
+        half-rise, or at the onset if that is clear and lies elsewhere.
     covariance : array, shape (3, 3)
         The covariance of its error (m²), from the probabilities over the cortex.
     dipole : mne.Dipole | None
@@ -60,6 +54,11 @@ class Focus:
         Minus the log₁₀ of the chance that false detections would gather so.
     location : Location | None
         The probabilities over the brain, from which ``pos`` and ``lobes`` come.
+    placed_at : str
+        ``"half-rise"`` or ``"onset"``: the moment that ``pos`` and ``region`` describe.
+    spread : str | None
+        The side and lobe that the discharges have reached at their peak, if that lies over
+        25 mm from ``pos``. Its position is ``key_dipoles.pos[2]``.
 
     Examples
     --------
@@ -81,11 +80,19 @@ class Focus:
     evidence: float
     location: Location | None = None
     _average: Average | None = None
+    placed_at: str = "half-rise"
+    spread: str | None = None
 
     @property
     def focal(self) -> bool:
         """Whether one source explains the discharges."""
         return self.dipole is not None
+
+    @property
+    def key_dipole(self) -> mne.Dipole | None:
+        """The one of ``key_dipoles`` that lies at ``pos``."""
+        row = ONSET if self.placed_at == "onset" else HALF_RISE
+        return None if self.key_dipoles is None else self.key_dipoles[row]
 
     @property
     def pos_mri(self) -> Array:
@@ -199,7 +206,7 @@ class Focus:
             The image, to save with its ``to_filename``.
         """
         if kind not in ("probability", "region"):
-            at = round(_rising_phase(self.evoked.data)[0][_HALF_RISE])
+            at = round(rising_phase(self.evoked.data)[0][HALF_RISE])
             return distributed_image(
                 self.to_source_estimate(kind).data[:, at]
             ).to_image()
@@ -218,6 +225,8 @@ class Focus:
         self, *, mri: Any = None, trans: Any = None, axes: Any = None, show: bool = True
     ) -> "Figure":
         """Plot the focus on MRI slices and on the cortex, above its sLORETA image.
+
+        A generalised focus has no place, and none is drawn.
 
         Parameters
         ----------
@@ -268,110 +277,3 @@ class Focus:
             f"<Focus | {self.region}, {count(len(self.detections), 'discharge')}, "
             f"{rate} a minute>"
         )
-
-
-def _rising_phase(data: Array) -> tuple[Array, Array]:
-    """Return the fractional samples of onset, half-rise and peak, and their maps."""
-    peak = data.shape[1] // 2
-    course = (data[:, peak] @ data[:, : peak + 1])[::-1]
-    course /= course[0]
-    rising = np.append(np.diff(course) < 0, False) | (course > _SUMMIT)
-    foot = int(np.argmin(rising & (course > 0))) or peak
-    flank = np.minimum.accumulate(course[: foot + 1])[::-1]
-    base = max(flank[0], 0)
-    at = np.interp(
-        base + (1 - base) * _KEY_HEIGHTS,
-        flank,
-        peak - foot + np.arange(foot + 1),
-    )
-    low, part = np.divmod(at, 1)
-    low = low.astype(int)
-    return at, (data[:, low] * (1 - part) + data[:, low + 1] * part).T
-
-
-def steady_map(early: Array, peak: Array, noise: Array) -> tuple[Array, Array]:
-    """Return a map of the rise, and its noise, drawn toward the peak's.
-
-    The peak is the less noisy, but the discharge may have spread by then. So it counts as
-    far as noise explains the difference between the two.
-    """
-    direction = unit(peak)
-    height = early @ direction
-    difference = early - height * direction
-    expected = np.trace(noise) - direction @ noise @ direction
-    pull = expected / max(difference @ difference, expected, 1e-300)
-    left = 1 - pull + pull * abs(height) / np.linalg.norm(peak)
-    return early - pull * difference, left**2 * noise
-
-
-def make_focus(
-    found: "Detections", mean: Average, sfreq: float, evidence: float
-) -> Focus:
-    """Localise the average of some discharges."""
-    cap = found.analysis.cap
-    evoked = make_evoked(mean, cap.layout, sfreq)
-    at, key_maps = _rising_phase(mean.data)
-    scalp = cap.scalp
-    sphere = Scanner(cap.sphere, mean.basis)
-    # The peak has the least noise, and half-rise gives the position: both must be focal.
-    verdicts = map(SymmetryTest(sphere, scalp).classify, key_maps[[_PEAK, _HALF_RISE]])
-    if verdict := next((one for one in verdicts if one != "focal"), None):
-        nowhere = np.full((3, 3), np.nan)
-        return Focus(
-            found,
-            evoked,
-            verdict,
-            nowhere[0],
-            nowhere,
-            None,
-            None,
-            evidence,
-            None,
-            mean,
-        )
-
-    scanner = Scanner(cap.lead_field, mean.basis)
-    steadied = (steady_map(m, key_maps[_PEAK], mean.noise) for m in key_maps)
-    places = [cap.cortex.locate(m[None], mean.basis, noise) for m, noise in steadied]
-    key = scanner.fit(key_maps, np.array([place.pos for place in places]), n_steps=0)
-    location = places[_HALF_RISE].centred_on(key.pos[_HALF_RISE])
-    samples = np.arange(int(np.ceil(at[0])), mean.data.shape[1] // 2 + 1)
-    return Focus(
-        found,
-        evoked,
-        _region(location, places[_PEAK]),
-        location.pos,
-        location.covariance,
-        make_dipole(evoked.times[samples], scanner.fit(mean.data[:, samples].T)),
-        make_dipole(evoked.times[0] + at / sfreq, key),
-        evidence,
-        location,
-        mean,
-    )
-
-
-def _region(half_rise: Location, peak: Location) -> str:
-    """Name the region at half-rise, but no side that the peak contradicts."""
-    (side, lobe), (later_side, _) = half_rise.region.split(), peak.region.split()
-    return f"midline {lobe}" if {side, later_side} == set(SIDES) else half_rise.region
-
-
-def make_evoked(mean: Average, layout: Layout, sfreq: float) -> mne.Evoked:
-    """Return an average under the recording's own channel names."""
-    names = layout.electrodes
-    if (layout.incidence >= 0).all():  # not bipolar, so the user's own names still hold
-        names = [layout.channels[i] for i in layout.incidence.argmax(0)]
-    present = np.flatnonzero(mean.present)
-    names = [names[i] for i in present]
-    info = mne.create_info(names, sfreq, "eeg")
-    ch_pos = dict(zip(names, layout.pos[present], strict=True))
-    info.set_montage(
-        mne.channels.make_dig_montage(ch_pos, coord_frame="head"), verbose="error"
-    )
-    start = -(mean.data.shape[1] // 2) / sfreq
-    evoked = mne.EvokedArray(
-        mean.data[present], info, start, "discharge", int(mean.agrees.sum())
-    )
-    return evoked.set_eeg_reference(projection=True, verbose="error").apply_proj(
-        verbose="error"
-    )

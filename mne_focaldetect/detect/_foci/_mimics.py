@@ -46,6 +46,8 @@ _MUSCLE_BAND = (28, 45)  # Hz, where the brain has little
 _MUSCLE_REACH = 0.3  # s on each side of a peak
 _BURST = 2.2  # times the usual RMS
 _BURST_WITH_EMG = 1.5  # the same, if an EMG lead bursts too
+_SPIKE_BAND = (12, 27)  # Hz, where the spikes of a polyspike are strongest
+_FLAT = 0.6  # of the RMS there, which muscle exceeds in its own band
 _MUSCLE_OVER_PEAK = 0.07  # of RMS in that band
 
 _NEIGHBOURS = 3  # the nearest electrodes, which any source would reach
@@ -82,6 +84,8 @@ class GroupEvidence:
     sure : bool
         Whether the classifier, which knows these mimics too, has no doubt of its members.
         Their shape alone then does not overrule it.
+    widespread : bool
+        Whether much of both hemispheres takes part in each member.
     """
 
     eeg: GroupEEG
@@ -92,6 +96,7 @@ class GroupEvidence:
     members: Array
     controls: Array
     sure: bool
+    widespread: bool
 
     @property
     def peak(self) -> int:
@@ -223,13 +228,16 @@ def _muscle(group: GroupEvidence) -> str | None:
     own = np.linalg.svd(group.mean.data, full_matrices=False)[0][:, :2]
     weights = unit(group.field) ** 2
 
-    def level(cuts: Array) -> Array:
+    def level(cuts: Array, band: tuple[float, float] = _MUSCLE_BAND) -> Array:
         cuts = _middle(cuts, _MUSCLE_REACH, group.sfreq)
         rest = cuts - own @ (own.T @ cuts)
-        return np.sqrt(_band_power(rest, group.sfreq, _MUSCLE_BAND) @ weights)
+        return np.sqrt(_band_power(rest, group.sfreq, band) @ weights)
 
     near = np.quantile(level(group.members), 1 - _MOST)
     if near < _MUSCLE_OVER_PEAK * np.sqrt(weights @ group.field**2):
+        return None
+    # A generalised polyspike has many fields too, but its spectrum falls toward muscle's.
+    if group.widespread and near < _FLAT * np.median(level(group.members, _SPIKE_BAND)):
         return None
     burst = near / (np.median(level(group.controls)) + 1e-30)
     if burst > _BURST:

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from mne.transforms import apply_trans
 
 from ..._drawing import (
+    VIEWS,
     clinical_montage,
     draw_dots,
-    draw_head,
     draw_map,
     draw_traces,
     finish,
@@ -29,29 +29,36 @@ from .._core._brain_plots import (
     make_backdrop,
     mark_dipole,
 )
+from ._rise import PEAK
 
 if TYPE_CHECKING:
     from .._base import Detections
     from ._focus import Focus
     from ._results import Mimic
 
-_HALF_RISE = 1  # the row of key_dipoles
 _RATE_BIN = 30  # s at least, or a bin holds too few events
 _MAX_BINS = 48  # which can still be told apart
-_MAX_DOTS = 200
+_MAX_DOTS = 200  # more would hide the region
+_SPREAD_ARROW = {"arrowstyle": "-|>", "color": "lime", "lw": 1.5, "shrinkB": 0}
 
 
 def _draw_source(axes: list[Any], focus: "Focus", backdrop: Backdrop) -> Overlay | None:
     """Draw a focus on three slices, and return its region; None if it has none."""
     location = focus.location
-    if location is None or focus.key_dipoles is None:
-        for across, ax in enumerate(axes):
-            draw_head(ax, across)
-        axes[1].text(0, 0, "No single\nsource", ha="center", va="center")
+    if location is None or focus.key_dipoles is None or focus.key_dipole is None:
+        for ax in axes:
+            ax.set_axis_off()
+        caption = f"{focus.region.capitalize()}:\nno single source"
+        axes[1].text(0.5, 0.5, caption, ha="center", transform=axes[1].transAxes)
         return None
     overlay = Overlay.of_region(location)
     draw_slices(axes, backdrop, overlay, focus.pos_mni)
-    mark_dipole(axes, backdrop, focus.pos, focus.key_dipoles.ori[_HALF_RISE])
+    mark_dipole(axes, backdrop, focus.pos, focus.key_dipole.ori[0])
+    if focus.spread:
+        ends = apply_trans(backdrop.from_head, [focus.pos, focus.key_dipoles.pos[PEAK]])
+        for view, ax in zip(VIEWS, axes, strict=True):
+            start, end = ends[:, view]
+            ax.annotate("", end, start, arrowprops=_SPREAD_ARROW)
     return overlay
 
 
@@ -82,25 +89,34 @@ def _draw_average(traces: Any, topography: Any, evoked: mne.Evoked) -> None:
     topography.set_title("At the peak", size=10, y=1)
 
 
-def plot_mimic(mimic: "Mimic", axes: Any, show: bool | None) -> Figure:
-    """Plot a group that is no focus; off pyplot if ``show`` is None."""
+def _plot_unplaced(
+    group: "Focus | Mimic", color: str, noun: str, axes: Any, show: bool | None
+) -> Figure:
+    """Plot a group's average, its map and its rate."""
     layout: dict[str, Any] = {"mosaic": "abc", "width_ratios": [1.5, 1, 2]}
     axes = get_axes(axes, 3, (11, 3.8), managed=show is not None, **layout)
-    _draw_average(axes[0], axes[1], mimic.evoked)
-    _draw_rate(axes[2], mimic.detections, "gray", "Detections")
+    _draw_average(axes[0], axes[1], group.evoked)
+    _draw_rate(axes[2], group.detections, color, noun)
     return finish(axes, bool(show))
+
+
+def plot_mimic(mimic: "Mimic", axes: Any, show: bool | None) -> Figure:
+    """Plot a group that is no focus; off pyplot if ``show`` is None."""
+    return _plot_unplaced(mimic, "gray", "Detections", axes, show)
 
 
 def plot_focus(
     focus: "Focus", number: int, mri: Any, trans: Any, axes: Any, show: bool | None
 ) -> Figure:
     """Plot a focus, in the colour of its ``number``; off pyplot if ``show`` is None."""
+    color = focus_color(number)
+    if axes is None and not focus.focal:
+        return _plot_unplaced(focus, color, "Discharges", None, show)
     layout: dict[str, Any] = {"mosaic": "abcd;aeff", "width_ratios": [1.5, 1, 1, 1]}
     layout |= margins(0.06, 0.015, 0.09, 0.07, wspace=0.1, hspace=0.22)
     own_figure = axes is None
     axes = get_axes(axes, 6, (11, 5.2), managed=show is not None, **layout)
     traces, *heads, topography, rate = axes
-    color = focus_color(number)
     _draw_average(traces, topography, focus.evoked)
     found = focus.detections
     backdrop = make_backdrop(found.analysis.cap, mri if focus.focal else None, trans)
@@ -129,6 +145,10 @@ def plot_brain(
     else:
         for ax in axes[3:5]:
             ax.set_axis_off()
+    if focus.region == "generalised":  # its hottest spot would pass for a source
+        for ax in axes[5:]:
+            ax.set_axis_off()
+        return finish(axes, bool(show))
     image = Overlay.of_image(Volume(*read_volume(focus.to_image("sLORETA"))))
     draw_slices(axes[5:8], backdrop, image, image.peak)
     draw_surfaces(axes[8:], image, image.peak)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._averaging import Average
-from ._focus import Focus, make_evoked, make_focus
+from ._focus import GENERALISED, Focus
+from ._placing import make_evoked, make_focus
 from ._results import Foci, Mimic
 
 if TYPE_CHECKING:
@@ -23,7 +24,10 @@ def encode_foci(foci: Foci, found: "Detections") -> dict[str, Any]:
         }
 
     return {
-        "foci": [encode(focus, evidence=focus.evidence) for focus in foci],
+        "foci": [
+            encode(f, evidence=f.evidence, generalised=f.region == GENERALISED)
+            for f in foci
+        ],
         "possible": [encode(focus, evidence=focus.evidence) for focus in foci.possible],
         "mimics": [encode(m, name=m.name, reason=m.reason) for m in foci.mimics],
     }
@@ -34,7 +38,8 @@ def decode_foci(state: dict[str, Any], found: "Detections") -> Foci:
 
     def focus(one: dict[str, Any]) -> Focus:
         mean = Average(**one["average"])
-        return make_focus(found[one["rows"]], mean, one["sfreq"], one["evidence"])
+        members, generalised = found[one["rows"]], one.get("generalised", False)
+        return make_focus(members, mean, one["sfreq"], one["evidence"], generalised)
 
     def mimic(one: dict[str, Any]) -> Mimic:
         mean = Average(**one["average"])
