@@ -32,15 +32,23 @@ _SHARES = {
     "electrode_share": "ElectrodeShare",
 }  # older tables lack them
 _BEYOND_BIDS = (
-    *(
-        "*_detections.h5",
-        "*_seizures.h5",
-        "*_szcore.tsv",
-        "*_report.html",
-        "*_scores.json",
-    ),
-    *("*_review.tsv", "*_reviewed_events.tsv", "/summary.tsv", "/evaluation*"),
-    *("*_part.h5", "*_study.h5", "*_study_events.*", "/patients.tsv", "/index.html"),
+    "*_detections.h5",
+    "*_seizures.h5",
+    "*_szcore.tsv",
+    "*_report.html",
+    "*_scores.json",
+    "*_review.tsv",
+    "*_review.json",
+    "*_reviewed_events.tsv",
+    "*_reviewed_annotations.edf",
+    "*_reviewed_comments.lay",
+    "*_part.h5",
+    "*_study.h5",
+    "*_study_events.*",
+    "/summary.tsv",
+    "/evaluation*",
+    "/patients.tsv",
+    "/index.html",
     "/szcore",
 )
 

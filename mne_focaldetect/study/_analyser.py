@@ -120,7 +120,7 @@ class Analyser:
         found = {kind: search.finish(self.n_jobs) for kind, search in searches.items()}
         events = self._with_marked(found, raw, marked)
         analysis = replace(
-            self.detector._analysis(recording, cap, band), classifier=None
+            self.detector._describe_analysis(recording, cap, band), classifier=None
         )
         ictal = _trusted(events["seizure"]).spans
         for kind, table in runs.finish(ictal, recording.periods).items():

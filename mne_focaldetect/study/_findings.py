@@ -12,7 +12,7 @@ from ..recording import TESTS, join_spans, within
 from ._background_findings import background_headline, on_background, on_states
 from ._catalogue import EVENT_KINDS
 from ._pooling import Pool
-from ._runs import in_runs, is_of_runs, on_runs, runs_headline
+from ._runs import count_discharges, is_of_runs, on_runs, runs_headline
 
 if TYPE_CHECKING:
     from ._study import Study
@@ -165,18 +165,14 @@ def write_headline(study: "Study") -> str:
 
 
 def _counts(study: "Study") -> str:
-    """Count the events. What looks like an artefact, or is part of a run, is no discharge."""
+    """Say how many events there are of each kind."""
     parts = []
     # In the catalogue's order, which a saved study's own kinds have lost
     for kind in (kind for kind in EVENT_KINDS if kind in study._standing):
         found = study._standing[kind]
         noun, n_events = EVENT_KINDS[kind].noun, len(found)
         if kind == "discharge":
-            alone = found.times[~in_runs(study, found.times)]
-            mimics = [
-                time for one in study.foci.mimics for time in one.detections.times
-            ]
-            n_events = int(np.sum(~np.isin(alone, mimics)))
+            n_events = count_discharges(study)
         if n_events or kind in ("discharge", "seizure"):
             all_marked = len(found) and found.marked.all()
             parts.append(count(n_events, f"marked {noun}" if all_marked else noun))

@@ -95,7 +95,15 @@ def name_runs(study: "Study", times: Array) -> Array:
         rows = np.searchsorted(times, spans)
         for name, (first, last) in zip(study._identifiers[kind], rows, strict=True):
             names[first:last] = name
-    return np.where(in_runs(study, times), names, None)
+    names[~in_runs(study, times)] = None
+    return names
+
+
+def count_discharges(study: "Study") -> int:
+    """Count the discharges, but for those that look like artefacts or are part of a run."""
+    times = study._standing["discharge"].times
+    mimics = [time for one in study.foci.mimics for time in one.detections.times]
+    return int(np.sum(~in_runs(study, times) & ~np.isin(times, mimics)))
 
 
 def is_of_runs(study: "Study", focus: Focus) -> bool:

@@ -16,7 +16,7 @@ from ._catalogue import EVENT_KINDS
 from ._identifiers import name_event
 from ._pooling import Pool
 from ._record import ACCEPTED
-from ._runs import RUN_KINDS, name_runs
+from ._runs import RUN_KINDS, count_discharges, name_runs
 from ._states import event_states
 from ._timeline import time_covered
 
@@ -298,7 +298,7 @@ def summarize(study: "Study") -> dict[str, Any]:
         for kind, about in EVENT_KINDS.items()
     }
     burdens = study.run_types.groupby("trial_type").burden.sum()
-    counts["discharges"] -= sum(len(mimic.detections) for mimic in foci.mimics)
+    counts["discharges"] = count_discharges(study)
     return {
         "patient": study.label,
         "headline": study.headline,

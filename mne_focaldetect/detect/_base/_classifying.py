@@ -54,10 +54,10 @@ class ClassifierDetector(BaseDetector):
             return None
         return getattr(self, "classifier_", None) or self._open_classifier()
 
-    def _analysis(
+    def _describe_analysis(
         self, recording: Recording, cap: CapModel, band: Band
     ) -> AnalysisInfo:
-        analysis = super()._analysis(recording, cap, band)
+        analysis = super()._describe_analysis(recording, cap, band)
         return replace(analysis, classifier=self._own_classifier())
 
     def _plain_parameters(self) -> dict[str, Any]:

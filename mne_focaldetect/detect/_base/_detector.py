@@ -130,9 +130,9 @@ class RecordingDetector(SavedEstimator):
         recording = Recording(raw, cap.layout)
         table = method.scan(recording, cap, self.n_jobs, keep_all)
         recording.warn_of_faults()
-        return table, self._analysis(recording, cap, method.band)
+        return table, self._describe_analysis(recording, cap, method.band)
 
-    def _analysis(
+    def _describe_analysis(
         self, recording: Recording, cap: CapModel, band: Band
     ) -> AnalysisInfo:
         raw = recording.raw
@@ -170,7 +170,7 @@ class RecordingDetector(SavedEstimator):
             recording.find_usable(band, self.n_jobs)
             recording.warn_of_faults()
         table["marked"] = np.ones(len(table["times"]), bool)
-        return make_detections(table, self._analysis(recording, cap, band))
+        return make_detections(table, self._describe_analysis(recording, cap, band))
 
     def _stream(self, info: Any) -> Stream:
         """Do the work of ``stream``, for a method that has ``start_stream(cap)``."""
@@ -185,7 +185,7 @@ class RecordingDetector(SavedEstimator):
         return Stream(
             info,
             method.start_stream(cap),
-            self._analysis(nothing, cap, method.band),
+            self._describe_analysis(nothing, cap, method.band),
             empty,
         )
 

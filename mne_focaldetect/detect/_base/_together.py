@@ -27,7 +27,7 @@ class SharedDetection:
         if self.scan is None:
             return self._detector.detect(self._recording.raw)
         events = self._method.events(self.scan.finish(n_jobs))
-        analysis = self._detector._analysis(
+        analysis = self._detector._describe_analysis(
             self._recording, self._cap, self._method.band
         )
         return make_detections(events, analysis)

@@ -451,7 +451,7 @@ class FocalDetector(ClassifierDetector):
             recording = Recording(one, cap.layout)
             table = method.scan(recording, cap, self.n_jobs, keep_all=False)
             given.check_all_used()
-            analysis = self._analysis(recording, cap, method.band)
+            analysis = self._describe_analysis(recording, cap, method.band)
             analysis.parameters["classifier"] = "scores given by the user"
             return make_detections(method.events(table), analysis)
 
