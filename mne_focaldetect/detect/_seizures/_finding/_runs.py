@@ -18,7 +18,10 @@ SUSTAINED = 6  # seconds, whose mean score is a run's
 _PAUSE = 3.5  # s below `EDGE`, which part the bout that convinces from earlier flickers
 _LONGEST_LEAD = 25.0  # s from a seizure's first change to that bout
 _USUAL = 90  # seconds before those, which show how far the EEG usually strays
-_FEWEST_USUAL = 10  # seconds; with fewer, those after the seizure serve too
+_ENOUGH_USUAL = (
+    60  # seconds; fewer stray too little, so those after the seizure serve too
+)
+_FEWEST_USUAL = 10  # seconds, with which there is anything to compare
 _STRAYING = (
     10,
     50,
@@ -73,7 +76,7 @@ def _first_change(seconds: Table, first: int, earliest: int) -> int:
     times, bands = seconds["times"], seconds["bands"]
     lead = max(int(np.searchsorted(times, times[first] - _LONGEST_LEAD)), earliest)
     usual = bands[max(lead - _USUAL, earliest) : lead]
-    if len(usual) < _FEWEST_USUAL:
+    if len(usual) < _ENOUGH_USUAL:
         usual = bands[earliest:][seconds["score"][earliest:] < EDGE][:_USUAL]
     if len(usual) < _FEWEST_USUAL:  # the seizure is all that there is
         return lead
