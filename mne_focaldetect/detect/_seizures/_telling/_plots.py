@@ -152,7 +152,7 @@ def draw_seizure(
     whole.axvspan(*used, color=HIGHLIGHT, alpha=0.3, linewidth=0)
     for edge in (row.onset, end):
         whole.axvline(edge, color="black", linestyle="--", linewidth=0.8)
-    whole.set_title(f"Seizure at {row.onset:.0f} s: {row.region}", size=11)
+    whole.set_title(f"Seizure at {int(row.onset)} s: {row.region}", size=11)
     _draw_spectrograms([left, right], times, data, seizure.scalp.directions[:, 0])
     for ax in (left, right) if "rhythm_low" in row else ():
         ax.fill_between(used, row.rhythm_low, row.rhythm_high, fc="none", ec="cyan")
@@ -161,6 +161,6 @@ def draw_seizure(
     near = row.peak_time + np.array([-0.5, 0.5]) * _CLOSE_UP
     _draw_traces(close_up, *_read(raw, seizure, *near), seizure)
     lobes = f": {list_lobes(seizure.lobes[0])}" if row.focal else ""
-    close_up.set_title(f"The rhythm around {row.peak_time:.0f} s{lobes}", size=10)
+    close_up.set_title(f"The rhythm around {int(row.peak_time)} s{lobes}", size=10)
     _draw_source(axes[5:], seizure, mri, trans)
     return finish(axes, bool(show))
