@@ -1,4 +1,4 @@
-"""People with events that the shipped networks do not know, on any background."""
+"""People with events that the shipped networks hardly know, on any background."""
 
 import mne
 import numpy as np
@@ -9,6 +9,12 @@ import mne_focaldetect as fd
 def fast_burst(rng, t):
     """A fifth of a second of 17–24 Hz, with no slow wave."""
     frequency, width = rng.uniform(17, 24), rng.uniform(0.06, 0.09)
+    return np.exp(-0.5 * (t / width) ** 2) * np.cos(2 * np.pi * frequency * t)
+
+
+def alpha_burst(rng, t):
+    """Three or four waves of 9–12 Hz, which the shipped network takes for a normal rhythm."""
+    frequency, width = rng.uniform(9, 12), rng.uniform(0.09, 0.12)
     return np.exp(-0.5 * (t / width) ** 2) * np.cos(2 * np.pi * frequency * t)
 
 

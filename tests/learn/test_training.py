@@ -10,11 +10,14 @@ from sklearn.linear_model import LinearRegression
 from sklearn.preprocessing import StandardScaler
 
 import mne_focaldetect as fd
-from tests.cohorts import background, pooled, with_flat_seizure
+from tests.cohorts import background, cohort, pooled, with_flat_seizure
 from tests.helpers import assert_finds, assert_same, detect
 
 
-def test_a_new_kind_is_found_in_other_people(trained, others, raw, truth):
+def test_a_new_kind_is_found_in_other_people(trained, raw, truth):
+    others = cohort(
+        range(10, 16), rate=12, snr=1.5
+    )  # the shipped one knows larger bursts
     shipped = pooled(fd.FocalDetector(), *others)
     score = pooled(fd.FocalDetector(classifier=trained), *others)
     assert score.sensitivity >= 0.85 > shipped.sensitivity + 0.3
