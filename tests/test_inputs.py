@@ -306,7 +306,11 @@ def test_nothing_found_is_saved_plotted_and_reported(detector, tmp_path):
 @pytest.mark.parametrize("estimator", [*DETECTORS, MONITOR], ids=repr)
 def test_annotations_of_a_cropped_recording_survive_a_file(estimator, tmp_path):
     cropped = patient().crop(11, 69, include_tmax=False)
-    expected = estimator.fit(cropped).predict(rebuild(cropped)).onset
+    estimator.fit(cropped)
+    if estimator is MONITOR:
+        expected = estimator.predict(rebuild(cropped)).onset
+    else:  # windows are anchored to the first sample's number, which can tip a weak event
+        expected = estimator.detect(cropped).onsets
     assert len(expected)
     for date in (None, 1e9):
         raw = cropped.copy().set_meas_date(date)
