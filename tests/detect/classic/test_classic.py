@@ -104,7 +104,9 @@ def in_white_noise(*sources):
     samples = np.random.default_rng(0).normal(0, 1e-6, (27, 4000))
     for field, course in sources:
         samples += 1e-6 * np.outer(field / field.std(), course)
-    return mne.io.RawArray(samples, exact.cap())
+    # So faint a noise would be left out as an unplugged amplifier's.
+    good = mne.Annotations([0], 20, "GOOD_noise")
+    return mne.io.RawArray(samples, exact.cap()).set_annotations(good)
 
 
 def radial_field(pos):

@@ -61,8 +61,8 @@ def test_save_keeps_an_existing_file(found, tmp_path, monkeypatch):
     with pytest.raises(FileExistsError, match="overwrite=True"):
         found.save(path)
 
-    def interrupted(fname, *args, **kwargs):
-        (tmp_path / fname).write_text("half")
+    def interrupted(file, *args, **kwargs):
+        file["half"] = 0
         raise KeyboardInterrupt
 
     monkeypatch.setattr(h5io, "write_hdf5", interrupted)

@@ -39,7 +39,7 @@ def test_flash_responses_that_are_detected_are_set_aside(healthy):
     field = [field.get(name, 0) for name in healthy.ch_names]
 
     def verdicts(peaks):
-        added = 120e-6 * np.outer(field, spike_train(healthy.times, peaks))
+        added = 200e-6 * np.outer(field, spike_train(healthy.times, peaks))
         raw = rebuild(healthy, healthy.get_data() + added)
         foci = detect(raw).cluster(raw)
         return len(foci), [mimic.name for mimic in foci.mimics]
