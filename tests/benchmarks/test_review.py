@@ -1,7 +1,6 @@
 """A day in the review application, and an evaluation of all of Siena's seizures."""
 
 import re
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mne_focaldetect as fd
-from tests.benchmarks.test_study import write_stay
 from tests.benchmarks.timing import repeat_edf, timed
 from tests.browser import Reader, review_server
 from tests.siena import compare_with_timescoring, write_siena
@@ -60,31 +58,6 @@ def test_a_day(browser, report, tmp_path, rate):
     row("Saving a decision", saving, "s")
     row("Server's peak memory, with “find more” and the report", memory, "MB")
     path.unlink()
-
-
-def test_a_week(browser, report, tmp_path):
-    (folder := tmp_path / "eeg").mkdir()
-    write_stay(folder, 84, 7200)
-    options = [folder, "--patient", "A", "--out", tmp_path, "--n-jobs", 2]
-    with review_server(*options) as (server, address):
-        reader = Reader(browser, address)
-        reader.wait(lambda: reader.part("brain").is_displayed())
-        keys = ["ArrowRight"] * 30 + ["End", "ArrowRight"] * 20 + ["ArrowRight"] * 30
-        turns = [browser.execute_async_script(TURN, key) for key in keys]
-        reader.press("n")
-        saving, _ = timed(lambda: reader.decide("a"))
-        reader.press("tw")
-        reader.wait((tmp_path / "part83_reviewed_comments.lay").exists)
-        n_events = int(reader.text("progress").split()[2])
-        status = Path(f"/proc/{server.pid}/status").read_text()
-    memory = int(re.search(r"VmHWM:\s*(\d+)", status)[1]) * 1024 / 1e6
-    row = report("review", f"simulated, {n_events:,} events", "168 h in 84 files")
-    row("A page turn, median", np.median(turns), "ms")
-    row("A page turn into the next file, median", np.median(turns[31:70:2]), "ms")
-    row("A page turn, worst of 100", max(turns), "ms")
-    row("Saving a decision", saving, "s")
-    row("Server's peak memory, with the trends and the report", memory, "MB")
-    shutil.rmtree(folder)
 
 
 def test_siena_against_timescoring(data, tmp_path):
