@@ -35,12 +35,24 @@ def welch_peak(raw):
     return freqs[peaks[prominences.argmax()]], prominences.max()
 
 
-def test_posterior_rhythm(data, report):
+@pytest.fixture(scope="module")
+def rhythms(data):
+    """Our frequency, Welch's, and its peak's prominence, for each adult."""
     people = [raw for pattern in ADULTS for raw in recordings.healthy(data, pattern)]
     rhythms = [
         (background_of(raw).posterior_frequency, *welch_peak(raw)) for raw in people
     ]
-    ours, theirs, prominence = np.transpose(rhythms)
+    return np.transpose(rhythms)
+
+
+@pytest.mark.xfail(strict=True, reason="A flat or a double peak has no one top.")
+def test_every_clear_rhythm_is_within_half_a_hertz(rhythms):
+    ours, theirs, prominence = rhythms
+    assert np.all(np.abs(ours - theirs)[prominence >= 3] <= 0.5)
+
+
+def test_posterior_rhythm(rhythms, report):
+    ours, theirs, prominence = rhythms
     clear, none = prominence >= 3, prominence < 2
     row = report("background", "healthy and old adults", f"{len(ours)} people", TUNED)
     close = np.abs(ours - theirs)[clear] <= 0.5
@@ -51,7 +63,7 @@ def test_posterior_rhythm(data, report):
         f"No rhythm given without such a peak, of {none.sum()}",
         np.isnan(ours[none]).sum(),
     )
-    assert close.mean() >= 0.9  # a flat or a double peak has no one top
+    assert close.mean() >= 0.9  # that it gets no worse; the aim is the test above
     assert np.isnan(ours[none]).all()
 
 
