@@ -104,6 +104,7 @@ def test_a_damaged_or_unwritable_cache_only_costs_time(tmp_path, monkeypatch):
     file.write_bytes(file.read_bytes()[:50])
     assert cached_arrays("a", b"key", make)["x"].tolist() == [0, 1, 2]
     monkeypatch.setenv("MNE_FOCALDETECT_CACHE", str(file / "under a file"))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))  # where it falls back to
     assert cached_arrays("a", b"key", make)["x"].tolist() == [0, 1, 2]
     assert len(made) == 3
 
