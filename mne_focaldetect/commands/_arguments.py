@@ -15,7 +15,7 @@ def _add_command(
     if file:
         add("--out", type=Path, required=True, metavar="FILE", help=file)
     else:
-        where = "where the results go (default: results)"
+        where = "the folder for the results (default: results)"
         add("--out", type=Path, default=Path("results"), metavar="FOLDER", help=where)
     add("--overwrite", action="store_true", help="replace existing results")
     add("--verbose", action="store_true", help="show the log, and full tracebacks")
@@ -31,30 +31,31 @@ def _reading_options(add: Any, forward: bool = True) -> None:
     add(
         "--allow-truncated",
         action="store_true",
-        help="analyse what there is of a file that is cut short",
+        help="analyse the readable part of a truncated file",
     )
     add(
         "--encoding",
         metavar="NAME",
-        help="of a recording's notes, such as gbk, shift_jis or cp1251",
+        help="the text encoding of the annotations, such as gbk, shift_jis or cp1251",
     )
     add(
         "--ch-names",
         metavar="A,B,C",
-        help="the channels' names in their order, for a file that has lost its own",
+        help="the channel names in order, for a file that lacks them",
     )
     if forward:
         add(
             "--forward",
             type=Path,
             metavar="FILE",
-            help="a Forward of the patient's own head",
+            help="a forward model of the patient's own head, as the forward command writes it",
         )
         add(
             "--head",
             choices=["template", "sphere"],
-            help="the head without --forward; the default is the template for detect, "
-            "unless it has a --localizer, and else the sphere",
+            help="the head model to use without --forward (default: template for detect, "
+            "review and evaluate; sphere for train and select; with --localizer, the "
+            "network's own)",
         )
 
 
@@ -63,8 +64,8 @@ def _detection_options(add: Any) -> None:
         "--method",
         choices=["adaptive", "classic", "rbf"],
         default="adaptive",
-        help="classic is the published rule, which also fires on healthy EEG; "
-        "rbf is the radial-basis network",
+        help="the detection method (default: adaptive). classic is the published rule, "
+        "which also fires on healthy EEG; rbf is the radial-basis network",
     )
     add(
         "--threshold",
@@ -77,10 +78,10 @@ def _detection_options(add: Any) -> None:
 
 def _classic_options(add: Any) -> None:
     limits = {
-        "--min-dominance": "that a discharge must exceed (classic: 0.65)",
-        "--max-residual": "that its dipole must stay below (classic: 0.0625)",
-        "--max-eccentricity": "of the brain's radius, beyond which a classic dipole is "
-        "a loose electrode (published: 0.95)",
+        "--min-dominance": "the dominance that a discharge must exceed (classic: 0.65)",
+        "--max-residual": "the residual that it must stay below (classic: 0.0625)",
+        "--max-eccentricity": "the share of the brain's radius beyond which the classic "
+        "method rejects a dipole as a loose electrode (published: 0.95)",
     }
     for flag, text in limits.items():
         add(flag, type=float, metavar="SHARE", help=text)
@@ -99,19 +100,20 @@ def _analysis_options(add: Any) -> None:
         "--classifier",
         type=Path,
         metavar="FILE",
-        help="one from train-detector, of either kind, in place of the shipped network",
+        help="a classifier from train-detector, for discharges or for seizures, to use "
+        "instead of the shipped network",
     )
     add(
         "--seizure-classifier",
         type=Path,
         metavar="FILE",
-        help="one for seizures, beside a --classifier for discharges",
+        help="a classifier for seizures, if --classifier is one for discharges",
     )
     add(
         "--localizer",
         type=Path,
         metavar="FILE",
-        help="a network from the train command, to place the dipoles",
+        help="a network from the train command, to localise the dipoles",
     )
     add(
         "--mri",
@@ -130,7 +132,7 @@ def _cluster_option(add: Any) -> None:
     add(
         "--scheduler",
         metavar="ADDRESS",
-        help="of a Dask cluster that sees the same files",
+        help="the address of a Dask cluster whose workers can reach the same files",
     )
 
 
@@ -139,7 +141,8 @@ def _marks_option(add: Any) -> None:
         "--marks",
         type=Path,
         metavar="FILE",
-        help="the recording's marked discharges or seizures, to localise in place of a search",
+        help="a file of the recording's marked discharges or seizures, to localise instead "
+        "of detecting them",
     )
 
 
@@ -158,8 +161,8 @@ def _patient_options(add: Any) -> None:
     add(
         "--sleep",
         metavar="FILE|auto",
-        help="the recording's hypnogram, or auto to have YASA stage it (default: the stages "
-        "among its annotations)",
+        help="the recording's hypnogram, or auto for automatic sleep staging with YASA "
+        "(default: the stages among its annotations)",
     )
 
 
@@ -167,7 +170,7 @@ def _detect(commands: Any) -> None:
     add = _add_command(
         commands,
         "detect",
-        "analyse recordings",
+        "detect and localise discharges and seizures",
         "For each recording, write <stem>_events.tsv with its sidecar, "
         "<stem>_detections.h5, <stem>_seizures.h5, <stem>_szcore.tsv and "
         "<stem>_report.html, and one "
@@ -191,10 +194,11 @@ def _review(commands: Any) -> None:
     add = _add_command(
         commands,
         "review",
-        "read a recording in the browser, and decide on its events",
-        "Serve one recording, or with --patient a whole study, to this computer's browser. It is "
-        "analysed first, unless --out has its results. Each recording's decisions go to "
-        "<stem>_review.tsv, which no option replaces.",
+        "read the EEG in the browser, and accept or reject events",
+        "Open one recording, or with --patient a whole study, in this computer's "
+        "browser. It is analysed first, unless --out already has its results. Your "
+        "decisions on each recording are saved in <stem>_review.tsv, which no option "
+        "overwrites.",
     )
     add(
         "path",
@@ -210,7 +214,7 @@ def _review(commands: Any) -> None:
         metavar="PATH",
         help="the patient's other recordings",
     )
-    add("--port", type=int, default=0, metavar="N", help="on 127.0.0.1 (any free one)")
+    add("--port", type=int, default=0, metavar="N", help="default: any free port")
     add("--no-browser", action="store_true", help="only print the address")
     _analysis_options(add)
     _patient_options(add)
@@ -222,7 +226,8 @@ def _evaluate(commands: Any) -> None:
         commands,
         "evaluate",
         "score the detectors against a data set's marks",
-        "Do as detect, and write evaluation.tsv, evaluation_curves.tsv, "
+        "Analyse the recordings as detect does, compare the detections with the "
+        "marks, and write evaluation.tsv, evaluation_curves.tsv, "
         "evaluation_errors.tsv and evaluation.html.",
     )
     add(
@@ -235,7 +240,7 @@ def _evaluate(commands: Any) -> None:
     add(
         "--kind",
         choices=["discharge", "seizure"],
-        help="what to score (whatever is marked)",
+        help="the kind of event to score (default: each kind that is marked)",
     )
     add(
         "--unmarked",
@@ -246,20 +251,22 @@ def _evaluate(commands: Any) -> None:
     add(
         "--patient",
         metavar="REGEX",
-        help="the part of a file's name that names its patient (the BIDS subject, or the folder)",
+        help="a regular expression for the part of a file's name that identifies its "
+        "patient (default: the BIDS subject, or the subfolder)",
     )
     add(
         "--tolerance",
         type=float,
         default=0.1,
         metavar="S",
-        help="between a discharge and its mark (0.1)",
+        help="how many seconds a discharge may lie from its mark (default: 0.1)",
     )
     add(
         "--detections",
         type=Path,
         metavar="FOLDER",
-        help="another program's tables, named as the marks are, to score in place of ours",
+        help="a folder of another program's detections to score instead, with a table for "
+        "each recording that is named as its marks would be",
     )
     _analysis_options(add)
     _cluster_option(add)
@@ -281,9 +288,9 @@ def _train_detector(commands: Any) -> None:
         commands,
         "train-detector",
         "train a classifier on your own marked recordings",
-        "Learn from marks, validate on patients left out, and write a classifier for "
-        "detect --classifier.",
-        file="the classifier's file",
+        "Train a classifier on marked recordings, cross-validate it over patients, "
+        "and save it for detect --classifier.",
+        file="the file to save the classifier in",
     )
     add(
         "paths",
@@ -296,33 +303,36 @@ def _train_detector(commands: Any) -> None:
         "--kind",
         choices=["discharge", "seizure"],
         default="discharge",
-        help="what to learn (discharges)",
+        help="the kind of event to train for (default: discharge)",
     )
     add(
         "--unmarked",
         choices=["auto", "free", "unread"],
         default="auto",
-        help="whether unmarked EEG is free of events, or may hold some (judged from the marks)",
+        help="free if unmarked EEG has no events, or unread if it may have some (default: "
+        "auto, which judges from the marks)",
     )
     add(
         "--description",
         action="append",
         metavar="TEXT",
-        help="of the marks to learn, if they do not name the kind; may be repeated",
+        help="the description of the marks to train on, if it does not name the kind of "
+        "event; may be repeated",
     )
     add(
         "--patient",
         metavar="REGEX",
-        help="the part of a file's name that names its patient",
+        help="a regular expression for the part of a file's name that identifies its "
+        "patient",
     )
     add(
         "--tolerance",
         type=float,
         default=0.5,
         metavar="S",
-        help="between a discharge and its mark (0.5)",
+        help="how many seconds a discharge may lie from its mark (default: 0.5)",
     )
-    add("--montage", metavar="FILE", help="as for detect")
+    add("--montage", metavar="FILE", help="electrode positions, as for detect")
     add("--n-jobs", type=int, default=1, metavar="N", help="cores; -1 for all of them")
 
 
@@ -330,14 +340,14 @@ def _train(commands: Any) -> None:
     add = _add_command(
         commands,
         "train",
-        "train a neural localiser for a cap",
+        "train a neural network that localises dipoles",
         "Train a network for the electrodes of a recording, for detect --localizer.",
-        file="the network's file",
+        file="the file to save the network in",
     )
-    add("path", type=Path, metavar="PATH", help="a recording made with the cap")
+    add("path", type=Path, metavar="PATH", help="a recording with those electrodes")
     _reading_options(add)
-    add("--refine", action="store_true", help="follow it with the iterative fit")
-    add("--examples", type=int, metavar="N", help="maps to learn from (10 million)")
+    add("--refine", action="store_true", help="refine positions with the iterative fit")
+    add("--examples", type=int, metavar="N", help="training maps (default: 10 million)")
 
 
 def _forward(commands: Any) -> None:
@@ -347,7 +357,7 @@ def _forward(commands: Any) -> None:
         "compute a realistic head model",
         "Compute a Forward from a segmentation or a T1 and electrode positions, by finite "
         "differences, for detect --forward.",
-        file="a name that ends in -fwd.fif",
+        file="the file to write, whose name ends in -fwd.fif",
     )
     add(
         "image",
@@ -357,20 +367,23 @@ def _forward(commands: Any) -> None:
     add(
         "electrodes",
         metavar="ELECTRODES",
-        help="a file of positions in the image's frame; for the template, any cap's file "
-        "or name; for a T1, also a cap's name, such as colin27_1020",
+        help="a file of electrode positions in the image's frame. With --from-t1, this may "
+        "also be the name of a montage, such as colin27_1020; with the template, the "
+        "name or file of any montage",
     )
     add(
         "--from-t1",
         action="store_true",
-        help="segment IMAGE, a plain T1. Beside the Forward go its -check.png, to be "
-        "looked at, -tissues.nii.gz, -fiducials.fif, -trans.fif and -to-mni.txt",
+        help="segment IMAGE, an ordinary T1 MRI. This also writes files that end in "
+        "-tissues.nii.gz, -fiducials.fif, -trans.fif, -to-mni.txt and -check.png; "
+        "look at that picture to check the segmentation",
     )
     add(
         "--tissues",
         default="simnibs",
         metavar="NAMES",
-        help="simnibs (the default), fieldtrip, or a list such as 1=white,2=gray,3=csf",
+        help="the tissue of each label: simnibs (the default), fieldtrip, or a list such "
+        "as 1=white,2=gray,3=csf",
     )
     add("--conductivities", metavar="VALUES", help="in S/m, such as skull=0.006")
     add(
@@ -382,10 +395,22 @@ def _forward(commands: Any) -> None:
         "--t1",
         type=Path,
         metavar="FILE",
-        help="T1.mgz, if they are in FreeSurfer's frame",
+        help="the subject's T1.mgz, if the positions are in FreeSurfer's frame",
     )
-    add("--resolution", type=float, default=2.0, metavar="MM", help="of the solver (2)")
-    add("--spacing", type=float, default=4.0, metavar="MM", help="of the sources (4)")
+    add(
+        "--resolution",
+        type=float,
+        default=2.0,
+        metavar="MM",
+        help="the cell size of the solver's grid (default: 2)",
+    )
+    add(
+        "--spacing",
+        type=float,
+        default=4.0,
+        metavar="MM",
+        help="the distance between sources (default: 4)",
+    )
     add("--n-jobs", type=int, default=-1, metavar="N", help="threads (every core)")
 
 
@@ -394,19 +419,21 @@ def _select(commands: Any) -> None:
         commands,
         "select",
         "choose sources by the variance criterion",
-        "Write <stem>_sources.tsv and <stem>_selector.h5.",
+        "Find the sources whose variance is the largest, and write <stem>_sources.tsv "
+        "and <stem>_selector.h5.",
     )
     add("path", type=Path, metavar="PATH", help="the recording")
     add(
         "--baseline",
         type=Path,
         metavar="PATH",
-        help="EEG of the same person without discharges, lest eyes or alpha win",
+        help="EEG of the same person without discharges, which keeps the eyes and the "
+        "alpha rhythm from being chosen",
     )
     _reading_options(add)
     inverses = ["mn", "wmn", "loreta", "sloreta"]
-    add("--inverse", choices=inverses, default="mn", help="the linear inverse (mn)")
-    add("--n-sources", type=int, default=5, metavar="N", help="how many to list (5)")
+    add("--inverse", choices=inverses, default="mn", help="the method (default: mn)")
+    add("--n-sources", type=int, default=5, metavar="N", help="default: five sources")
 
 
 def _preictal(commands: Any) -> None:
@@ -426,10 +453,16 @@ def _preictal(commands: Any) -> None:
         help="EEG of the same contacts far from any seizure",
     )
     _reading_options(add, forward=False)
-    add("--layers", type=int, choices=[1, 2], default=1, help="of the network (1)")
-    add("--pair", nargs=2, metavar="ELECTRODE", help="for two layers, such as LA LB")
-    add("--joint", action="store_true", help="one error over both layers")
-    add("--threshold", type=float, default=3.0, metavar="SD", help="for a warning (3)")
+    add("--layers", type=int, choices=[1, 2], default=1, help="default: one layer")
+    add("--pair", nargs=2, metavar="ELECTRODE", help="one for each layer, as in LA LB")
+    add("--joint", action="store_true", help="compute one error over both layers")
+    add(
+        "--threshold",
+        type=float,
+        default=3.0,
+        metavar="SD",
+        help="the rise of the error that starts a warning (default: 3)",
+    )
 
 
 def make_parser() -> ArgumentParser:
