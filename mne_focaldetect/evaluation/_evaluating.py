@@ -124,7 +124,8 @@ def evaluate_batch(
             ]
     if not scored:
         raise ValueError(
-            "No recording could be scored. Mend the faults that were named."
+            "No recording could be scored. Correct the errors that were reported for "
+            "them."
         )
     evaluation = gather(scored, left_out)
     write_evaluation(evaluation, scored, batch.out, protocol.tolerance)
@@ -162,23 +163,25 @@ def evaluate(
 ) -> Evaluation:
     """Analyse a data set as ``mne-focaldetect detect`` does, and score it against its marks.
 
-    Events are counted as in `score_events`. A second call does only what is missing. A
-    recording that fails gives a warning, and the others are still scored.
+    Events are counted as in `score_events`. A second call resumes, and does only what is
+    missing. A recording that fails gives a warning, and the others are still scored.
 
     Parameters
     ----------
     paths : path-like | list of path-like
-        BIDS data sets, folders or recordings. Outside BIDS, the marks of ``name.edf`` lie
-        beside it, as ``name_events.tsv``, ``name.tsv`` or ``name.csv``, or are its own notes.
+        BIDS data sets, folders or recordings. Outside BIDS, the marks of ``name.edf`` are
+        read from ``name_events.tsv``, ``name.tsv`` or ``name.csv`` beside it, or else from
+        its own annotations.
     out : path-like
         The folder for each recording's results, and for ``evaluation.html`` and its tables.
     kind : "discharge" | "seizure" | None
-        What to score. None is each kind that some recording has marks of.
+        What to score. None scores each kind that is marked in any recording.
     unmarked : "skip" | "free"
         Whether a recording without marks is left out, or is taken to be free of events.
     patient : str | None
-        A regular expression for the part of a file's name that names its patient. None takes
-        the BIDS subject, or else the folder, or else each recording as a patient.
+        A regular expression for the part of a file's name that identifies its patient. None
+        uses the BIDS subject or else the subfolder. Any other recording is a patient of its
+        own.
     tolerance : float
         How far from its mark a discharge's peak may lie (s).
     method : "adaptive" | "classic" | "rbf"
@@ -186,15 +189,17 @@ def evaluate(
     threshold : float | None
         The score above which a transient is a discharge. None is the method's default.
     classifier : path-like | None
-        The file of one from `train_classifier`, of either kind, in place of the shipped one.
+        The file of a classifier from `train_classifier`, for discharges or for seizures, to
+        use instead of the shipped one.
     detections : path-like | dict | None
-        Another program's detections, to score in place of ours: a folder in or below which
-        each recording has a table, named as its marks would be; or a dict from the
-        recordings' file names to what `score_events` takes. Give it an ``out`` of its own.
+        Another program's detections, to score instead of ours. Give a folder that holds a
+        table for each recording, named as its marks would be; subfolders are searched too. Or
+        give a dict from the recordings' file names to anything that `score_events` takes. Use
+        a separate ``out`` folder for each program.
     montage : path-like | str | None
         As for `read_recording`.
     head : "template" | "sphere" | None
-        The head in which events are placed. None is the template.
+        The head model in which events are localised. None is the template.
     allow_truncated : bool
         As for `read_recording`.
     n_jobs : int | None

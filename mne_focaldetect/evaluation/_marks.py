@@ -56,7 +56,9 @@ class Protocol:
         try:
             re.compile(self.patient or "")
         except re.error as error:
-            raise ValueError(f"patient is no regular expression: {error}.") from None
+            raise ValueError(
+                f"patient is not a valid regular expression: {error}."
+            ) from None
 
 
 def find_marks(source: Source) -> Path | None:
@@ -134,7 +136,8 @@ def name_patient(source: Source, given: list[Path], pattern: str | None) -> str:
     if pattern:
         if not (match := re.search(pattern, source.path.name)):
             raise ValueError(
-                f"{pattern!r} finds no patient in {source.path.name}. Widen it."
+                f"{pattern!r} finds no patient in {source.path.name}. Give a pattern "
+                "that matches every file's name."
             )
         return match[0]
     if match := _SUBJECT.search(source.path.name):

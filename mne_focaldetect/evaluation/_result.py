@@ -51,16 +51,17 @@ class Evaluation:
     Attributes
     ----------
     scores : pandas.DataFrame
-        For each ``kind`` of event, a row for each ``patient``, one called ``"overall"`` and, if
-        there are several, their ``"mean of patients"``. It has the counts, ``sensitivity``,
-        ``precision``, ``f1``, ``false_per_minute`` and ``false_per_day``, each of those with
-        the ``_low`` and ``_high`` end of its 95 % interval.
+        For each ``kind`` of event, there is a row for each ``patient`` and a row called
+        ``"overall"``. With several patients there is also a ``"mean of patients"``. The
+        columns are the counts, ``sensitivity``, ``precision``, ``f1``, ``false_per_minute``
+        and ``false_per_day``. Each of those five has ``_low`` and ``_high`` columns for its
+        95 % interval.
     curves : pandas.DataFrame
         The overall figures at each ``threshold`` of the adaptive methods.
     errors : pandas.DataFrame
         Each ``missed`` and each ``false`` event, with its ``onset`` and ``duration`` (s).
     left_out : dict of str
-        Why each of the other recordings was not scored.
+        The reason for each recording that was not scored.
     """
 
     scores: pd.DataFrame

@@ -31,7 +31,8 @@ def read_head_to_mri(trans: Any) -> Transform:
     turn = trans["trans"][:3, :3]
     if not np.allclose(turn @ turn.T, np.eye(3), atol=0.01) or np.linalg.det(turn) < 0:
         raise ValueError(
-            "trans scales or mirrors. Give a rotation and a shift alone, in metres."
+            "trans scales or mirrors the head. Give a transform with only a rotation "
+            "and a translation, in metres."
         )
     return trans if trans.from_str == "head" else invert_transform(trans)
 

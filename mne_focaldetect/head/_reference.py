@@ -34,14 +34,14 @@ _RINGS = {0: 1, 15: 6, 30: 12, 45: 17, 60: 21, 75: 23, 90: 24, 105: 23, 120: 21}
 def make_reference_head() -> mne.bem.ConductorModel:
     """Return the three-shell head of the published experiments.
 
-    Its radii are 80, 85 and 92 mm, and its skull conducts 80 times less than the 0.33 S/m
-    of brain and scalp. Newer measurements put that ratio at 15 to 40, so do not use it for
+    Its radii are 80, 85 and 92 mm. The brain and the scalp conduct 0.33 S/m, and the skull 80
+    times less. Newer measurements put that ratio at 15 to 40, so do not use this head for
     patients.
 
     Returns
     -------
     mne.bem.ConductorModel
-        A sphere about the head frame's origin, for any ``head_model``.
+        A sphere centred on the head frame's origin, to give as ``head_model``.
 
     See Also
     --------
@@ -53,7 +53,7 @@ def make_reference_head() -> mne.bem.ConductorModel:
 
 
 def make_reference_cap(n_electrodes: int = 27, *, sfreq: float = 200.0) -> mne.Info:
-    """Return a cap of the published experiments, on the scalp of `make_reference_head`.
+    """Return a montage of the published experiments, on the scalp of `make_reference_head`.
 
     Parameters
     ----------

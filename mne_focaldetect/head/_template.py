@@ -26,9 +26,9 @@ _IN_USE: WeakValueDictionary[bytes, "TemplateField"] = WeakValueDictionary()
 def describe_solving() -> str:
     """Return what to say of the wait for the template."""
     if writable_cache():
-        return "Solving the template head for this cap. Later runs will reuse it."
+        return "Solving the template head for this montage. Later runs will reuse it."
     return (
-        "Solving the template head for this cap. For later runs to reuse it, set "
+        "Solving the template head for this montage. For later runs to reuse it, set "
         "MNE_FOCALDETECT_CACHE to a folder that can be written."
     )
 
@@ -43,8 +43,9 @@ def _solve(pos: Array, to_mni: Array) -> Arrays:
     on_scalp = apply_trans(np.linalg.inv(to_mri), on_scalp)
     if (off := np.median(np.linalg.norm(on_scalp - pos, axis=1))) > _OFF_SCALP:
         raise ValueError(
-            f"The electrodes lie a median {1e3 * off:.0f} mm from the template's scalp, "
-            "however it is fitted. Check their positions, or use the sphere."
+            f"The electrodes lie a median {1e3 * off:.0f} mm from the template's "
+            "scalp, even at the best fit. Check their positions, or use a sphere as "
+            "the head model."
         )
     names = [str(number) for number in range(len(pos))]
     ch_pos = dict(zip(names, on_scalp, strict=True))

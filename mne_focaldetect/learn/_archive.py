@@ -203,10 +203,11 @@ def list_archive(
 
     if not any(len(one.events) for one in archive):
         raise ValueError(
-            f"There are no marks of {kind}s to learn from. Give each recording's as marks, "
-            f"or put them beside it as <name>_events.tsv. Describe them as {kind!r}, or "
-            "name their descriptions with descriptions=. In a study, accept some events. "
-            "Rejected marks alone are one class."
+            f"There are no marks of {kind}s to learn from. Pass each recording's marks "
+            "as marks=, or put them beside it as <name>_events.tsv. Describe them as "
+            f"{kind!r}, or name their descriptions with descriptions=. In a study, "
+            "accept some events. Rejected marks alone are one class, and training "
+            "needs two."
         )
     if unmarked:
         warn(

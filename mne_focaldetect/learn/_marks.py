@@ -43,8 +43,9 @@ def choose_descriptions(given: list[Any], kind: str) -> set[str] | None:
     if any(len(one.seizures if kind == "seizure" else one.discharges) for one in kinds):
         if others:
             warn(
-                f"The marks described as {list_names(sorted(others))} are taken for no "
-                f"{kind}s. If some are, list all the {kind}s' descriptions in descriptions=."
+                f"The marks described as {list_names(sorted(others))} are not counted "
+                f"as {kind}s. If some of them are {kind}s, list every description of a "
+                f"{kind} in descriptions=."
             )
         return None
     if len(others) > 1:

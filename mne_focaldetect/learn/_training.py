@@ -92,8 +92,9 @@ class _Trainer:
         n_marks = sum(len(one.events) for one in self.archive)
         if n_seen < (1 - _MOST_LOST) * n_marks:
             warn(
-                f"{n_marks - round(n_seen)} of the {n_marks} marks teach nothing: their EEG is "
-                "unusable, or nothing stands out there. Check their times, and tolerance."
+                f"{n_marks - round(n_seen)} of the {n_marks} marks cannot be used for "
+                "training: their EEG is unusable, or nothing stands out there. Check "
+                "their times, and tolerance."
             )
         return examples
 
@@ -171,9 +172,11 @@ class _Trainer:
         if incomplete:
             if clean is None:
                 warn(
-                    f"Only about {share:.0%} of the events that look like the marked ones are "
-                    "marked. The others are not taught as false, but the validation counts "
-                    "them so. Give clean=False if the marks are incomplete, or clean=True."
+                    f"Only about {share:.0%} of the events that look like the marked "
+                    "ones are marked. The others are not used as negative examples, "
+                    "but the validation counts them as false detections. Give "
+                    "clean=False if the marks are incomplete, or clean=True if they "
+                    "are complete."
                 )
             taught = examples.without_negatives(doubtful)
             learners, outputs = self.fit_folds(taught)
@@ -248,7 +251,7 @@ def train_classifier(
     n_jobs: int | None = None,
     verbose: Verbose = None,
 ) -> Any:
-    """Train a classifier on your own marked recordings, and validate it on patients left out.
+    """Train a classifier on your own marked recordings, and cross-validate it over patients.
 
     The recordings are read twice, a block at a time, and only a sample of bounded size is
     kept. The classifier's scores are scaled so that the detector's default threshold suits it.
@@ -258,45 +261,52 @@ def train_classifier(
     recordings : mne.io.Raw | path-like | Study | list
         Recordings, folders of them, BIDS or SzCORE data sets, or reviewed studies.
     marks : list | None
-        For each recording: annotations, a file for `read_events`, or times, or starts and
-        ends, in s. Those described as ``rejected/...`` or as an artefact are taught as no
-        event. None takes them from where `evaluate` does, or from a study's decisions.
+        The marks of each recording: annotations, a file for `read_events`, an array of times,
+        or an array of starts and ends (s). Marks that are described as ``rejected/...`` or as
+        an artefact are negative examples. None looks for the marks as `evaluate` does, or
+        takes a study's decisions.
     kind : "discharge" | "seizure"
         Whether the classifier is for `FocalDetector` or for `SeizureDetector`.
     estimator : scikit-learn classifier | None
-        Any classifier or Pipeline, of which clones are fitted to a DataFrame of the named
-        features. None trains small networks that add to the shipped one, and overrule it as
-        far as the marks do. If they are not clearly better, the shipped one is kept alone.
+        Any classifier or Pipeline. Clones of it are fitted to a DataFrame of the named
+        features. None trains two small networks, which add to the shipped network's
+        detections and remove those that your marks contradict. If they are not clearly
+        better, the shipped network is kept alone.
     groups : list | str | None
-        Each recording's patient, or a regular expression that finds it in a file's name.
-        None takes each Raw and each study for a patient, and files as `evaluate` does.
+        Each recording's patient, or a regular expression that finds the patient in a file's
+        name. With None, each Raw and each study is one patient, and files are grouped as in
+        `evaluate`.
     clean : bool | None
-        Whether unmarked EEG is known to be free of events. With False, what resembles an
-        event there is not taught as false. None takes it for clean, unless it holds many
-        discharges like the marked ones. Only True uses recordings that have no marks at all.
+        Whether unmarked EEG is known to be free of events. With False, unmarked EEG that
+        resembles an event is not used as a negative example. None assumes True, unless there
+        are many unmarked discharges like the marked ones. Recordings without any marks are
+        used only with True.
     descriptions : str | list of str | None
-        The descriptions of the marks to learn. None is those that name the ``kind`` or, if
-        none of the ``marks`` does, all of them.
+        The descriptions of the marks to train on. None selects those that name the ``kind``
+        or, if none of the ``marks`` does, all of them.
     tolerance : float
         How far a mark may lie from its discharge (s), in training and in the validation.
     n_folds : int
-        Into how many folds the patients are dealt, if there are so many.
+        The number of folds in the cross-validation; at most one for each patient.
     montage : mne.channels.DigMontage | path-like | str | None
         As for `read_recording`, for the recordings that are given as paths.
     random_state : int
-        The seed of the sample and of our networks. An ``estimator`` has its own.
+        The seed for sampling the examples and for the default networks. An ``estimator`` has
+        its own seed.
     %(n_jobs)s
     %(verbose)s
 
     Returns
     -------
     DischargeClassifier | SeizureClassifier
-        For a detector's ``classifier``. Its ``validation`` is a `Validation`.
+        The classifier, to give to a detector as ``classifier``. Its ``validation`` is a
+        `Validation`.
 
     Raises
     ------
     ValueError
-        If there are no marks, nothing but marks, or marks outside their recording.
+        If there are no marks, if all the EEG is marked, or if a mark lies outside its
+        recording.
 
     Warns
     -----

@@ -22,9 +22,10 @@ def name_groups(
     if len({one.patient for one in archive if len(one.events)}) > 1:
         return archive, [one.patient for one in archive]
     warn(
-        "All the marks are from one patient, so none can be left out. The validation leaves "
-        "out parts of that EEG instead, and says nothing of other people. Add patients, or "
-        "check groups. To find more in this one, FocalDetector(adapt=True) needs fewer marks."
+        "All the marks are from one patient, so no patient can be left out. The "
+        "validation leaves out parts of that EEG instead, and says nothing about "
+        "other people. Add patients, or check groups. To find more of this patient's "
+        "discharges, use FocalDetector(adapt=True), which needs fewer marks."
     )
     marked = [one for one in archive if len(one.events)]
     if len(marked) == 1:

@@ -68,14 +68,14 @@ class Truth:
 
     @property
     def discharges(self) -> mne.Annotations:
-        """The spikes and sharp waves, marked at their peaks: a `FocalDetector`'s y."""
+        """The spikes and sharp waves, marked at their peaks, as y for a `FocalDetector`."""
         return self.annotations[
             np.isin(list(self.annotations.description), list(WIDTHS))
         ]
 
     @property
     def seizures(self) -> mne.Annotations:
-        """The seizures: a `SeizureDetector`'s y."""
+        """The seizures, as y for a `SeizureDetector`."""
         return self.annotations[
             np.isin(list(self.annotations.description), ["seizure"])
         ]
@@ -104,7 +104,8 @@ def simulate_recording(
     Parameters
     ----------
     raw : mne.io.Raw | None
-        A recording to a copy of which the events are added. None simulates a background.
+        A recording to add the events to; it is copied first. None simulates the background
+        too.
     duration : float
         The length (s), if there is no ``raw``.
     sfreq : float
@@ -132,19 +133,19 @@ def simulate_recording(
     seizure_frequency : float
         Their frequency at onset (Hz). It then falls by 15–40 %.
     mishaps : list of tuple
-        What else happens, in sizes and rates that are drawn at random. Give ``(kind,
-        onset, duration)`` in s for ``"calibration"``, ``"impedance check"``,
+        Technical faults and activation procedures, with random sizes and rates. Give
+        ``(kind, onset, duration)`` in s for ``"calibration"``, ``"impedance check"``,
         ``"disconnected"``, ``"photic stimulation"`` (trains of 10 s at rising rates),
-        ``"hyperventilation"`` and ``"slowing"``, which is delta at the first focus, or
-        else in the left temporal lobe. Faults of the wiring last throughout:
-        ``("swapped", "F7", "F8")``, ``("inverted", "T8")``, ``("unplugged", "FT9")``,
-        ``("loose", "O1")`` and ``("own ears",)``.
+        ``"hyperventilation"`` and ``"slowing"``. Slowing is delta activity at the first focus
+        or, without one, in the left temporal lobe. Wiring faults last for the whole
+        recording: ``("swapped", "F7", "F8")``, ``("inverted", "T8")``,
+        ``("unplugged", "FT9")``, ``("loose", "O1")`` and ``("own ears",)``.
     absences : list of (float, float)
         The onset and the duration (s) of each run of generalised spike-and-wave at 3 Hz,
         which is three times as large as a discharge. They are seizures in ``truth``.
     head_model : "template" | mne.bem.ConductorModel | mne.Forward | None
-        The head. None is deliberately not the detectors' own: its skull, its electrodes'
-        positions and their gains are drawn at random.
+        The head model. None is a sphere that deliberately differs from the detectors' own:
+        its skull, its electrodes' positions and their gains are drawn at random.
     random_state : int | numpy.random.Generator | None
         The seed.
     %(verbose)s
@@ -249,8 +250,8 @@ def _place_sources(sources: Any, person: Person) -> Array:
             or not np.linalg.norm(person.scalp.relative(source)) < 0.9
         ):
             raise ValueError(
-                f"The source {source} is not in the brain. Give x, y and z in metres, in "
-                "the head frame."
+                f"The source {source} is not in the brain. Give x, y and z in metres, "
+                "in the head frame."
             )
         positions.append(source)
     return np.array(positions, float).reshape(-1, 3)
@@ -271,7 +272,7 @@ def _background_rms(raw: mne.io.BaseRaw, layout: Layout) -> float:
     )
     if not powers:
         raise ValueError(
-            "raw has no usable EEG against which to set snr. Give another."
+            "raw has no usable EEG to measure snr against. Give another recording."
         )
     return float(np.sqrt(np.mean(powers)))
 

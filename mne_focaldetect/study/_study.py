@@ -41,9 +41,10 @@ if TYPE_CHECKING:
 class Study(StudyBackground):
     """One patient's recordings, pooled so that each moment counts once.
 
-    `analyze` makes one, and `read_study` opens one. Times within a recording are in s on its
-    ``raw.times``. The *study's time* is in s from the first sample of all, with undated
-    recordings after the dated ones; in a study of one recording, the two are the same.
+    `analyze` makes one, and `read_study` opens a saved one. Times within a recording are in s
+    on its ``raw.times``. The *study's time* is in s from the first sample of the earliest
+    recording, and undated recordings follow the dated ones. In a study of one recording, the
+    two times are the same.
 
     Attributes
     ----------
@@ -86,12 +87,12 @@ class Study(StudyBackground):
 
     @property
     def discharges(self) -> Detections:
-        """The discharges between the seizures, less the rejected, on the study's time."""
+        """The interictal discharges that are not rejected, on the study's time."""
         return self._standing["discharge"]
 
     @property
     def seizures(self) -> Detections:
-        """The seizures, less the rejected, on the study's time."""
+        """The seizures that are not rejected, on the study's time."""
         return self._standing["seizure"]
 
     @cached_property
@@ -101,7 +102,7 @@ class Study(StudyBackground):
 
     @cached_property
     def seizure_types(self) -> pd.DataFrame:
-        """A row for each type of seizure, by its onset.
+        """A row for each type of seizure. The types differ in where the seizures begin.
 
         It has the ``region``, the number of ``seizures``, their median ``duration`` (s) and
         ``frequency`` (Hz), and their ``onsets``, each as a recording and a time in it (s).
@@ -110,7 +111,7 @@ class Study(StudyBackground):
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """The rows of `events` for bursts and periodic and rhythmic runs, less the rejected.
+        """The rows of `events` for bursts, periodic and rhythmic runs that are not rejected.
 
         ``frequency`` is the rate of the complexes (Hz), and ``score`` their mean correlation.
         """
@@ -136,9 +137,9 @@ class Study(StudyBackground):
     def recordings(self) -> pd.DataFrame:
         """A row for each recording, in order of time.
 
-        It has its name as ``recording``; its ``start``, or NaT; its ``duration`` (s); how much of
-        it is ``usable`` and in no earlier recording (s); its ``sfreq`` (Hz); its number of
-        ``electrodes``; and the ``study_time`` of its first sample (s).
+        The columns are its name, ``recording``; its ``start``, or NaT; its ``duration`` (s);
+        the ``usable`` time that no earlier recording covers (s); its ``sfreq`` (Hz); its
+        number of ``electrodes``; and the ``study_time`` of its first sample (s).
         """
         return _tables.list_recordings(self._pool)
 
@@ -156,7 +157,7 @@ class Study(StudyBackground):
 
     @cached_property
     def seizure_events(self) -> pd.DataFrame:
-        """The rows of `events` for `seizures`, without the work of naming every discharge."""
+        """The rows of `events` for `seizures`. This is quicker than making all of `events`."""
         table = pd.concat(_tables.list_events(self, ["seizure"]), ignore_index=True)
         return table[(table.decision != REJECTED) & table.seizure_type.notna()]
 
@@ -194,8 +195,8 @@ class Study(StudyBackground):
         Parameters
         ----------
         by : "hour" | "day" | "hour of day"
-            The rows. They are on the clock, and leave undated recordings out; if none has a
-            date, they count from the start.
+            The period of each row. The periods follow the clock, and leave out undated
+            recordings. If no recording has a date, they count from the start.
 
         Returns
         -------
@@ -353,7 +354,7 @@ class Study(StudyBackground):
         return open_record(records[recording])
 
     def has_eeg(self, times: Array) -> Array:
-        """Tell around which times the study holds 3 s of EEG itself, even when it is saved.
+        """Return whether the study itself stores 3 s of EEG around each of some times.
 
         Parameters
         ----------
@@ -463,7 +464,7 @@ class Study(StudyBackground):
     def report(
         self, *, mri: Any = None, trans: Any = None, verbose: Verbose = None
     ) -> mne.Report:
-        """Make an offline report, which opens with one printable page for the conference.
+        """Make a standalone report, which opens with a printable one-page summary.
 
         Parameters
         ----------

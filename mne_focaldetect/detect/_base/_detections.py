@@ -35,8 +35,8 @@ _PLACE = [frame + axis for frame in ("", "ori_", "mri_", "mni_") for axis in "xy
 class Detections(Events):
     """Discharges or seizures, each with its time and its source.
 
-    Detectors make these. Index them with a number, a slice, a mask or a list to get
-    some of them, as ``found[found.residual < 0.1]``.
+    A detector's ``detect`` method returns these. To select some events, index them with a
+    number, a slice, a mask or a list, as in ``found[found.residual < 0.1]``.
 
     Attributes
     ----------
@@ -56,8 +56,8 @@ class Detections(Events):
         The detector's confidence, on the scale of its ``threshold``. For a classic
         method it is the dominance.
     focal : array of bool, shape (n,)
-        False where the field is bilateral or generalised. One dipole then lands deep
-        in the head, and ``pos`` is not the source.
+        False where the field is bilateral or generalised. A single dipole then lies deep in
+        the head, and ``pos`` is not the true source.
     maps : array, shape (n, n_electrodes)
         The average-referenced potentials at the peak (V), for ``electrodes``.
 
@@ -72,7 +72,7 @@ class Detections(Events):
     """
 
     def outside(self, seizures: "Detections") -> "Detections":
-        """Return the events that peak outside some seizures.
+        """Return the events whose peaks lie outside the given seizures.
 
         A seizure's sharp waves are detected as discharges too, but are not interictal.
 
@@ -95,8 +95,8 @@ class Detections(Events):
         Parameters
         ----------
         at_peaks : bool
-            Put each at its peak, with no duration, so that `mne.Epochs` are aligned there.
-            Otherwise each spans its event.
+            If True, each annotation lies at the event's peak and has no duration, so that
+            `mne.Epochs` are aligned to the peaks. Otherwise it spans the event.
 
         Returns
         -------
@@ -129,9 +129,9 @@ class Detections(Events):
         Returns
         -------
         pandas.DataFrame
-            One row for each event, in s, m and A·m. ``clock_time`` is the peak in
-            seconds since the recording began, with cropped starts and gaps counted.
-            A generalised seizure has no position, so those columns are NaN.
+            One row for each event, in s, m and A·m. ``clock_time`` is the time of the peak
+            since the recording began, including any gaps and any part that was cropped off. A
+            generalised seizure has no position, so those columns are NaN.
         """
         import pandas as pd
 
@@ -172,11 +172,11 @@ class Detections(Events):
     ) -> Foci:
         """Group the discharges into foci, and average and localise each.
 
-        Discharges belong together if their fields, and so their positions and
-        orientations, and their waveforms agree. A group is a focus only if it has more
-        or stronger discharges than false detections would gather in this recording, and
-        does not look like eyes, muscle, heart, an electrode or a normal pattern. ECG, EOG
-        and EMG channels help to tell, if there are any.
+        Discharges are grouped if they have similar fields and similar waveforms. A group is a
+        focus only if it has more or stronger discharges than false detections would produce
+        by chance in this recording. It must also not look like an eye, muscle, ECG or
+        electrode artefact, or like a normal pattern. Any ECG, EOG and EMG channels help to
+        recognise those.
 
         Parameters
         ----------
@@ -189,9 +189,9 @@ class Detections(Events):
         Returns
         -------
         Foci
-            A list of `Focus`, the most convincing first; empty if there is none. Its
-            ``mimics`` are the groups that look like something else, and its ``possible``
-            are those on one side that chance could explain.
+            A list of `Focus`, ordered by their evidence; empty if there is none. Its
+            ``mimics`` are the groups that look like an artefact or a normal pattern. Its
+            ``possible`` are the lateralised groups that chance could explain.
         """
         if self.kind != "discharge":
             raise ValueError(

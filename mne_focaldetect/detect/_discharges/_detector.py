@@ -60,13 +60,15 @@ _REMEMBERED = 2_000_000  # values in the largest scan that is kept for a search
 class FocalDetector(ClassifierDetector):
     r"""Find epileptiform discharges in scalp EEG, and fit a dipole to each.
 
-    The classic method decomposes each window, :math:`V = U \Sigma W^T`, and calls it
-    focal if the dominance :math:`\sigma_1^2 / \sum_i \sigma_i^2` is high and a dipole
-    explains :math:`u_1` with a low residual energy. A healthy alpha rhythm passes that
-    test too. The adaptive method whitens the EEG against its own background, takes the
-    peaks of three matched filters, and has a small network score each by its shape,
-    its surroundings and its field. The sharp waves of a seizure are found too;
-    `Detections.outside` leaves them out.
+    The default, adaptive method whitens the EEG against its own background, and takes the
+    peaks of matched filters as candidates. A small neural network scores each candidate by
+    its shape, its field and the EEG around it.
+
+    The classic method decomposes each window, :math:`V = U \Sigma W^T`, and calls it focal if
+    the dominance :math:`\sigma_1^2 / \sum_i \sigma_i^2` is high and a dipole explains
+    :math:`u_1` with a low residual energy. A healthy alpha rhythm passes that test too.
+
+    The sharp waves within a seizure are also detected. `Detections.outside` removes them.
 
     Parameters
     ----------
@@ -87,25 +89,29 @@ class FocalDetector(ClassifierDetector):
     step : float | None
         The time between the classic method's windows (s). None is 0.025 s.
     min_dominance : float | None
-        The dominance to exceed. None is 0.65 (classic) or no limit (adaptive).
+        The dominance that an event must exceed. None is 0.65 for the classic method, and no
+        limit for the adaptive one.
     max_residual : float | None
-        The residual energy to stay below. None is 0.0625 (classic) or no limit.
+        The residual energy that an event must stay below. None is 0.0625 for the classic
+        method, and no limit for the adaptive one.
     max_eccentricity : float | None
         For the classic method, how far from the centre a dipole may lie, in radii of the
         brain. The published 0.95 rejects loose electrodes; None rejects nothing.
     classifier : DischargeClassifier | path-like | scikit-learn classifier | None
-        What scores the adaptive method's candidates: one from `train_classifier`, its file,
-        or a model that you have fitted to the metadata of `candidates`. None is the one that
-        comes with the package. `save` keeps any other in the detector's file.
+        The classifier that scores the adaptive method's candidates. Give one from
+        `train_classifier`, its file, or a model that you have fitted to the metadata of
+        `candidates`. None is the one that comes with the package. Any other is saved with the
+        detector.
     adapt : bool
-        Whether `fit` learns from its marks: the patient's own discharges from the accepted
-        ones, and what to ignore from those that are described as ``rejected/...`` or as an
-        artefact, or whose ``status`` in a file is ``rejected``. Unmarked time teaches nothing.
+        Whether `fit` adapts the detector to this patient's marks. It learns to find
+        discharges like the accepted marks, and to ignore events like the rejected ones. A
+        mark is rejected if it is described as ``rejected/...`` or as an artefact, or if its
+        ``status`` in a file is ``rejected``. Unmarked EEG is not used for training.
     localizer : DipoleFitter | NNDipoleFitter | None
-        What finds the positions. None is the iterative fit in ``head_model``.
+        The localiser that fits the dipoles. None is the iterative fit in ``head_model``.
     l_freq, h_freq : float | None
-        The band-pass (Hz); None leaves that side open. The adaptive method never looks
-        outside 1–45 Hz.
+        The edges of the band-pass filter (Hz); None omits that edge. The adaptive method
+        never uses frequencies outside 1–45 Hz.
     %(picks)s
     info : mne.Info | None
         The channels, for epochs that are given as an array.
@@ -119,8 +125,8 @@ class FocalDetector(ClassifierDetector):
     classifier_ : DischargeClassifier
         The classifier in use.
     templates_ : tuple of Template
-        What ``adapt`` learned. Each has the average ``data`` (V, at 128 Hz) of ``n_marks``
-        marks on its ``electrodes``, and says whether they were ``rejected``.
+        The waveforms that ``adapt`` learned. Each has the average ``data`` (V, at 128 Hz) of
+        ``n_marks`` marks on its ``electrodes``, and says whether they were ``rejected``.
 
     See Also
     --------
@@ -293,11 +299,11 @@ class FocalDetector(ClassifierDetector):
         return row | measured
 
     def localize(self, raw: mne.io.BaseRaw, marks: Any) -> Detections:
-        """Place discharges that are already marked. Nothing is searched for.
+        """Localise discharges that are already marked, without searching for others.
 
-        Each mark is moved to its peak, at most 0.15 s away; a faint one with the help of
-        the others' average. The adaptive method measures them, whatever ``method`` is, and
-        the detector need not be fitted.
+        Each mark is moved to its peak, at most 0.15 s away. A faint discharge is aligned to
+        the average of the others. The adaptive method is always used to measure them, and the
+        detector need not be fitted.
 
         Parameters
         ----------
@@ -311,8 +317,9 @@ class FocalDetector(ClassifierDetector):
         Returns
         -------
         Detections
-            One for each marked peak, in order of time, with the classifier's ``score``. They are
-            ``marked``, so `Detections.cluster` takes none for chance or for an artefact.
+            One event for each marked peak, in order of time, with the classifier's ``score``.
+            They are flagged as ``marked``, so `Detections.cluster` does not dismiss them as
+            chance or as artefacts.
 
         Raises
         ------
@@ -335,7 +342,7 @@ class FocalDetector(ClassifierDetector):
         )
 
     def scan(self, raw: mne.io.BaseRaw) -> Scan:
-        """Measure every window, and keep the figures for any thresholds.
+        """Measure every window, and keep the results so that any thresholds can be applied.
 
         Parameters
         ----------
@@ -352,7 +359,7 @@ class FocalDetector(ClassifierDetector):
         )
 
     def list_rejected(self, raw: mne.io.BaseRaw) -> Detections:
-        """Return the transients that the adaptive method considered and turned down.
+        """Return the candidates that the adaptive method rejected.
 
         Parameters
         ----------
@@ -388,10 +395,10 @@ class FocalDetector(ClassifierDetector):
     def candidates(
         self, raw: mne.io.BaseRaw, *, tmin: float = -0.5, tmax: float = 0.5
     ) -> mne.Epochs:
-        """Return every transient that the adaptive method would judge, for a model of yours.
+        """Return all the adaptive method's candidates, for a model of your own to score.
 
-        There are several in each second, and no network has screened them. Only those too
-        near an end of the recording for a whole epoch are left out.
+        There are several candidates in each second, since no network has screened them. The
+        only ones left out lie too near an end of the recording for a whole epoch.
 
         Parameters
         ----------
@@ -409,7 +416,7 @@ class FocalDetector(ClassifierDetector):
 
         See Also
         --------
-        detect_from_scores : Makes detections of your model's scores.
+        detect_from_scores : Turns your model's scores into detections.
         """
 
         def cut_one(one: mne.io.BaseRaw) -> mne.Epochs:
@@ -421,25 +428,26 @@ class FocalDetector(ClassifierDetector):
     def detect_from_scores(
         self, raw: mne.io.BaseRaw, candidates: mne.BaseEpochs, probabilities: Any
     ) -> Detections:
-        """Make detections of the probabilities that your model gave the `candidates`.
+        """Turn the probabilities that your model gave the `candidates` into detections.
 
-        The phases of one complex are merged, recurring ones support each other, and each
-        event is measured and placed, as in `detect`. A probability of 0.5 becomes a score of
-        1.6, the default ``threshold``.
+        As in `detect`, the phases of one complex are merged, recurring discharges raise each
+        other's scores, and each event is measured and localised. A probability of 0.5 becomes
+        a score of 1.6, the default ``threshold``.
 
         Parameters
         ----------
         raw : mne.io.Raw
             The recording.
         candidates : mne.Epochs
-            What `candidates` returned for it, or some of them. The others are rejected.
+            The epochs that `candidates` returned for it, or some of them. Any that you leave
+            out count as rejected.
         probabilities : array, shape (n_candidates,) or (n_candidates, 2)
-            That each is a discharge, from 0 to 1; or the output of ``predict_proba``.
+            The probability that each is a discharge, or the output of ``predict_proba``.
 
         Returns
         -------
         Detections
-            Which `Detections.cluster` can group into foci.
+            The discharges, which `Detections.cluster` can group into foci.
         """
         if not isinstance(raw, mne.io.BaseRaw):
             raise TypeError(f"raw must be one Raw, not {type(raw).__name__}.")

@@ -37,13 +37,13 @@ class Focus:
     detections : Detections
         Its discharges.
     evoked : mne.Evoked
-        The aligned average of up to 100 of them, average-referenced, with its peak at 0.
+        The aligned average of up to 100 discharges, average-referenced, peaking at time 0.
     region : str
         The side and the lobe, such as ``"left temporal"``; or ``"bilateral"`` or
         ``"generalised"``, for which there are no dipoles and ``pos`` is NaN.
     pos : array, shape (3,)
-        The expected position of the source, in the head frame (m). It is that at
-        half-rise, or at the onset if that is clear and lies elsewhere.
+        The expected position of the source, in the head frame (m). It is estimated halfway up
+        the rising phase (half-rise), or at the onset if that is clear and lies elsewhere.
     covariance : array, shape (3, 3)
         The covariance of its error (m²), from the probabilities over the cortex.
     dipole : mne.Dipole | None
@@ -51,7 +51,8 @@ class Focus:
     key_dipoles : mne.Dipole | None
         The three dipoles at onset, half-rise and peak, each at its expected position.
     evidence : float
-        Minus the log₁₀ of the chance that false detections would gather so.
+        Minus the log₁₀ of the probability that false detections would form this group by
+        chance.
     location : Location | None
         The probabilities over the brain, from which ``pos`` and ``lobes`` come.
     placed_at : str
@@ -90,7 +91,7 @@ class Focus:
 
     @property
     def key_dipole(self) -> mne.Dipole | None:
-        """The one of ``key_dipoles`` that lies at ``pos``."""
+        """The dipole of ``key_dipoles`` that lies at ``pos``."""
         row = ONSET if self.placed_at == "onset" else HALF_RISE
         return None if self.key_dipoles is None else self.key_dipoles[row]
 
@@ -106,7 +107,7 @@ class Focus:
 
     @property
     def gyrus(self) -> str | None:
-        """The likeliest Desikan-Killiany gyrus in the region; far less sure than the lobe.
+        """The likeliest Desikan-Killiany gyrus in the region; far less certain than the lobe.
 
         It is None if ``confidence_radius`` exceeds 30 mm, or the focus is not focal.
         """
@@ -134,12 +135,12 @@ class Focus:
 
     @property
     def rate(self) -> float:
-        """Its discharges in a minute of usable EEG."""
+        """The number of its discharges in a minute of usable EEG."""
         return self.detections.rate
 
     @property
     def is_sparse(self) -> bool:
-        """Whether it has so few discharges that a reader should be told."""
+        """Whether it has fewer than five discharges, and so counts as weak evidence."""
         return len(self.detections) < _FEW
 
     @property
@@ -226,7 +227,7 @@ class Focus:
     ) -> "Figure":
         """Plot the focus on MRI slices and on the cortex, above its sLORETA image.
 
-        A generalised focus has no place, and none is drawn.
+        A generalised focus has no position, so no source is drawn.
 
         Parameters
         ----------

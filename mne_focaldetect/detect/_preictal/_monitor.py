@@ -69,14 +69,14 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
 
     This is a research measure. It has not been validated for predicting seizures.
 
-    In each segment, at up to 200 Hz, least squares fits the weights that a contact
-    shares with its two neighbours:
+    In each segment, at a sampling rate of up to 200 Hz, a contact's next sample is predicted
+    from that contact and its two neighbours, with weights that are fitted by least squares:
 
     .. math:: x_i(n+1) = -x_i(n) + \sum_{\tau=0}^T \sum_{k=1}^K \sum_j
               a_j^{(k,\tau)} x_j(n - \tau)^k.
 
-    The figure is the RMS error over the segment's RMS. Its rise is its logarithm's
-    distance from the resting mean, in resting standard deviations.
+    The *error* is the RMS of the prediction error, divided by the segment's RMS. Its *rise*
+    is the z-score of its logarithm, relative to the resting EEG.
 
     Parameters
     ----------
@@ -88,22 +88,23 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         For two layers, the two electrodes, such as ``("LA", "LB")``; other contacts are left
         out. None pairs every electrode with its nearest, or with the next by name.
     joint : bool
-        For two layers, whether a contact's error is that of both layers: its own and its
-        partner's squared errors, over both their energies.
+        For two layers, whether to pool each contact with its partner in the other layer. The
+        sum of their squared errors is then divided by the sum of their energies.
     degree : int | None
-        :math:`K`. None is 1 for one layer, and 3 for two.
+        The degree :math:`K` of the polynomial. None is 1 for one layer, and 3 for two.
     delay : int
-        :math:`T`.
+        The number :math:`T` of earlier samples that are used besides the present one.
     segment : float | None
         A segment's length (s). None is 10 s for one layer, and 15 s for two.
     n_contacts : int
-        How many telling contacts the rise is averaged over.
+        The number of contacts that the rise is averaged over; see ``contacts_``.
     smoothing : int
-        The number of segments, up to the present, over which its median is taken.
+        The number of most recent segments over which the median of the rise is taken.
     threshold : float
         The rise that starts a warning.
     horizon : float
-        How long a warning stands (s), and how long before a marked seizure is preictal.
+        How long a warning lasts (s). The same time before a marked seizure counts as
+        preictal.
     picks : str | array-like | slice | None
         The channels to choose from: good scalp EEG, ECoG, sEEG and DBS contacts.
     info : mne.Info | None
@@ -116,12 +117,12 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
     ch_names_ : list of str
         The contacts, in the order of the profile's columns.
     partners_ : list of str | None
-        Each one's partner in the other layer; None for one layer.
+        Each contact's partner in the other layer; None for one layer.
     resting_ : array, shape (n_channels,)
-        Each one's geometric mean error at rest.
+        Each contact's geometric mean error at rest.
     contacts_ : list of str | None
-        The telling contacts, whose error rose most before the seizures that `fit` saw.
-        If it saw none, this is None, and the highest at each moment are taken.
+        The contacts whose error rose most before the seizures that `fit` saw. If it saw none,
+        this is None, and the contacts with the highest rise at each moment are used.
     coef_ : array, shape (n_channels, 3 * n_layers, degree, delay + 1)
         The weights in the last usable segment of `fit`, for data in volts. The inputs
         are the previous contact, the contact itself and the next, layer by layer.
@@ -194,12 +195,13 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         self.verbose = verbose
 
     def segment_duration(self, raw: mne.io.BaseRaw) -> float:
-        """Return the time that a row of the profile stands for.
+        """Return the duration of a segment, which is one row of the error profile.
 
         Parameters
         ----------
         raw : mne.io.Raw
-            The recording, whose rate rounds it and whose length limits it.
+            The recording. A segment is a whole number of samples, and no longer than the
+            recording.
 
         Returns
         -------
@@ -235,15 +237,15 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         return self._profiler().profile(raw, self.segment_duration(raw))
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Learn the resting level and, from seizures, the telling contacts.
+        """Learn the resting level and, from any seizures, the most informative contacts.
 
         Parameters
         ----------
         X : mne.io.Raw | mne.Epochs | list | array
             One patient's EEG. Without ``y``, it must be free of seizures.
         y : mne.Annotations | list | array | None
-            The seizures of each Raw, of which EEG within ``horizon`` is no rest; or for
-            each epoch, 1 if it is preictal and 0 if it is rest.
+            For each Raw, its seizures. EEG within ``horizon`` of a seizure does not count as
+            rest. For epochs, 1 for each preictal one and 0 for rest.
 
         Returns
         -------
@@ -291,7 +293,8 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
             )
         if counts.max() < LEAST_REST:
             warn(
-                f"Only {counts.max()} segments are at rest. Give more EEG to get warnings."
+                f"Only {counts.max()} segments are at rest, which is too few to issue "
+                "warnings. Fit the monitor to more EEG."
             )
         level = resting_level(rest)
         self.resting_, self._spread = level
@@ -340,8 +343,9 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         Returns
         -------
         array, shape (n_segments, n_channels, 3 * n_layers, degree, delay + 1)
-            Each segment's, laid out as ``coef_``; NaN where its error is. With two layers, a
-            contact's first three inputs are from its own layer, and the rest from the other.
+            The weights of each segment, arranged as in ``coef_``; NaN where the error is NaN.
+            With two layers, a contact's first three inputs are from its own layer, and the
+            rest are from the other.
         """
         check_is_fitted(self)
         with use_log_level(self.verbose):
@@ -372,7 +376,7 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         return np.array(self.ch_names_, object)
 
     def warnings_from(self, raw: mne.io.BaseRaw, errors: Array) -> mne.Annotations:
-        """Do as `predict`, for a profile that has been computed already.
+        """Return the warnings of `predict`, from a profile that is already computed.
 
         Parameters
         ----------
@@ -395,7 +399,7 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         )
 
     def predict(self, X: Any) -> Any:
-        """Return the warnings, each of which rests only on the EEG before it.
+        """Return the warnings. Each depends only on the EEG before it.
 
         Parameters
         ----------
@@ -412,7 +416,7 @@ class PreictalMonitor(TransformerMixin, SavedEstimator):
         return for_each_raw(lambda raw: self.warnings_from(raw, self.transform(raw)), X)
 
     def score(self, X: Any, y: Any) -> float:
-        """Return the sensitivity less the time under warning, or the accuracy on epochs.
+        """Return the sensitivity minus the time under warning, or the accuracy on epochs.
 
         Parameters
         ----------

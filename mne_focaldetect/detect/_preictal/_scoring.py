@@ -17,9 +17,9 @@ class WarningScore:
     Attributes
     ----------
     n_seizures, n_predicted : int
-        The seizures, and those that began under a warning.
+        The number of seizures, and the number that began during a warning.
     warned, duration : float
-        The time in which a seizure would have counted as predicted, and all the time (s).
+        The time in which a seizure would have counted as predicted, and the total time (s).
     """
 
     n_seizures: int
@@ -62,8 +62,9 @@ def score_warnings(
     raw : mne.io.Raw
         The recording.
     lead : float
-        How long a warning must have stood (s), so that noticing a seizure's start is no
-        prediction. That time does not count as under warning either.
+        How long before a seizure a warning must have begun (s), so that detecting a seizure's
+        start does not count as predicting it. That part of a warning does not count as time
+        under warning either.
 
     Returns
     -------

@@ -39,18 +39,19 @@ class RBFSpikeDetector(BaseDetector):
         The head in which dipoles are fitted. None is a sphere fitted to the electrodes,
         and ``"template"`` an average head that is fitted to them.
     threshold : float | "crossover"
-        The output above which a channel fires; the targets are ±1. ``"crossover"`` is
-        where sensitivity equals specificity on the training waves.
+        The network's output above which a channel fires. It is trained to give 1 for spikes
+        and −1 for other waves. ``"crossover"`` is the threshold at which sensitivity equals
+        specificity on the training waves.
     n_units : int
-        The network's Gaussian units.
+        The number of Gaussian units in the network.
     grouped : bool
-        Whether a region must fire. False takes any one channel's word.
+        Whether all the electrodes of a region must fire. With False, one channel is enough.
     regions : list of list of str | "pairs" | "triples" | None
-        The electrodes of each region. None and ``"pairs"`` are an electrode with one of its
-        neighbours, and ``"triples"`` with two; all use every electrode. Of your own regions,
-        a warning names the electrodes that are in none.
+        The electrodes of each region. With None or ``"pairs"``, a region is an electrode and
+        one of its neighbours; with ``"triples"``, two neighbours. These use every electrode.
+        If you give your own regions, a warning names the electrodes that are in none.
     localizer : DipoleFitter | NNDipoleFitter | None
-        What finds the positions. None is the iterative fit in ``head_model``.
+        The localiser that fits the dipoles. None is the iterative fit in ``head_model``.
     l_freq, h_freq : float | None
         The band-pass (Hz).
     %(picks)s
@@ -73,7 +74,7 @@ class RBFSpikeDetector(BaseDetector):
 
     See Also
     --------
-    FocalDetector : Finds more, with far fewer false detections.
+    FocalDetector : Finds more discharges, with far fewer false detections.
 
     References
     ----------
@@ -163,7 +164,9 @@ class RBFSpikeDetector(BaseDetector):
 
     def _learn(self, X: Any, y: Any) -> None:
         if self.regions is not None and not self.grouped:
-            raise ValueError("grouped=False uses no regions. Leave one of them out.")
+            raise ValueError(
+                "grouped=False uses no regions. Leave out either grouped or regions."
+            )
         seed = check_random_state(self.random_state).randint(2**31)
         if y is None:
             features, labels = simulated_examples(seed, self._band, self._region_size)
@@ -191,7 +194,7 @@ class RBFSpikeDetector(BaseDetector):
         return RBFMethod(self._band, self.network_, threshold, self._firing_together)
 
     def scan(self, raw: mne.io.BaseRaw) -> Scan:
-        """Score every segment, and keep the outputs for any threshold.
+        """Score every segment, and keep the outputs so that any threshold can be applied.
 
         Parameters
         ----------
@@ -201,7 +204,8 @@ class RBFSpikeDetector(BaseDetector):
         Returns
         -------
         Scan
-            The best region's wave in each segment in which a region's waves coincide.
+            For each segment in which the waves of some region coincide, the wave of the best
+            region.
         """
         return self._for_each_raw(
             raw, lambda one: Scan(*self._scan(one, keep_all=True), self._make_method())
@@ -218,7 +222,8 @@ class RBFSpikeDetector(BaseDetector):
         Returns
         -------
         Stream
-            It returns each spike within 2 s of its peak; those of the first 5 s at 6 s.
+            It returns each spike within 2 s of its peak. Spikes in the first 5 s are returned
+            at 6 s.
         """
         return self._stream(info)
 

@@ -23,7 +23,8 @@ class RBFNetwork(ClassifierMixin, SavedEstimator):
     Parameters
     ----------
     n_units : int
-        The number of units; the second class gets the greater half.
+        The number of units. They are shared between the classes, and the second class gets
+        any odd one.
     random_state : int | numpy.random.RandomState | None
         The seed of k-means.
 
@@ -63,7 +64,7 @@ class RBFNetwork(ClassifierMixin, SavedEstimator):
         X : array, shape (n_samples, n_features)
             The features.
         y : array, shape (n_samples,)
-            Two kinds of label.
+            The class of each sample. There must be two classes.
 
         Returns
         -------

@@ -111,7 +111,9 @@ def check_regions(regions: Any, info: mne.Info, layout: Layout) -> None:
     present = layout.reference().present
     used = given_regions(regions, layout, present)
     if not len(used):
-        raise ValueError("No region has two good electrodes. Give others, or None.")
+        raise ValueError(
+            "No region has two good electrodes. Give other regions, or regions=None."
+        )
     if unused := [
         layout.electrodes[i] for i in np.setdiff1d(np.flatnonzero(present), used)
     ]:

@@ -27,10 +27,11 @@ _IGNORED_BY = {"classic": ("threshold", "classifier"), "adaptive": ("window", "s
 class SeizureDetector(ClassifierDetector):
     """Find seizures in scalp EEG, each with its frequency and its source at onset.
 
-    The adaptive method compares each second's spectrum, from each part of the brain,
-    with the five minutes before. A fitted network scores how new, rhythmic and evolving it
-    is, and a seizure is a run of high scores. Its source is that of its cleanest early
-    rhythm. The classic method is that of `FocalDetector`, in 2 s windows.
+    The default, adaptive method compares each second's spectrum, from each part of the brain,
+    with about five minutes of background. A neural network scores how new, rhythmic and
+    evolving the activity is, and a seizure is a run of high scores. Generalised
+    spike-and-wave of 3 s or more is also a seizure. The source is estimated from the clearest
+    early rhythm. The classic method is that of `FocalDetector`, in 2 s windows.
 
     Parameters
     ----------
@@ -40,20 +41,24 @@ class SeizureDetector(ClassifierDetector):
     method : "adaptive" | "classic"
         How seizures are found.
     threshold : float
-        The adaptive score to exceed. It is a log-odds plus a constant.
+        The adaptive score that a seizure must exceed. It is a log-odds plus a constant. Lower
+        it to find more seizures, and raise it for fewer false detections.
     window : float | None
         The length of the classic method's windows (s). None is 2 s.
     step : float | None
         The time between them (s). None is 0.2 s.
     min_dominance : float | None
-        The dominance to exceed. None is 0.5 (classic) or no limit (adaptive).
+        The dominance that an event must exceed. None is 0.5 for the classic method, and no
+        limit for the adaptive one.
     max_residual : float | None
-        The residual energy to stay below. None is 0.1 (classic) or no limit.
+        The residual energy that an event must stay below. None is 0.1 for the classic method,
+        and no limit for the adaptive one.
     classifier : SeizureClassifier | path-like | None
-        What scores the adaptive method's seconds: one from `train_classifier` with
-        ``kind="seizure"``, or its file. None is the one that comes with the package.
+        The classifier that scores each second in the adaptive method. Give one from
+        `train_classifier` with ``kind="seizure"``, or its file. None is the one that comes
+        with the package.
     localizer : DipoleFitter | NNDipoleFitter | None
-        What finds the positions. None is the iterative fit in ``head_model``.
+        The localiser that fits the dipoles. None is the iterative fit in ``head_model``.
     l_freq, h_freq : float | None
         The band-pass (Hz), as for `FocalDetector`.
     %(picks)s
@@ -71,8 +76,8 @@ class SeizureDetector(ClassifierDetector):
 
     Notes
     -----
-    A seizure needs EEG without one beside it: the adaptive method may miss one that fills
-    a whole recording or epoch.
+    The adaptive method needs some EEG without a seizure as its baseline, so it may miss a
+    seizure that fills a whole recording or epoch.
 
     References
     ----------
@@ -152,7 +157,7 @@ class SeizureDetector(ClassifierDetector):
         return AdaptiveSeizureMethod(band, self.threshold, *limits, self.classifier_)
 
     def localize(self, raw: mne.io.BaseRaw, marks: Any) -> Detections:
-        """Place seizures that are already marked. Nothing is searched for.
+        """Localise seizures that are already marked, without searching for others.
 
         The adaptive method's localisation is used, whatever ``method`` is, and the
         detector need not be fitted.
@@ -162,15 +167,16 @@ class SeizureDetector(ClassifierDetector):
         raw : mne.io.Raw
             The recording.
         marks : mne.Annotations | path-like | array, shape (n, 2)
-            The seizures: annotations, a file for `read_events`, or starts and ends in s.
-            A mark under 2 s is an onset, which lasts to a note such as ``seizure end``, or
-            else for 30 s. If some descriptions name a seizure (``seizure``, or SzCORE's
-            ``sz...``), only those count.
+            The seizures: annotations, a file for `read_events`, or starts and ends in s. A
+            mark shorter than 2 s is read as an onset. That seizure lasts until an annotation
+            such as ``seizure end``, or else for 30 s. If some descriptions name a seizure
+            (``seizure``, or SzCORE's ``sz...``), only those count.
 
         Returns
         -------
         Detections
-            In order of time, with a ``score`` of NaN. Marks that overlap become one.
+            The seizures in order of time, with a ``score`` of NaN. Marks that overlap are
+            merged.
 
         Raises
         ------
@@ -197,7 +203,7 @@ class SeizureDetector(ClassifierDetector):
         Returns
         -------
         Stream
-            Its ``alarm`` is raised during a seizure, which it returns within 21 s of
-            its end.
+            Its ``alarm`` is set while a seizure goes on. It returns each seizure within 21 s
+            of the seizure's end.
         """
         return self._stream(info)

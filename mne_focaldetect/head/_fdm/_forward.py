@@ -36,8 +36,8 @@ _THREAD_BYTES = 170  # more for a node, in each thread
 _FIBER_BYTES = 450  # more for a node, if the head has fibres
 _CELL_BYTES = 30  # for a cell of the box, within the head or not
 _FRAME_HINT = (
-    "Check trans and the units. If they are in FreeSurfer's surface RAS, give the "
-    "head t1=."
+    "Check trans and the units. If the positions are in FreeSurfer's surface RAS, "
+    "make the head with t1=."
 )
 
 
@@ -63,20 +63,22 @@ def make_fdm_forward(
     Parameters
     ----------
     info : mne.Info
-        The EEG channels, with positions. Each is projected on the scalp.
+        The EEG channels, with positions. Each electrode is projected on the scalp.
     trans : mne.transforms.Transform | path-like | None
-        Between the head frame and the MRI frame of ``head``, in either direction. None
-        means that they are the same, and ``"fsaverage"`` is MNE's own.
+        The transform between the head frame and the MRI frame of ``head``, in either
+        direction. None means that the frames are the same, and ``"fsaverage"`` is MNE's
+        transform for that subject.
     src : mne.SourceSpaces
-        A volume or a surface. Sources outside the brain are left out with a warning.
+        A volume or surface source space. Sources outside the brain are left out with a
+        warning.
     head : VoxelHead
-        The head.
+        The head model.
     resolution : float
         The side of the grid's cells (m). A skull thinner than a cell still insulates.
     tol : float
-        The relative error, in the energy norm, at which a solve ends.
+        The relative error, in the energy norm, at which the solver stops.
     max_iter : int
-        The number of steps after which a solve has failed.
+        The number of iterations after which the solver gives up.
     n_jobs : int | None
         The number of threads; -1 is one for each core, as far as memory allows.
     %(verbose)s
@@ -84,19 +86,20 @@ def make_fdm_forward(
     Returns
     -------
     mne.Forward
-        With free orientations in the head frame, average-referenced, in V/(A·m).
+        The forward solution, with free orientations in the head frame. It is
+        average-referenced, in V/(A·m).
 
     Raises
     ------
     MemoryError
-        If the grid would not fit, before any work is done.
+        If the grid would not fit in memory. This is checked before any work is done.
     RuntimeError
-        If a solve does not converge.
+        If the solver does not converge.
     """
     if not isinstance(head, VoxelHead):
         raise TypeError(f"head must be a VoxelHead, not {type(head).__name__}.")
     if not 0 < resolution <= 0.01:
-        raise ValueError(f"resolution is {resolution}. Give up to 0.01, in metres.")
+        raise ValueError(f"resolution is {resolution}. Give it in metres, up to 0.01.")
     if not 0 < tol <= 1e-3:
         raise ValueError(f"tol is {tol}. Give a number above 0, up to 0.001.")
     n_threads = _threads_that_fit(head, resolution, count_threads(n_jobs))
@@ -177,7 +180,7 @@ def _on_scalp(head: VoxelHead, info: mne.Info, to_mri: Transform) -> Array:
         )
         if off.max() > _NEAR_SCALP or far.mean() > 0.5:
             raise ValueError(message)
-        warn(f"{message} They are projected on it.")
+        warn(f"{message} They are projected on the scalp.")
     return projected
 
 

@@ -32,7 +32,8 @@ def cap_positions(cap: Any) -> dict[str, Array]:
     placed = _standard(list(cap))
     if len(placed) < MIN_ELECTRODES:
         raise ValueError(
-            "The channels have no 10–20 names. Give the cap's montage instead."
+            "The channels have no 10–20 names. Give a montage with their positions "
+            "instead."
         )
     return placed
 

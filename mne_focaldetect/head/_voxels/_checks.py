@@ -44,5 +44,5 @@ def check_anatomy(labels: Array, tissues: Mapping[int, str], conducting: Array) 
     if bone.any() and bare > _OPEN:
         warn(
             f"{bare:.1%} of the upper brain has no skull over it, so current leaks "
-            "there. Mend the labels, unless the skull is really open."
+            "there. Correct the segmentation, unless the skull really has an opening."
         )

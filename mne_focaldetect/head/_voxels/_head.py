@@ -28,15 +28,15 @@ if TYPE_CHECKING:
 class VoxelHead:
     """A head whose voxels are labelled with tissues, for `make_fdm_forward`.
 
-    Make one with `from_t1`, `from_image`, `from_probabilities`, `from_bem`, `from_sphere`
-    or `template`. Stray islands are removed, and the box is cut to the head.
+    Make one with `from_t1`, `from_image`, `from_probabilities`, `from_bem`, `from_sphere` or
+    `template`. Isolated islands of tissue are removed, and the volume is cropped to the head.
 
     Attributes
     ----------
     labels : array of int, shape (n_x, n_y, n_z)
-        The voxels, running right, forward and up; 0 is outside the head.
+        Each voxel's label, or 0 outside the head. The axes run right, forward and up.
     affine : array, shape (4, 4)
-        From their indices to the MRI frame (m).
+        The transform from voxel indices to the MRI frame (m).
     tissues : dict
         The name of each label.
     conductivities : dict
@@ -44,12 +44,14 @@ class VoxelHead:
     fiducials : array, shape (3, 3) | None
         The nasion and the left and right preauricular points (m), if they are known.
     to_mni : array, shape (4, 4) | None
-        The affine from the MRI frame to MNI152 space (m), if it is known. A Forward of
-        this head keeps it. Without it, MNI positions come from the cap's fit.
+        The affine from the MRI frame to MNI152 space (m), if it is known. A Forward of this
+        head keeps it. Without it, MNI positions come from fitting the template to the
+        electrodes.
 
     References
     ----------
-    Finite differences with reciprocity are those of :footcite:t:`vanrumste2001validation`.
+    The method of finite differences with reciprocity follows
+    :footcite:t:`vanrumste2001validation`.
 
     .. footbibliography::
 
@@ -80,8 +82,8 @@ class VoxelHead:
         self._source_tissue = "gray" if "gray" in self.conductivities else "brain"
         if self._source_tissue not in self.conductivities:
             raise ValueError(
-                f"The head has {list(self.conductivities)}, and nowhere for sources. "
-                "Name a tissue 'gray' or 'brain'."
+                f"The head has the tissues {list(self.conductivities)}, and so nowhere "
+                "for sources. Name a tissue 'gray' or 'brain'."
             )
         self.labels = labels
         self.labels, self.affine, self._fibers = _geometry.crop_to_head(
@@ -106,12 +108,12 @@ class VoxelHead:
             A label for each voxel, 0 outside the head, in any axis order. The head's MRI
             frame is this image's own RAS space.
         tissues : dict | "simnibs" | "fieldtrip"
-            The name of each label. Sources lie in ``"gray"`` or else in ``"brain"``.
-            ``"simnibs"`` is CHARM's numbering, and ``"fieldtrip"`` is gray, white, CSF,
-            skull and scalp, from 1.
+            The tissue name of each label. Sources are put in ``"gray"`` or, without that, in
+            ``"brain"``. ``"simnibs"`` is the numbering of SimNIBS's CHARM. ``"fieldtrip"``
+            numbers gray matter, white matter, CSF, skull and scalp from 1 to 5.
         conductivities : dict | None
-            S/m by tissue, in place of the usual values. A pair is anisotropic: across
-            and along the bone, or the fibres.
+            Conductivities (S/m) by tissue name, which replace the defaults. A pair of values
+            makes a tissue anisotropic: they are across and along the bone or the fibres.
         fibers : path-like | nibabel image | None
             The direction of the fibres in each voxel of ``img``, shape (..., 3), along
             the RAS axes; zero where it is unknown.
@@ -139,13 +141,13 @@ class VoxelHead:
         *,
         t1: Any = None,
     ) -> Self:
-        """Make a head from tissue probabilities, giving each voxel its likeliest.
+        """Make a head from tissue probability maps. Each voxel gets its likeliest tissue.
 
         Parameters
         ----------
         img : path-like | nibabel image | list
-            One image with a volume for each tissue, or a list such as SPM's ``c1`` to
-            ``c5``. What their sum leaves is air.
+            One image with a volume for each tissue, or a list of images such as SPM's ``c1``
+            to ``c5``. Any remaining probability counts as air.
         tissues : list of str
             The tissues, in that order. The default is SPM's.
         conductivities : dict | None
@@ -219,7 +221,7 @@ class VoxelHead:
         conductivities : dict | None
             As for `from_image`, in place of the BEM's own.
         voxel_size : float
-            The voxels' side (m). A thinner skull is made that thick.
+            The size of the voxels (m). A skull that is thinner is made one voxel thick.
 
         Returns
         -------
@@ -241,8 +243,8 @@ class VoxelHead:
         Parameters
         ----------
         sphere : mne.bem.ConductorModel
-            From `mne.make_sphere_model`. Its layers are gray, CSF (of four), skull and
-            scalp.
+            A sphere from `mne.make_sphere_model`. Its layers become gray matter, skull and
+            scalp, with CSF as the second layer if there are four.
         conductivities : dict | None
             As for `from_image`, in place of the sphere's own.
         voxel_size : float
@@ -263,12 +265,13 @@ class VoxelHead:
 
         Its gray and white matter are ICBM152's, and its scalp is fsaverage's. Between them
         lie 2.5 mm of CSF and about 6 mm of skull. Its MRI frame is MNI152's. To fit it to
-        a cap and solve it in one step, give an estimator ``head_model="template"``.
+        your electrodes and compute its lead field in one step, give an estimator
+        ``head_model="template"``.
 
         Parameters
         ----------
         conductivities : dict | None
-            As for `from_image`. That of ``"brain"`` stands for all its tissues.
+            As for `from_image`. A value for ``"brain"`` applies to all the brain's tissues.
 
         Returns
         -------
@@ -306,7 +309,7 @@ class VoxelHead:
         return Skin(apply_trans(self.affine, faces(self._conducting())[0]))
 
     def make_source_space(self, spacing: float = 0.004) -> mne.SourceSpaces:
-        """Return a grid of sources in gray matter, or in the brain if that is uniform.
+        """Return a grid of sources in the gray matter, or in the brain if it is one tissue.
 
         Parameters
         ----------
@@ -328,7 +331,7 @@ class VoxelHead:
     def place_cap(
         self, cap: Any
     ) -> tuple[mne.channels.DigMontage, mne.transforms.Transform]:
-        """Stretch a standard cap over the scalp, starting from ``fiducials``.
+        """Fit a standard montage to the scalp, starting from ``fiducials``.
 
         Parameters
         ----------

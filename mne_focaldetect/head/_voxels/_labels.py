@@ -28,8 +28,8 @@ def read_labels(img: Any, tissues: Mapping[int, str] | str, t1: Any) -> Labelled
     present = set(np.unique(labels[labels != 0]).astype(int).tolist())
     if unnamed := sorted(x for x in present if x < 0 or x not in names):
         raise ValueError(
-            f"The image has labels that tissues does not name: {unnamed[:20]}. Name "
-            "them, as 'air' if they do not conduct."
+            f"The image has labels that tissues does not name: {unnamed[:20]}. Add "
+            "them to tissues, as 'air' if they do not conduct."
         )
     names = {label: names[label] for label in sorted(present)}
     labels = np.ascontiguousarray(labels, np.min_scalar_type(max(names, default=0)))
@@ -51,7 +51,8 @@ def read_probabilities(img: Any, tissues: Sequence[str], t1: Any) -> Labelled:
     names = read_tissues(dict(enumerate(tissues, 1)))
     if shares.shape[3] != len(names) - (names.get(shares.shape[3] + 1) == "air"):
         raise ValueError(
-            f"There are {shares.shape[3]} volumes and {len(names)} tissues. Name each."
+            f"There are {shares.shape[3]} volumes and {len(names)} tissues. Give one "
+            "tissue name for each volume."
         )
     total = shares.sum(3)
     labels = (1 + shares.argmax(3)) * (shares.max(3) > np.percentile(total, 99) - total)

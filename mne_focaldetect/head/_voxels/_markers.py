@@ -131,8 +131,9 @@ def find_electrodes(
     rows, columns, _ = _pair(apply_trans(fitted, points), markers, _MATCHED)
     if len(rows) < 0.75 * len(names) or len(markers) > 2 * len(rows):
         raise ValueError(
-            f"Of {len(markers)} bright spots, {len(rows)} fit the cap's {len(names)} "
-            "electrodes. Check that the image has markers, their diameter, and the cap."
+            f"Of {len(markers)} bright spots, {len(rows)} fit the montage's "
+            f"{len(names)} electrodes. Check that the image has markers, and that "
+            "diameter and cap are right."
         )
     if missing := [name for i, name in enumerate(names) if i not in rows]:
         with use_log_level(verbose):

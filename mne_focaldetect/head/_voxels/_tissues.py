@@ -72,18 +72,22 @@ def choose_conductivities(
         pair = np.asarray(known[name], float)
         if pair.shape not in ((), (2,)) or not ((pair >= 0) & (pair <= 100)).all():
             raise ValueError(
-                f"The conductivity of {name} is {known[name]}. Give 0 to 100 S/m, or a "
-                "pair of such."
+                f"The conductivity of {name} is {known[name]}. Give a value from 0 to "
+                "100 S/m, or a pair of such values."
             )
         if pair.ndim and not (0 < pair[0] <= pair[1] and name not in ("scalp", "csf")):
             raise ValueError(
-                f"The conductivity of {name} is {known[name]}. A pair is (across, along), "
-                "the lesser first, for bone or for tissue with fibres."
+                f"The conductivity of {name} is {known[name]}. Give a pair as (across, "
+                "along), with the smaller value first, and only for bone or for "
+                "tissue with fibres."
             )
         if pair.ndim and name in BRAIN and not has_fibers:
             raise ValueError(
-                f"Anisotropic {name} matter needs fibers=, their directions."
+                f"Anisotropic {name} matter needs fibers=, an image of the fibres' "
+                "directions."
             )
         if name in BRAIN and not pair.all():
-            raise ValueError(f"The conductivity of {name} is 0. Give it one, in S/m.")
+            raise ValueError(
+                f"The conductivity of {name} is 0. Give a value above 0, in S/m."
+            )
     return {name: known[name] for name in names}

@@ -97,8 +97,9 @@ class BaseLocalizer(SavedEstimator):
             names = np.array(self._layout.electrodes)[moved].tolist()
             raise ValueError(
                 f"This {type(self).__name__} was fitted to another cap: "
-                f"{list_names(names, 4)} lie up to {1e3 * off[moved].max():.0f} mm from "
-                "their places in it. Fit one to these electrodes."
+                f"{list_names(names, 4)} lie up to {1e3 * off[moved].max():.0f} mm "
+                "from their positions in that montage. Fit a new one to these "
+                "electrodes."
             )
 
     def _fit_maps(self, maps: Array, reference: Reference) -> Fits:
@@ -127,8 +128,8 @@ class BaseLocalizer(SavedEstimator):
         if isinstance(X, mne.Evoked | mne.BaseEpochs | mne.io.BaseRaw):
             if missing := [name for name in channels if name not in X.ch_names]:
                 raise ValueError(
-                    f"The data lack {list_names(missing)}, which fit saw. Call fit on "
-                    "these data."
+                    f"The data lack the channels {list_names(missing)}, which were "
+                    "used in fit. Call fit on these data."
                 )
             self._check_cap(X.info)
             data = X.get_data([X.ch_names.index(name) for name in channels])
@@ -230,7 +231,9 @@ class BaseLocalizer(SavedEstimator):
         """
         pos, y = self.predict(X), np.asarray(y, float)
         if y.shape != pos.shape:
-            raise ValueError(f"y has the shape {y.shape}. Give positions, {pos.shape}.")
+            raise ValueError(
+                f"y has the shape {y.shape}. Give positions with the shape {pos.shape}."
+            )
         if pos.ndim == 2 or np.isnan(pos).any():
             return -float(np.linalg.norm(pos - y, axis=-1).mean())
         apart = np.linalg.norm(pos[:, :, None] - y[:, None], axis=-1)

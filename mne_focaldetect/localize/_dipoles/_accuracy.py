@@ -49,10 +49,11 @@ class AccuracyStudy:
     Attributes
     ----------
     table : pandas.DataFrame
-        One row for each case: the ``factor`` that it varies; its ``noise``,
-        ``displacement`` (m), ``eccentricity`` and ``n_samples``; the simulated
-        ``error`` (mean, m), ``error_95`` (95th percentile, m) and ``residual`` (mean
-        share of the energy); and the ``predicted`` mean error, to first order (m).
+        One row for each case. ``factor`` is the factor that it varies, and ``noise``,
+        ``displacement`` (m), ``eccentricity`` and ``n_samples`` are its settings. The
+        simulation gives the mean ``error`` (m), its 95th percentile ``error_95`` (m) and the
+        mean ``residual`` (a share of the energy). ``predicted`` is the mean error that a
+        first-order approximation predicts (m).
     """
 
     table: "pd.DataFrame"
@@ -157,26 +158,26 @@ def study_accuracy(
     random_state: int | np.random.Generator | None = None,
     verbose: Verbose = None,
 ) -> AccuracyStudy:
-    """Measure the error of a dipole fit with your cap and head, one factor at a time.
+    """Measure the error of a dipole fit with your montage and head model, factor by factor.
 
-    Dipoles lie in random directions in the upper half of the head. Unless it is the
-    factor, the noise is 0.02 (0 while electrodes are displaced), the displacement 0,
-    the eccentricity 0.4 and the number of samples 1. The head is taken to be right, so
-    the errors are floors.
+    Dipoles are simulated in random directions in the upper half of the head. While one factor
+    is varied, the others are fixed: the noise at 0.02 (or 0 while electrodes are displaced),
+    the displacement at 0, the eccentricity at 0.4 and the number of samples at 1. The head
+    model is assumed to be exact, so real errors will be larger.
 
     Parameters
     ----------
     info : mne.Info | mne.io.Raw | mne.Epochs | mne.Evoked
-        The cap.
+        The channels, with their positions.
     head_model : "template" | mne.bem.ConductorModel | mne.Forward | None
         The head. None is a sphere fitted to the electrodes,
         and ``"template"`` an average head that is fitted to them.
     noise : list of float
-        Standard deviations of white noise, over the pole-to-pole voltage of a central
+        Standard deviations of white noise, as shares of the pole-to-pole voltage of a central
         dipole of the same strength.
     displacement : list of float
-        Mean distances (m) by which electrodes are off along the scalp, each in its own
-        direction and by a Rayleigh-distributed distance.
+        Mean distances (m) by which the electrodes are displaced along the scalp. Each moves
+        in its own direction, by a Rayleigh-distributed distance.
     eccentricity : list of float
         Distances from the centre, in head radii. A source is kept within the brain.
     n_samples : list of int
@@ -184,9 +185,10 @@ def study_accuracy(
     orientation : "radial" | "random"
         How the dipoles point.
     localizer : DipoleFitter | NNDipoleFitter | None
-        What is studied. None is the iterative fit, which ``predicted`` always is for.
+        The localiser to study. None is the iterative fit. ``predicted`` always describes the
+        iterative fit.
     n_trials : int
-        The dipoles in each case.
+        The number of dipoles in each case.
     random_state : int | numpy.random.Generator | None
         The seed.
     %(verbose)s
@@ -245,7 +247,7 @@ def study_dipoles(
     Parameters
     ----------
     info : mne.Info | mne.io.Raw | mne.Epochs | mne.Evoked
-        The cap.
+        The channels, with their positions.
     pos : array, shape (n, 3)
         The sources in the head frame (m).
     ori : array, shape (n, 3) or (3,)
@@ -255,9 +257,9 @@ def study_dipoles(
     noise, displacement : float
         One value each, as in `study_accuracy`; the displacement in m.
     localizer : DipoleFitter | NNDipoleFitter | None
-        What is studied. None is the iterative fit.
+        The localiser to study. None is the iterative fit.
     n_trials : int
-        The fits of each source.
+        The number of fits of each source.
     random_state : int | numpy.random.Generator | None
         The seed.
     %(verbose)s
@@ -277,7 +279,8 @@ def study_dipoles(
         or not ori.any(1).all()
     ):
         raise ValueError(
-            "Give pos as (n, 3), and one ori or one for each, none of them 0."
+            "Give pos with the shape (n, 3), and as ori either one direction or one "
+            "for each position. No direction may be 0."
         )
     case = _Case(noise, displacement)
     for name, value in (*case._asdict().items(), ("n_trials", n_trials)):

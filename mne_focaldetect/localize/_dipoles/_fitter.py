@@ -56,8 +56,9 @@ class DipoleFitter(BaseLocalizer):
     Parameters
     ----------
     head_model : "template" | mne.bem.ConductorModel | mne.Forward | None
-        The head. None is a sphere fitted to the electrodes. A volume Forward is
-        interpolated between its points; any other keeps dipoles on its sources.
+        The head model. None is a sphere fitted to the electrodes. A volume Forward is
+        interpolated between its points. With any other Forward, dipoles can lie only on its
+        sources.
     model : "moving" | "rotating" | "fixed"
         Over an Evoked or an epoch, a moving dipole is fitted anew at each sample, a
         rotating one keeps its position, and a fixed one also its orientation. The rows
@@ -158,7 +159,8 @@ class DipoleFitter(BaseLocalizer):
     def _adapted(self, info: mne.Info, **detector: Any) -> tuple[Self, Layout]:
         if self.n_dipoles != 1:
             raise ValueError(
-                "A detection has one dipole. Use a localizer with n_dipoles=1."
+                "Each detection gets one dipole, so its localizer must have "
+                "n_dipoles=1."
             )
         return super()._adapted(info, **detector)
 
@@ -259,10 +261,10 @@ class DipoleFitter(BaseLocalizer):
         Parameters
         ----------
         X : array, shape (n_maps, n_channels) | mne.Evoked | mne.Epochs
-            Potentials (V) in any reference. An array's columns are ``ch_names_``, or
-            all the channels that `fit` saw; NaN marks a missing value. With moving
-            dipoles, one is fitted to an epoch's first spatial component, and several
-            as if they were rotating.
+            Potentials (V) against any common reference. An array's columns are ``ch_names_``,
+            or all the channels that `fit` saw; NaN marks a missing value. For an epoch, one
+            moving dipole is fitted to the first spatial component, and several moving dipoles
+            are fitted as rotating ones.
 
         Returns
         -------
@@ -274,8 +276,8 @@ class DipoleFitter(BaseLocalizer):
     def predict_confidence(self, X: Any, *, level: float = 0.95) -> Array:
         """Return the confidence ellipsoid about each position of `predict`.
 
-        It follows to first order from the noise alone. An error of the head model or of
-        the electrodes' positions moves a dipole without widening it.
+        It is a first-order estimate from the noise alone. An error in the head model or in
+        the electrodes' positions moves a dipole, but does not widen its ellipsoid.
 
         Parameters
         ----------
@@ -299,16 +301,16 @@ class DipoleFitter(BaseLocalizer):
         Parameters
         ----------
         evoked : mne.Evoked
-            The average, in any reference, cropped to the interval of interest. Several
-            moving dipoles take a search at each sample.
+            The average, against any common reference, cropped to the interval of interest.
+            Several moving dipoles are slow to fit, since each sample needs a search.
 
         Returns
         -------
         mne.Dipole | list of mne.Dipole
-            One row for each sample, with ``gof`` (of all the dipoles together) and the
-            95 % limits in ``conf``; with ``noise_cov``, also ``khi2`` and ``nfree``. A
-            fixed dipole's amplitude has a sign. Several come as a list, the strongest
-            first; moving ones are ranked anew at each sample.
+            One row for each sample, with the goodness of fit ``gof`` of all the dipoles
+            together, and the 95 % limits in ``conf``. With ``noise_cov`` it also has ``khi2``
+            and ``nfree``. A fixed dipole's amplitude has a sign. Several dipoles are returned
+            as a list, the strongest first; moving ones are ranked again at each sample.
         """
         fit = self._solve(self._average(evoked), self.model != "moving", evoked.nave)
         with np.errstate(invalid="ignore"):

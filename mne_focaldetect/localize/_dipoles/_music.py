@@ -27,12 +27,12 @@ class MusicMap:
     Attributes
     ----------
     stc : mne.VolSourceEstimate | mne.SourceEstimate | mne.MixedSourceEstimate
-        One over the cost at each source, as one sample.
+        The reciprocal of the cost at each source, as an estimate with one time point.
     src : mne.SourceSpaces
         The sources, in the head frame.
     pos : array, shape (n_peaks, 3)
-        The highest peaks in the head frame (m), the best first. In a volume they are
-        refined between the sources.
+        The highest peaks in the head frame (m), the best first. In a volume, their positions
+        are refined between the grid points.
     cost : array, shape (n_peaks,)
         The share of each peak's field that lies in the noise subspace, 0 to 1.
     """
@@ -128,12 +128,12 @@ def music_map(
     Parameters
     ----------
     evoked : mne.Evoked
-        The average, in any reference, cropped to the interval of interest.
+        The average, against any common reference, cropped to the interval of interest.
     head_model : "template" | mne.bem.ConductorModel | mne.Forward | None
         The head. None is a sphere fitted to the electrodes,
         and ``"template"`` an average head that is fitted to them.
     n_dipoles : int
-        How many peaks to return, at most.
+        The largest number of peaks to return.
     model : "fixed" | "rotating"
         Whether each source keeps its orientation.
     rank : int | None

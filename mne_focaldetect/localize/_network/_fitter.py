@@ -37,34 +37,36 @@ _TRAINING = ("hidden_layer_sizes", "activation", "n_examples", "noise", "displac
 
 @fill_doc
 class NNDipoleFitter(BaseLocalizer):
-    """Locate one dipole with a perceptron that is trained for your cap and head.
+    """Locate one dipole with a neural network that is trained for your montage and head.
 
-    `fit` trains it on the maps of random dipoles, which takes about half a minute. The
-    network gives the position; the moment and the residual follow from the lead field.
-    A map and its negative get the same answer.
+    `fit` trains a multilayer perceptron on the voltage maps of random dipoles, which takes
+    about half a minute. The network gives the position, and the moment and the residual
+    follow from the lead field. The polarity of a map makes no difference.
 
     Parameters
     ----------
     head_model : "template" | mne.bem.ConductorModel | mne.Forward | None
-        The head. None is a sphere fitted to the electrodes. In a sphere, the lowest
-        quarter of the brain's height, which no cap covers, is left out of the training.
+        The head model. None is a sphere fitted to the electrodes. In a sphere, the lowest
+        quarter of the brain's height is left out of the training, since no electrodes cover
+        it.
     hidden_layer_sizes : tuple of int
         The units in each hidden layer. The published network has ``(45, 45)``.
     activation : "tanh" | "relu"
-        Their function.
+        The activation function of those units.
     n_examples : int
-        How many maps it learns from.
+        The number of simulated maps to train on.
     noise : float
-        The strongest white noise in the training, as its RMS over the map's. Half of
-        the examples are exact, and the others range from 0 to this.
+        The strongest white noise in the training, as its RMS divided by the map's. Half of
+        the examples have no noise, and the others have from 0 to this much.
     displacement : float
-        In the same way, the largest mean shift of the electrodes along the scalp (m).
+        The largest mean displacement of the electrodes along the scalp (m). It varies between
+        the examples as ``noise`` does.
     start_from : NNDipoleFitter | path-like | None
-        A fitted or saved network for the same electrodes, whose weights are trained
-        further, as from a sphere to a realistic head.
+        A fitted or saved network for the same electrodes, from whose weights the training
+        starts. Use it to go from a sphere to a realistic head model.
     refine : bool
-        Whether the iterative fit starts from the network's answer. It always does for
-        a map that lacks channels.
+        Whether to refine the network's answer with the iterative fit. A map that lacks
+        channels is always refined.
     %(picks)s
     info : mne.Info | None
         The channels, if `fit` gets an array.
@@ -80,8 +82,8 @@ class NNDipoleFitter(BaseLocalizer):
     ch_names_ : list of str
         The channels in use.
     learning_curve_ : array, shape (n_points, 2)
-        The examples seen so far, and the mean error (m) then, on 2,000 exact maps that the
-        training never saw. A file from version 0.1 has only the last row.
+        The number of examples seen so far, and the mean error (m) at that point on 2,000
+        noise-free test maps. A file from version 0.1 has only the last row.
     test_error_ : float
         The last of those errors (m).
 
@@ -92,8 +94,8 @@ class NNDipoleFitter(BaseLocalizer):
 
     Notes
     -----
-    As a detector's ``localizer``, a fitted network is used as it is, and refuses a cap
-    that it does not fit. One that is not fitted is trained for each cap.
+    As a detector's ``localizer``, a fitted network is used as it is, and gives an error for
+    a montage that does not match. A network that is not fitted is trained for each montage.
 
     References
     ----------
@@ -195,11 +197,14 @@ class NNDipoleFitter(BaseLocalizer):
         if different := set(other._layout.electrodes) ^ set(self._layout.electrodes):
             raise ValueError(
                 f"start_from has other electrodes ({list_names(sorted(different))}). "
-                "Start from a network for the same cap."
+                "Start from a network for the same montage."
             )
         for name in ("hidden_layer_sizes", "activation"):
             if (value := other._trained_with[name]) != self._training()[name]:
-                raise ValueError(f"start_from has {name}={value!r}. Give the same.")
+                raise ValueError(
+                    f"start_from has {name}={value!r}. Give this network the same "
+                    "value."
+                )
         return deepcopy(other._network)
 
     def _adapted(self, info: mne.Info, **detector: Any) -> tuple[Self, Layout]:
@@ -227,13 +232,14 @@ class NNDipoleFitter(BaseLocalizer):
     def test_errors(self, n_dipoles: int = 10_000) -> "pd.DataFrame":
         """Locate random dipoles that the training never saw, with the network alone.
 
-        They fill the zone that it was trained on, out to the brain's edge. Their maps are
-        exact and from its own head, so the errors are floors; `study_accuracy` adds noise.
+        The dipoles fill the zone that the network was trained on, out to the brain's edge.
+        Their maps have no noise and come from its own head model, so real errors will be
+        larger. `study_accuracy` adds noise.
 
         Parameters
         ----------
         n_dipoles : int
-            How many.
+            The number of dipoles.
 
         Returns
         -------

@@ -23,7 +23,7 @@ def baseline_raws(baseline: Any, info: mne.Info | None) -> list[Marked]:
         return []
     if isinstance(baseline, tuple) and not all(hasattr(x, "info") for x in baseline):
         raise TypeError(
-            "baseline is EEG, not an interval. Give raw.copy().crop(start, stop)."
+            "baseline must be EEG, not an interval. Give raw.copy().crop(start, stop)."
         )
     return [(raw, np.empty((0, 2))) for raw, _ in labelled_raws(baseline, None, info)]
 

@@ -31,11 +31,13 @@ class SourceCourses:
     unit : str
         As the selector's ``unit_``.
     winner : array of int, shape (n_times,)
-        The source with the largest criterion, ruled out or not; -1 in bad stretches.
+        The source with the largest criterion, even if the baseline has ruled it out; -1 in
+        bad stretches.
     grid : array, shape (n_all, 3)
         The sources in the head frame (m).
     won_baseline : array of bool, shape (n_all,) | None
-        The sources that won any sample of the baseline; None if there was none.
+        The sources that had the largest criterion at any sample of the baseline; None if
+        there was no baseline.
     step : float
         The time that each column stands for (s).
     """
@@ -63,8 +65,8 @@ class SourceCourses:
     ) -> mne.Annotations:
         """Return the intervals that are won by sources which never won in the baseline.
 
-        This is the published rule, and no detector. In real EEG many sources win in the
-        baseline by chance, and a discharge that one of those wins is missed.
+        This is the published rule, and is not a reliable detector. In real EEG many sources
+        win in the baseline by chance, and a discharge from one of those is missed.
 
         Parameters
         ----------

@@ -58,10 +58,11 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
     .. math:: \sigma^2(t) = \frac{\alpha}{N} \sum_{i=1}^N g_i J(t-i)^2
               + (1 - \alpha) \sigma^2(t-1).
 
-    At each sample the source with the largest one wins. Sources are ranked by their
-    winnings, which count only the highest wins, and none beyond a limit, so that
-    recurring discharges outweigh both the background and one huge artefact. Those that
-    win at least half as much in a baseline, as the eyes and alpha do, are ruled out.
+    The source with the largest variance *wins* that sample. The sources are ranked by the sum
+    of their wins. Only the highest wins count, and each is capped, so that recurring
+    discharges outweigh both the background and one huge artefact. A source is ruled out if
+    its sum in a baseline is at least half as large, as it is for the eyes and the alpha
+    rhythm.
 
     Parameters
     ----------
@@ -69,25 +70,27 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
         The head. None is a sphere fitted to the electrodes,
         and ``"template"`` an average head that is fitted to them.
     inverse : "mn" | "wmn" | "loreta" | "sloreta"
-        The minimum norm, which favours shallow sources, or its depth-weighted, smooth or
-        standardised form.
+        The minimum norm, which favours shallow sources; the depth-weighted minimum norm;
+        LORETA; or sLORETA.
     regularization : "gcv" | float
-        MNE's ``lambda2``, or its choice by generalised cross-validation.
+        A value for MNE's ``lambda2``, or ``"gcv"`` to choose it by generalised
+        cross-validation.
     n_sources : int
         How many sources are chosen.
     criterion : "variance" | "magnitude"
-        What wins: the running variance or, for comparison, :math:`J(t)^2`.
+        What the sources are ranked by: the running variance or, for comparison,
+        :math:`J(t)^2`.
     whiten : bool
-        Whether a baseline also serves as the noise. The inverse is then whitened by it,
-        and the criterion takes the currents standardised as in sLORETA. False is the
-        published criterion, whose variance peaks beside a tangential source.
+        Whether a baseline also serves as the noise covariance. The inverse is then whitened
+        by it, and the currents are standardised as in sLORETA. False gives the published
+        criterion, whose variance peaks to the side of a tangential source.
     window : float
-        The length of the Hann window :math:`g` (s). Only the variance has one.
+        The length of the Hann window :math:`g` (s). It applies only to the variance.
     memory : float
         The time constant that sets the variance's :math:`\alpha` (s).
     prior : array, shape (n_all,) | callable | None
-        A weight for each source's prior variance, or a function from positions (n, 3) to
-        such weights, for other findings such as a lesion.
+        A weight for each source's prior variance, or a function from positions (n, 3) to such
+        weights. Use it to favour a region, such as that of a lesion.
     spacing : float
         The step of the grid in a sphere (m). A Forward has its own sources.
     l_freq, h_freq : float | None
@@ -106,9 +109,10 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
     grid_ : array, shape (n_all, 3)
         All the sources (m).
     src_ : mne.SourceSpaces | None
-        The same for MNE's plots; None in a selector that was read from a file.
+        The same sources for MNE's plots; None in a selector that was read from a file.
     scores_ : array, shape (n_all,)
-        Each source's winnings less those in the baseline, over the best source's.
+        The sum of each source's wins minus that in the baseline, divided by the best
+        source's.
     excluded_ : array of bool, shape (n_all,)
         The sources that the baseline ruled out.
     lambda2_ : float
@@ -116,8 +120,8 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
     won_baseline_ : array of bool, shape (n_all,) | None
         The sources that won any sample of the baseline; None if there was none.
     unit_ : str
-        That of the criterion: ``"(A·m)²"``, or ``"arbitrary"`` if it is standardised, as
-        it is by ``"sloreta"`` and wherever a baseline whitens it.
+        The unit of the criterion: ``"(A·m)²"``, or ``"arbitrary"`` if it is standardised. It
+        is standardised with ``"sloreta"``, and whenever a baseline whitens it.
 
     References
     ----------
@@ -193,8 +197,8 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
         X : mne.io.Raw | mne.Epochs | list | array
             One person's EEG with discharges. An array needs ``info``.
         y : mne.Annotations | list | array | None
-            The discharges of each Raw, which makes the rest of it the baseline; or for
-            each epoch 1, or 0 if it is baseline.
+            For each Raw, its marked discharges; the rest of the Raw is then the baseline. For
+            epochs, 1 for each one with a discharge and 0 for baseline.
         baseline : mne.io.Raw | mne.Epochs | list | None
             The same person's EEG without discharges.
 
@@ -317,7 +321,7 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
         Parameters
         ----------
         X : mne.io.Raw | mne.Epochs | list | array
-            EEG from the same cap.
+            EEG with the same electrodes as in `fit`.
 
         Returns
         -------
@@ -342,7 +346,7 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
         Parameters
         ----------
         X : mne.io.Raw | mne.Epochs | list | array
-            EEG from the same cap.
+            EEG with the same electrodes as in `fit`.
 
         Returns
         -------
@@ -364,10 +368,10 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
         Parameters
         ----------
         raw : mne.io.Raw
-            EEG from the same cap.
+            EEG with the same electrodes as in `fit`.
         decim : int | None
-            So many samples become one, their largest. None is 1, or as many as keep a
-            long recording's estimate to 130 MB.
+            The number of samples that are reduced to one, by taking their maximum. None is 1,
+            or as many as are needed to keep the estimate within 130 MB.
 
         Returns
         -------
@@ -397,7 +401,7 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
         Parameters
         ----------
         raw : mne.io.Raw
-            EEG from the same cap.
+            EEG with the same electrodes as in `fit`.
         decim : int | None
             As for `estimate`.
 
@@ -432,7 +436,7 @@ class VarianceSourceSelector(TransformerMixin, SavedEstimator):
         Parameters
         ----------
         X : mne.io.Raw | mne.Epochs | list | array
-            EEG from the same cap.
+            EEG with the same electrodes as in `fit`.
         y : mne.Annotations | list | array
             As for `fit`.
 

@@ -88,7 +88,7 @@ def decimation(raw: Any, n_sources: int, decim: int | None) -> int:
     """Return how many samples become one in an image: ``decim``, or what memory allows."""
     whole = decim is None or (isinstance(decim, int | np.integer) and decim >= 1)
     if not isinstance(raw, mne.io.BaseRaw) or not whole:
-        raise ValueError("This needs one Raw, and a whole decim of 1 or more.")
+        raise ValueError("Give one Raw, and as decim a whole number of 1 or more.")
     step = decim or -(-int(raw.n_times) * n_sources // _MAX_IMAGE)
     if step > 1:
         mne.utils.logger.info(f"Each sample of the result is the largest of {step}.")
