@@ -2,6 +2,7 @@
 
 from ._compiling import (
     COMPILING,
+    counting_kernels,
     exact_kernel,
     in_place_kernel,
     inlined,
@@ -19,6 +20,7 @@ __all__ = [
     "COMPILING",
     "Network",
     "aligned",
+    "counting_kernels",
     "dot",
     "evens",
     "exact_kernel",

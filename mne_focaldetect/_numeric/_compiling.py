@@ -6,8 +6,8 @@ only if the kernel's own file changes. The stamp set here also covers what that 
 
 import hashlib
 import inspect
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,57 +16,14 @@ import numba
 import numpy as np
 from mne.utils import logger
 from numba.core import event
-from numba.core.caching import FunctionCache
 from numba.extending import is_jitted
 
-from .._utils import private_folder
+from .._utils import open_counter
+from ._caching import has_code, keep_compiled
+from ._lanes import INTERNALS_WORK, PRIVATE_OPTIONS, SOURCE
 
 COMPILING = "Compiling for this computer, which takes some time. Later runs will not."
-_FOLDER = Path(__file__).parent
 Decorator = Callable[[Callable[..., Any]], Any]
-
-
-class _ForgivingCache(FunctionCache):
-    """A kernel's files, whose faults cost time and nothing else. Damage fails in every way."""
-
-    def __init__(self, function: Any, stamp: str) -> None:
-        super().__init__(function)
-        # Numba has no public way to say when code is stale.
-        self._cache_file._source_stamp = stamp
-
-    def has_code(self) -> bool:
-        """Tell whether any code is listed."""
-        with suppress(Exception):
-            return bool(self._cache_file._load_index())
-        return False
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """Return the compiled code, or None after forgetting what is damaged."""
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception:
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        """Keep the compiled code, if that can be done."""
-        with suppress(Exception):
-            super().save_overload(sig, data)
-
-
-def _open_cache(function: Any, stamp: str) -> _ForgivingCache | None:
-    """Return a cache where Numba would put it, or else in a private temporary folder."""
-    with suppress(RuntimeError, OSError):  # Numba finds no folder that it can write
-        return _ForgivingCache(function, stamp)
-    if folder := private_folder():
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            with suppress(RuntimeError, OSError):
-                return _ForgivingCache(function, stamp)
-        finally:
-            numba.config.CACHE_DIR = usual
-    return None
 
 
 @cache
@@ -76,8 +33,9 @@ def _file_digest(path: str | Path) -> bytes:
 
 def _stamp(function: Any) -> str:
     """Return a digest of a kernel's file, and of the kernels and constants that it sees."""
-    files = (inspect.getfile(function), __file__, _FOLDER / "_lanes.py")
+    files = (inspect.getfile(function), __file__)
     digest = hashlib.sha256(b"".join(map(_file_digest, files)))
+    digest.update(SOURCE + bytes([INTERNALS_WORK]))
     for value in function.__globals__.values():
         if is_jitted(value) and value.__module__ != function.__module__:
             digest.update(getattr(value, "source_stamp", "").encode())
@@ -92,15 +50,17 @@ def _stamp(function: Any) -> str:
 
 
 def _decorator(cache: bool = False, **options: Any) -> Decorator:
+    options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
+    if not INTERNALS_WORK:
+        options = {k: value for k, value in options.items() if k not in PRIVATE_OPTIONS}
+
     def compile_lazily(function: Callable[..., Any]) -> Any:
-        compiled = numba.njit(
-            function, error_model="numpy", no_cfunc_wrapper=True, **options
-        )
+        compiled = numba.njit(function, **options)
         if not is_jitted(compiled):  # NUMBA_DISABLE_JIT is set
             return compiled
         compiled.source_stamp = _stamp(function)
-        if cache and (files := _open_cache(function, compiled.source_stamp)):
-            compiled._cache = files
+        if cache:
+            keep_compiled(compiled, compiled.source_stamp)
         return compiled
 
     return compile_lazily
@@ -108,15 +68,14 @@ def _decorator(cache: bool = False, **options: Any) -> Decorator:
 
 def is_compiled(compiled: Any) -> bool:
     """Tell whether a kernel can run without being compiled first."""
-    if not is_jitted(compiled) or compiled.signatures:
-        return True
-    return isinstance(compiled._cache, _ForgivingCache) and compiled._cache.has_code()
+    return not is_jitted(compiled) or bool(compiled.signatures) or has_code(compiled)
 
 
 class _Notice(event.Listener):
-    """Says once that the wait is for the compiler."""
+    """Says once that the wait is for the compiler, and counts for `counting_kernels`."""
 
     said = False
+    counter: Any = None
 
     def on_start(self, started: Any) -> None:
         if not self.said and hasattr(started.data["dispatcher"], "source_stamp"):
@@ -124,10 +83,23 @@ class _Notice(event.Listener):
             logger.info(COMPILING)
 
     def on_end(self, ended: Any) -> None:
-        pass
+        if self.counter is not None and hasattr(
+            ended.data["dispatcher"], "source_stamp"
+        ):
+            self.counter.update()
 
 
-event.register("numba:compile", _Notice())
+_NOTICE = _Notice()
+event.register("numba:compile", _NOTICE)
+
+
+@contextmanager
+def counting_kernels() -> Iterator[None]:
+    """Show on a terminal how many kernels have been compiled so far."""
+    with open_counter("Compiling", "routines") as _NOTICE.counter:
+        yield
+    _NOTICE.counter = None
+
 
 kernel: Decorator = _decorator(cache=True, nogil=True, fastmath=True)
 # For kernels that meet NaN, or whose sums must come out the same on every processor

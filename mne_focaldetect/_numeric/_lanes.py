@@ -1,22 +1,25 @@
-"""A few numbers side by side as one value, for Numba.
+"""A few numbers side by side as one value, in the fastest way that this Numba allows.
 
-Numba unrolls a short loop into scalar code, and keeps no running sums in vector
-registers. This type asks LLVM for the vector instructions directly; LLVM splits them
-for a processor with narrower ones. Nothing here checks an index.
+The fast lanes and the options that shorten compiling rest on Numba's internals, which a new
+release may change. So one small kernel tries them, and the plain ones serve if it fails.
 """
 
 import math
-import operator
-from typing import Any
+from pathlib import Path
+from types import ModuleType
 
+import numba
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from mne.utils import logger
 
-from .._utils import Array
+from .._utils import Array, digest
+from . import _plain_lanes
+from ._caching import keep_compiled
 
+SOURCE = digest(*sorted(Path(__file__).parent.glob("*_lanes.py")))
 _CACHE_LINE = 64  # bytes
+# Numba's undocumented options that kernels may set, with the values for the trial
+PRIVATE_OPTIONS = {"no_cfunc_wrapper": True, "no_cpython_wrapper": False, "_nrt": False}
 
 
 def aligned(shape: tuple[int, ...], dtype: type) -> Array:
@@ -26,124 +29,36 @@ def aligned(shape: tuple[int, ...], dtype: type) -> Array:
     return np.ndarray(shape, dtype, memory.data, -memory.ctypes.data % _CACHE_LINE)
 
 
-class _Lanes(types.Type):
-    def __init__(self, dtype: Any, width: int) -> None:
-        self.dtype, self.width = dtype, width
-        super().__init__(f"FocalDetectLanes({dtype}, {width})")
+def _try_lanes(values: Array) -> float:
+    x = _vector_lanes.load(values, 0, 4)
+    y = (_vector_lanes.zeros(values, 4) + 3.0 * x - x) / x * x
+    _vector_lanes.store(values, 0, _vector_lanes.evens(y))
+    return _vector_lanes.total(y)
 
 
-@register_model(_Lanes)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: _Lanes) -> None:
-        element = manager.lookup(kind.dtype).get_value_type()
-        super().__init__(manager, kind, ir.VectorType(element, kind.width))
+def _vector_lanes_work() -> bool:
+    trial = numba.njit(_try_lanes, **PRIVATE_OPTIONS)
+    keep_compiled(trial, SOURCE.hex())
+    values = np.array([1, 2, 3, 4], np.float32)
+    return trial(values) == 20 and values.tolist() == [2, 6, 3, 4]
 
 
-def _address(context: Any, builder: Any, array: Any, lanes: _Lanes, args: Any) -> Any:
-    data = context.make_array(array)(context, builder, args[0]).data
-    pointer = context.get_value_type(lanes).as_pointer()
-    return builder.bitcast(builder.gep(data, [args[1]]), pointer)
+try:
+    from . import _vector_lanes
 
+    INTERNALS_WORK = _vector_lanes_work()
+except Exception:  # a change in Numba can fail in any way
+    INTERNALS_WORK = False
+if not INTERNALS_WORK:
+    logger.warning(
+        f"mne-focaldetect cannot use its fastest code with Numba {numba.__version__}, so "
+        "it will be slow. The results are the same. Upgrade mne-focaldetect, or install "
+        "an older Numba."
+    )
 
-def _shuffle(builder: Any, vector: Any, order: Any) -> Any:
-    order = ir.Constant(ir.VectorType(ir.IntType(32), len(order)), list(order))
-    return builder.shuffle_vector(vector, vector, order)
-
-
-def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: _Lanes) -> Any:
-    if kind == lanes:
-        return value
-    empty = ir.Constant(context.get_value_type(lanes), ir.Undefined)
-    number = context.cast(builder, value, kind, lanes.dtype)
-    first = builder.insert_element(empty, number, ir.IntType(32)(0))
-    return _shuffle(builder, first, [0] * lanes.width)
-
-
-@intrinsic(prefer_literal=True)
-def load(_: Any, array: Any, start: Any, width: Any) -> Any:
-    """Return ``array.flat[start : start + width]``; the width is a constant."""
-    if array.layout != "C" or not isinstance(width, types.IntegerLiteral):
-        return None
-    lanes = _Lanes(array.dtype, width.literal_value)
-
-    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, array, lanes, args), align=4)
-
-    return lanes(array, types.intp, width), generate
-
-
-@intrinsic
-def store(_: Any, array: Any, start: Any, value: Any) -> Any:
-    """Write lanes to ``array.flat``, from ``start`` on."""
-    if array.layout != "C" or array.dtype != value.dtype:
-        return None
-
-    def generate(context: Any, builder: Any, _: Any, args: Any) -> None:
-        builder.store(args[2], _address(context, builder, array, value, args), align=4)
-
-    return types.void(array, types.intp, value), generate
-
-
-@intrinsic(prefer_literal=True)
-def zeros(_: Any, array: Any, width: Any) -> Any:
-    """Return zeros like those that `load` would give."""
-    if not isinstance(width, types.IntegerLiteral):
-        return None
-    lanes = _Lanes(array.dtype, width.literal_value)
-
-    def generate(context: Any, *_: Any) -> Any:
-        return ir.Constant(context.get_value_type(lanes), None)
-
-    return lanes(array, width), generate
-
-
-@intrinsic
-def total(_: Any, lanes: Any) -> Any:
-    """Return the sum of the lanes, whose number is a power of two."""
-
-    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        vector, width = args[0], lanes.width
-        while width := width // 2:
-            low, high = range(width), range(width, 2 * width)
-            vector = builder.fadd(*(_shuffle(builder, vector, h) for h in (low, high)))
-        return builder.extract_element(vector, ir.IntType(32)(0))
-
-    return lanes.dtype(lanes), generate
-
-
-@intrinsic
-def evens(_: Any, lanes: Any) -> Any:
-    """Return every other lane, from the first."""
-
-    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        return _shuffle(builder, args[0], range(0, lanes.width, 2))
-
-    return _Lanes(lanes.dtype, lanes.width // 2)(lanes), generate
-
-
-def _define(operations: tuple[Any, Any], instruction: str) -> None:
-    """Let an operator and its in-place form take lanes, with lanes or with a number."""
-
-    @intrinsic
-    def apply(_: Any, a: Any, b: Any) -> Any:
-        lanes = a if isinstance(a, _Lanes) else b
-
-        def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
-            left = _spread(context, builder, args[0], a, lanes)
-            right = _spread(context, builder, args[1], b, lanes)
-            return getattr(builder, instruction)(left, right, flags=["contract"])
-
-        return lanes(a, b), generate
-
-    def choose(a: Any, b: Any) -> Any:
-        ours = isinstance(a, _Lanes) or isinstance(b, _Lanes)
-        return (lambda a, b: apply(a, b)) if ours else None
-
-    for operation in operations:
-        overload(operation, strict=False)(choose)
-
-
-_define((operator.add, operator.iadd), "fadd")
-_define((operator.sub, operator.isub), "fsub")
-_define((operator.mul, operator.imul), "fmul")
-_define((operator.truediv, operator.itruediv), "fdiv")
+_chosen: ModuleType = _vector_lanes if INTERNALS_WORK else _plain_lanes
+load = _chosen.load
+store = _chosen.store
+zeros = _chosen.zeros
+total = _chosen.total
+evens = _chosen.evens

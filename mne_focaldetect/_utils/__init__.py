@@ -19,6 +19,7 @@ from ._files import (
     read_state,
     write_state,
 )
+from ._forking import allow_forking, count_forks, fork_map, forking
 from ._internals import (
     Interval,
     Options,
@@ -36,7 +37,7 @@ from ._internals import (
 from ._locks import locked_folder
 from ._memory import release_memory
 from ._messages import describe_error, gathered_warnings
-from ._parallel import count_threads, one_blas_thread, thread_map
+from ._parallel import count_default_jobs, count_threads, one_blas_thread, thread_map
 from ._parameters import (
     COUNT,
     NUMBER,
@@ -45,7 +46,7 @@ from ._parameters import (
     check_parameters,
     warn_of_ignored,
 )
-from ._progress import progress, progress_on_terminal
+from ._progress import open_counter, progress, progress_on_terminal
 from ._saving import SavedEstimator, decode_estimator, encode_estimator, read_saved
 from ._tables import replace_table, unguard, with_exact_times, write_table
 from ._text import (
@@ -72,6 +73,7 @@ __all__ = [
     "SavedEstimator",
     "StrOptions",
     "Verbose",
+    "allow_forking",
     "atomic_write",
     "blank_forward",
     "cached_arrays",
@@ -80,6 +82,8 @@ __all__ = [
     "check_readable",
     "check_writable",
     "count",
+    "count_default_jobs",
+    "count_forks",
     "count_threads",
     "decode_estimator",
     "describe_duration",
@@ -89,6 +93,8 @@ __all__ = [
     "encode_estimator",
     "fill_doc",
     "fill_samples",
+    "fork_map",
+    "forking",
     "gathered_warnings",
     "is_cached",
     "keep_sources",
@@ -97,6 +103,7 @@ __all__ = [
     "list_names",
     "locked_folder",
     "one_blas_thread",
+    "open_counter",
     "open_mended_edf",
     "pick_indices",
     "printable",

@@ -7,11 +7,14 @@ from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any, TypeVar
 
+import psutil
 from joblib import effective_n_jobs
 from threadpoolctl import ThreadpoolController
 
 T = TypeVar("T")
 R = TypeVar("R")
+
+_MEMORY_FOR_A_JOB = 10**9  # bytes, with room to spare for a dense cap
 
 
 @cache
@@ -22,6 +25,11 @@ def _controller() -> ThreadpoolController:
 def one_blas_thread() -> AbstractContextManager[Any]:
     """Our matrices are small: BLAS's own threads cost more than they give."""
     return _controller().limit(limits=1, user_api="blas")
+
+
+def one_library_thread() -> AbstractContextManager[Any]:
+    """Hold BLAS and OpenMP alike to one thread."""
+    return _controller().limit(limits=1)
 
 
 def count_threads(n_jobs: int | None) -> int:
@@ -50,3 +58,9 @@ def thread_map(
                     yield pending.popleft().result()
             for future in pending:
                 yield future.result()
+
+
+def count_default_jobs() -> int:
+    """Return the cores that a command uses unless it is told: all that have memory to work in."""
+    room = psutil.virtual_memory().available // _MEMORY_FOR_A_JOB
+    return max(min(effective_n_jobs(-1), room), 1)

@@ -3,9 +3,9 @@
 import logging
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from mne.utils import logger
 from tqdm.auto import tqdm
@@ -13,6 +13,10 @@ from tqdm.auto import tqdm
 T = TypeVar("T")
 
 _forced = ContextVar("progress", default=False)
+
+
+class _Bar(tqdm):
+    monitor_interval = 0  # no watching thread, which would rule out forking
 
 
 @contextmanager
@@ -29,4 +33,10 @@ def progress(items: Iterable[T], total: int, title: str) -> Iterable[T]:
     """Iterate, with a bar from the second second on if MNE's logger would speak."""
     if not (_forced.get() or logger.isEnabledFor(logging.INFO)):
         return items
-    return tqdm(items, title, total, leave=False, delay=2)
+    return _Bar(items, title, total, leave=False, delay=2)
+
+
+def open_counter(title: str, noun: str) -> AbstractContextManager[Any]:
+    """Return a count, to ``update``, of work whose end is unknown. Only a terminal shows it."""
+    text = f"{title}: {{n}} {noun} in {{elapsed}}"
+    return _Bar(bar_format=text, leave=False, disable=not _forced.get())

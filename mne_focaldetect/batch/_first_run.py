@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import mne
 
-from .._numeric import COMPILING, is_compiled
+from .._numeric import COMPILING, counting_kernels, is_compiled
 from .._utils import writable_cache
 from ..head import describe_solving, is_template_drawn, is_template_solved
 from ..recording import Layout, fill_slopes, make_layout
@@ -74,6 +74,6 @@ def prepare_first_run(
         for detector in make_detectors(settings, 1):
             detector.set_params(head_model=None).fit(sample).detect(sample)
 
-    with _solving_meanwhile(layouts[0]):
+    with _solving_meanwhile(layouts[0]), counting_kernels():
         if compiling:
             attempt(compile_by_use, "", False)

@@ -6,21 +6,27 @@ from numba import njit
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
 
-from mne_focaldetect._numeric import dot, median, running_max
-from mne_focaldetect._numeric._lanes import aligned, evens, load, store, total, zeros
+from mne_focaldetect._numeric import (
+    _plain_lanes,
+    _vector_lanes,
+    aligned,
+    dot,
+    median,
+    running_max,
+)
 
 
-@njit
-def use_lanes(a, b, out):
-    x, y = load(a, 1, 8), load(b, 3, 8)
-    result = zeros(a, 8) + (2.0 * x - y) / (y * y + 1.0)
-    store(out, 0, result)
-    store(out, 8, evens(x))
-    return total(result)
-
-
+@pytest.mark.parametrize("lanes", [_vector_lanes, _plain_lanes])
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
-def test_lanes(dtype):
+def test_lanes(lanes, dtype):
+    @njit
+    def use_lanes(a, b, out):
+        x, y = lanes.load(a, 1, 8), lanes.load(b, 3, 8)
+        result = lanes.zeros(a, 8) + (2.0 * x - y) / (y * y + 1.0)
+        lanes.store(out, 0, result)
+        lanes.store(out, 8, lanes.evens(x))
+        return lanes.total(result)
+
     a, b = np.random.default_rng(0).normal(size=(2, 11)).astype(dtype)
     out, x, y = aligned((12,), dtype), a[1:9], b[3:]
     expected = (2 * x - y) / (y * y + 1)

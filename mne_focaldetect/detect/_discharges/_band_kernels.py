@@ -151,8 +151,8 @@ def mix(inner: Array, gains: Array, outer: Array, tiles: Array, out: Array) -> A
             for i in range(n_threes):
                 n = min(3 * i + 3, n_rows)
                 six = _three_sums(outer, first + i, sums, first * 3 * span, span, n)
-                early += six[0] * six[0] + six[2] * six[2] + six[4] * six[4]
-                late += six[1] * six[1] + six[3] * six[3] + six[5] * six[5]
+                early = early + six[0] * six[0] + six[2] * six[2] + six[4] * six[4]
+                late = late + six[1] * six[1] + six[3] * six[3] + six[5] * six[5]
                 if out.size:
                     for j in range(6):
                         row = 3 * (first + i) + j // 2
