@@ -19,6 +19,7 @@ from ._cortex import (
     distributed_image,
     estimate_sources,
     rank_lobes,
+    sloreta,
 )
 from ._dipoles import (
     AccuracyStudy,
@@ -56,6 +57,7 @@ __all__ = [
     "orthonormalize",
     "rank_lobes",
     "semi_axes",
+    "sloreta",
     "study_accuracy",
     "study_dipoles",
 ]

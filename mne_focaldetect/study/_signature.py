@@ -7,7 +7,8 @@ That hardly changes with the reference, the rate, the unit or a few electrodes m
 import numpy as np
 from scipy import ndimage
 
-from .._utils import Array
+from .._numeric import median
+from .._utils import Array, Cache
 from ..detect._core import CapModel
 from ..recording import Band, Block
 
@@ -29,11 +30,16 @@ class SignatureScan:
     def __init__(self, cap: CapModel, band: Band, duration: float) -> None:
         self._directions, self.band = cap.scalp.directions, band
         self.signature = np.zeros((2, int(duration * _RATE) + 1), np.int8)
+        self._weights: Cache[Array] = Cache(8)
+
+    def _gradients(self, basis: Array) -> Array:
+        return np.linalg.pinv(basis @ self._directions)[:2] @ basis
 
     def measure(self, block: Block) -> tuple[Array, Array]:
         """Return the signature's samples in a block's core, and their numbers."""
-        basis = block.reference.basis
-        weights = np.linalg.pinv(basis @ self._directions)[:2] @ basis
+        weights = self._weights.get(
+            block.reference.key, lambda: self._gradients(block.reference.basis)
+        )
         smooth = ndimage.gaussian_filter1d(
             weights @ block.data, block.sfreq / _RATE / 2
         )
@@ -41,7 +47,7 @@ class SignatureScan:
         numbers = np.arange(first, min(last, self.signature.shape[1]))
         at = (numbers / _RATE - block.times(np.zeros(1))) * block.sfreq
         values = np.array([np.interp(at, np.arange(len(row)), row) for row in smooth])
-        size = np.median(np.abs(smooth[:, block.inside()])) + 1e-30
+        size = median(np.abs(smooth), np.tile(block.inside(), (2, 1))) + 1e-30
         return numbers, np.round(_LARGEST * np.clip(values / (_RANGE * size), -1, 1))
 
     def collect(self, measured: tuple[Array, Array]) -> None:

@@ -14,6 +14,7 @@ from ...localize import (
     distributed_image,
     estimate_sources,
     semi_axes,
+    sloreta,
 )
 from ._averaging import Average
 from ._chance import MIN_EVIDENCE, STRONG_EVIDENCE
@@ -182,15 +183,18 @@ class Focus:
             Only with ``return_src``. Without ``forward``, it is a volume source space of
             ``"fsaverage"``, whose positions are MNI152's (m).
         """
+        scan, (rows, noise) = self.detections.analysis.cap.cortex, self._white_noise()
+        stc, src = estimate_sources(scan, self.evoked, rows, noise, method, forward)
+        return (stc, src) if return_src else stc
+
+    def _white_noise(self) -> tuple[Array, float]:
+        """Return the electrodes that the average has, and its noise on each (V²)."""
         if self._average is None:
             raise ValueError(
                 "This Focus has no noise. Use one from Detections.cluster."
             )
-        scan, mean = self.detections.analysis.cap.cortex, self._average
-        rows = np.flatnonzero(mean.present)
-        noise = np.trace(mean.noise) / len(rows)
-        stc, src = estimate_sources(scan, self.evoked, rows, noise, method, forward)
-        return (stc, src) if return_src else stc
+        rows = np.flatnonzero(self._average.present)
+        return rows, np.trace(self._average.noise) / len(rows)
 
     def to_image(self, kind: str = "probability") -> nib.Nifti1Image:
         """Return the source as a NIfTI image in MNI152 space, with voxels of 4 mm.
@@ -208,9 +212,12 @@ class Focus:
         """
         if kind not in ("probability", "region"):
             at = round(rising_phase(self.evoked.data)[0][HALF_RISE])
-            return distributed_image(
-                self.to_source_estimate(kind).data[:, at]
-            ).to_image()
+            if kind == "sLORETA":
+                scan = self.detections.analysis.cap.cortex
+                values = sloreta(scan, self.evoked.data[:, at], *self._white_noise())
+            else:
+                values = self.to_source_estimate(kind).data[:, at]
+            return distributed_image(values).to_image()
         if self.location is None:
             raise ValueError(
                 f"These discharges are {self.region}, so they have no {kind}. Ask for "

@@ -13,7 +13,6 @@ from ...head import POINTS, Model, confine, gain_at
 _DELTA = 2e-5  # m, for the finite difference
 _TOLERANCE = 3e-5  # m; the step after one so small would be far smaller
 _MAX_STEP = 0.02  # m
-_OTHER_MINIMUM = 0.025  # m from the best grid point, to count as another minimum
 
 
 @inner_kernel
@@ -198,35 +197,3 @@ def _descend(
                 pos[k], moments[m, k] = trial[k], moment[k]
             if distance < _TOLERANCE:
                 break
-
-
-@kernel
-def best_points(parts: Array, grid: Array) -> tuple[Array, Array]:
-    """Return each map's best grid point and its best distant second, with their costs.
-
-    ``parts`` (n, 3 * n_points) are the maps' coordinates in each point's basis, and
-    ``grid`` is (3, n_points).
-    """
-    n_points = grid.shape[1]
-    index, costs = np.empty((len(parts), 2), np.int64), np.empty((len(parts), 2))
-    energy = np.empty(n_points, np.float32)
-    bits = energy.view(np.int32)  # sort like their floats, and their max vectorises
-    x, y, z = grid[0], grid[1], grid[2]
-    near = np.float32(_OTHER_MINIMUM**2)
-    for m in range(len(parts)):
-        a, b, c = parts[m, :n_points], parts[m, n_points:], parts[m, 2 * n_points :]
-        for i in range(n_points):
-            energy[i] = a[i] * a[i] + b[i] * b[i] + c[i] * c[i]
-        for rank in range(2):
-            top = np.int32(0)
-            for i in range(n_points):
-                top = max(top, bits[i])
-            best = 0
-            while bits[best] != top:
-                best += 1
-            index[m, rank], costs[m, rank] = best, 1 - energy[best]
-            bx, by, bz = x[best], y[best], z[best]
-            for i in range(n_points if rank == 0 else 0):
-                dx, dy, dz = x[i] - bx, y[i] - by, z[i] - bz
-                energy[i] = energy[i] * np.float32(dx * dx + dy * dy + dz * dz > near)
-    return index, costs

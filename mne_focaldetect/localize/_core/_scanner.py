@@ -8,11 +8,12 @@ import numpy as np
 from ..._utils import Array, Cache, thread_map
 from ...head import LeadField
 from ...recording import Reference
-from ._kernels import best_points, orthonormalize, refine
+from ._kernels import orthonormalize, refine
 from ._noise import whitener
 
 _SEARCH_FLOATS = 2**18  # projections at a time, so that they stay in the cache
 _MAX_STEPS = 40  # of one dipole's refinement
+_OTHER_MINIMUM = 0.025  # m from the best grid point, to count as another minimum
 _CLOSE_RATIO = 1.3  # times the best residual, within which a second minimum is refined
 _CLOSE_GAP = 0.005  # of residual, which is allowed on top of that
 _JOB = 2048  # maps for a thread at a time
@@ -115,12 +116,25 @@ class Scanner:
         n_steps = _MAX_STEPS if n_steps is None else n_steps
         return Fits(*refine(self.lead_field.model, self._columns, data, start, n_steps))
 
+    def _best_points(self, data: Array, n_minima: int) -> tuple[Array, Array]:
+        """Return each map's best grid points, far from each other, and their costs."""
+        parts, rows = self.grid_coordinates(data), np.arange(len(data))
+        energy, points = np.einsum("nkp,nkp->np", parts, parts), self._search[1]
+        index = np.empty((len(data), n_minima), int)
+        costs = np.empty(index.shape)
+        for rank in range(n_minima):
+            if rank:
+                best = points.T[index[:, rank - 1]]
+                squares = np.sum(points**2, 0) - 2 * best @ points
+                energy *= squares > _OTHER_MINIMUM**2 - np.sum(best**2, 1)[:, None]
+            index[:, rank] = energy.argmax(1)
+            costs[:, rank] = 1 - energy[rows, index[:, rank]]
+        return index, costs
+
     def _scan(self, data: Array, n_steps: int | None) -> Fits:
-        matrix, points = self._search
-        chunk = max(_SEARCH_FLOATS // matrix.shape[1], 16)
-        single = data.astype(np.float32)
+        chunk = max(_SEARCH_FLOATS // self._search[0].shape[1], 16)
         found = [
-            best_points(single[i : i + chunk] @ matrix, points)
+            self._best_points(data[i : i + chunk], 2 if n_steps is None else 1)
             for i in range(0, len(data), chunk)
         ]
         index, costs = map(np.concatenate, zip(*found, strict=True))

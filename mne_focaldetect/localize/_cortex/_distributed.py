@@ -8,7 +8,6 @@ from typing import Any
 import mne
 import nibabel as nib
 import numpy as np
-from mne.minimum_norm import apply_inverse, make_inverse_operator
 from mne.transforms import apply_trans
 from scipy.spatial import KDTree
 
@@ -30,6 +29,11 @@ _VOXEL = 4  # mm, of the image that MNE interpolates to with mri_resolution
 _FIELD_OF_VIEW = 256  # mm, as FreeSurfer's
 
 
+def _is_cortex(places: Array) -> Array:
+    tree = KDTree(read_atlas().points, balanced_tree=False)
+    return np.isfinite(tree.query(places, distance_upper_bound=_NEAR_CORTEX)[0])
+
+
 @cache
 def _sources() -> mne.SourceSpaces:
     """Return the cortex's part of a volume source space, whose MRI frame is MNI space."""
@@ -48,14 +52,24 @@ def _sources() -> mne.SourceSpaces:
             pos=_SPACING, mri=mri, sphere=_BALL, mindist=0, verbose="error"
         )
     src[0]["subject_his_id"] = "fsaverage"  # MNE's name for the average brain
-    distances = KDTree(read_atlas().points).query(src[0]["rr"][src[0]["vertno"]])[0]
-    return keep_sources(src, distances < _NEAR_CORTEX)
+    return keep_sources(src, _is_cortex(src[0]["rr"][src[0]["vertno"]]))
 
 
+@cache
 def _places() -> Array:
-    """Return where those sources lie, the same on both sides (m)."""
-    (space,) = _sources()
-    return space["rr"][space["vertno"]]
+    """Return where those sources lie (m), without the time that it takes to make them."""
+    reach = _FIELD_OF_VIEW // 2 // _SPACING
+    steps = 1e-3 * _SPACING * np.arange(-reach, reach + 1)
+    z, y, x = np.meshgrid(steps, steps, steps, indexing="ij")  # MNE's order
+    nodes = np.column_stack([x.ravel(), y.ravel(), z.ravel()])
+    nodes = nodes[np.linalg.norm(nodes - _BALL[:3], axis=1) < _BALL[3]]
+    return nodes[_is_cortex(nodes)]
+
+
+def _gain(scan: CortexScan, rows: Array) -> Array:
+    """Return the head's gain at those places, (n_rows, 3 * n_places)."""
+    gain = scan.gain(apply_trans(np.linalg.inv(scan.to_mni), _places()))
+    return gain[:, rows].transpose(1, 0, 2).reshape(len(rows), -1)
 
 
 def _forward(scan: CortexScan, info: mne.Info, rows: Array) -> mne.Forward:
@@ -64,8 +78,7 @@ def _forward(scan: CortexScan, info: mne.Info, rows: Array) -> mne.Forward:
     Its positions serve only as the sources' names: no solver used here reads them.
     """
     forward = blank_forward(info, None, _sources())
-    gain = scan.gain(apply_trans(np.linalg.inv(scan.to_mni), _places()))
-    set_gain(forward, gain[:, rows].transpose(1, 0, 2).reshape(len(rows), -1))
+    set_gain(forward, _gain(scan, rows))
     return forward
 
 
@@ -87,8 +100,25 @@ def estimate_sources(
         deviation = np.sqrt(evoked.nave * noise)
         covariance = mne.make_ad_hoc_cov(evoked.info, {"eeg": deviation})
         forward = _forward(scan, evoked.info, rows) if forward is None else forward
-        inverse = make_inverse_operator(evoked.info, forward, covariance, depth=None)
-        return apply_inverse(evoked, inverse, _LAMBDA2, method), inverse["src"]
+        inverse = mne.minimum_norm.make_inverse_operator(
+            evoked.info, forward, covariance, depth=None
+        )
+        stc = mne.minimum_norm.apply_inverse(evoked, inverse, _LAMBDA2, method)
+        return stc, inverse["src"]
+
+
+def sloreta(scan: CortexScan, potentials: Array, rows: Array, noise: float) -> Array:
+    """Return what `estimate_sources` gives for sLORETA and one map, in a tenth of the time.
+
+    Every report draws this image, and MNE would spend longer on it than on the whole figure.
+    """
+    gain = _gain(scan, rows)
+    gain = gain - gain.mean(0)
+    gain *= np.sqrt(len(rows) - 1) / np.linalg.norm(gain)
+    kernel = np.linalg.inv(gain @ gain.T + _LAMBDA2 * np.eye(len(rows))) @ gain
+    power = (potentials @ kernel) ** 2 / noise
+    expected = np.sum(kernel * gain, 0) / _LAMBDA2
+    return np.sqrt(power.reshape(-1, 3).sum(1) / expected.reshape(-1, 3).sum(1))
 
 
 def distributed_image(values: Array) -> Volume:

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.testing import assert_allclose
 
-from mne_focaldetect.detect._discharges._features import _kernels
+from mne_focaldetect.detect._discharges._features import _artefacts, _kernels
 
 TRACES = np.random.default_rng(0).normal(size=(3, 1024)).astype(np.float32)
 PEAKS = np.array([400, 500, 600])
@@ -45,12 +45,13 @@ def test_output_along():
         assert_allclose(row, course / course[16], rtol=1e-3, atol=1e-4)
 
 
-def test_pool_electrodes():
-    weights = np.random.default_rng(1).random((3, 3)).astype(np.float32)
-    edges, sampled = np.array([-50, -5, 6, 51]), np.arange(0, 1000, 8)
-    near, levels = _kernels.pool_electrodes(TRACES, 4, weights, PEAKS, edges, sampled)
-    squares = np.diff(TRACES, 4) ** 2
-    for row, weight, peak in zip(near, weights, PEAKS, strict=True):
-        bins = [squares[:, a:b].mean(1) for a, b in pairwise(peak - 2 + edges)]
-        assert_allclose(row, bins @ weight, rtol=1e-4)
-    assert_allclose(levels, squares[:, sampled], rtol=1e-4, atol=1e-6)
+def test_bin_means_move_a_bin_inside_the_data():
+    weights, middles = np.random.default_rng(1).random((3, 3)), np.array([20, 500, 990])
+    squares, edges = TRACES**2, _artefacts._BINS
+    near = _artefacts._bin_means(squares, weights, middles)
+    for row, weight, middle in zip(near, weights, middles, strict=True):
+        starts = np.clip(middle + edges[:-1], 0, squares.shape[1] - np.diff(edges))
+        pairs = zip(starts, np.diff(edges), strict=True)
+        assert_allclose(
+            row, [weight @ squares[:, a : a + n].mean(1) for a, n in pairs], 1e-4
+        )

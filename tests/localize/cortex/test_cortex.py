@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 
 import mne_focaldetect as fd
 from mne_focaldetect.head import read_atlas
+from mne_focaldetect.localize import sloreta
 from tests import ernie, exact, recordings
 from tests.helpers import detect, millimetres
 
@@ -74,6 +75,16 @@ def test_images_keep_the_side(foci, side, kind, tmp_path):
         < 25
     )
     assert not values[~read_atlas().cerebrum.data].any()
+
+
+def test_our_sloreta_is_mnes(foci):
+    focus, _ = foci["left"]
+    ours = sloreta(
+        focus.detections.analysis.cap.cortex,
+        focus.evoked.data[:, 90],
+        *focus._white_noise(),
+    )
+    np.testing.assert_allclose(ours, focus.to_source_estimate().data[:, 90], rtol=1e-4)
 
 
 def test_the_region_holds_95_percent(foci):

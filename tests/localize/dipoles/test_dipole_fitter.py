@@ -4,7 +4,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mne_focaldetect as fd
-from mne_focaldetect.localize._core._kernels import best_points, orthonormalize
+from mne_focaldetect.head import make_lead_field
+from mne_focaldetect.localize import Scanner
+from mne_focaldetect.localize._core._kernels import orthonormalize
+from mne_focaldetect.recording import make_layout
 from tests import exact, sample
 from tests.helpers import millimetres
 
@@ -172,10 +175,16 @@ def test_kernels_equal_numpy():
     gain = rng.normal(size=(50, 3, 9))
     basis = orthonormalize(gain.copy())
     assert_allclose(basis.mT @ basis, np.linalg.pinv(gain) @ gain, atol=1e-12)
-    parts, grid = rng.normal(size=(7, 3, 50)), rng.uniform(0, 0.06, (3, 50))
-    index, _ = best_points(parts.reshape(7, -1).astype("f4"), grid.astype("f4"))
-    energy = (parts**2).sum(1)
-    far = millimetres(grid.T, grid.T[index[:, :1]]) > 25
+
+
+def test_the_search_gives_the_best_point_and_a_distant_second():
+    layout = make_layout(exact.cap())
+    scanner = Scanner(make_lead_field(None, layout), layout.reference().basis)
+    maps, grid = np.random.default_rng(0).normal(size=(7, 26)), scanner.lead_field.grid
+    gain = scanner.gain(grid)
+    energy = np.einsum("ni,pij,nj->np", maps, gain @ np.linalg.pinv(gain), maps)
+    index, _ = scanner._best_points(maps, 2)
+    far = millimetres(grid, grid[index[:, :1]]) > 25
     assert_allclose(index.T, [energy.argmax(1), (energy * far).argmax(1)])
 
 

@@ -4,11 +4,12 @@ Whitening cancels a frequent artefact, and what is left of it looks new.
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ...._numeric import median
 from ...._utils import Array
 from .._candidates import Candidates
-from ._kernels import pool, pool_electrodes
+from ._kernels import pool
 from ._registry import bin_names, features, safe_log
 
 # Edges of the bins around a peak, in samples
@@ -24,6 +25,21 @@ def _squared_height(found: Candidates) -> Array:
     return found.heights[:, None] ** 2
 
 
+def _bin_means(squares: Array, weights: Array, middles: Array) -> Array:
+    """Return the mean of ``weights[i] @ squares`` in `_BINS` around each middle.
+
+    A bin beyond the data's end is moved inside.
+    """
+    n_times, span = squares.shape[1], min(np.ptp(_BINS), squares.shape[1])
+    firsts = (middles + _BINS[0]).clip(0, n_times - span)
+    near = sliding_window_view(squares, span, axis=1)[:, firsts].transpose(1, 0, 2)
+    sums = np.zeros((len(middles), span + 1))
+    np.cumsum((weights[:, None] @ near)[:, 0], 1, dtype=float, out=sums[:, 1:])
+    widths, rows = np.minimum(np.diff(_BINS), n_times), np.arange(len(middles))[:, None]
+    starts = (middles[:, None] + _BINS[:-1]).clip(0, n_times - widths) - firsts[:, None]
+    return (sums[rows, starts + widths] - sums[rows, starts]) / widths
+
+
 @features(
     *(
         name
@@ -37,9 +53,9 @@ def _local_activity(found: Candidates) -> Array:
     sampled = np.flatnonzero(found.usable)[::_SAMPLED]
     columns = []
     for order in _ORDERS.values():
-        near, levels = pool_electrodes(
-            found.data, order, weights, found.peaks, _BINS, sampled
-        )
+        squares = np.square(np.diff(found.data, order))
+        near = _bin_means(squares, weights, found.peaks - order // 2)
+        levels = squares.take(sampled, axis=1, mode="clip")
         usual = np.partition(levels, len(sampled) // 2)[:, len(sampled) // 2]
         usual = (weights @ usual)[:, None] + 1e-12
         columns += [safe_log(near / usual) / 2, safe_log(10 * usual / height) / 2]

@@ -4,6 +4,7 @@ No feature changes with the EEG's scale or sign. Powers are compared as natural 
 """
 
 from functools import cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,8 @@ _KEPT_UP = 10  # windows; a seizure does not let up for so long, and bursts do
 _RIDGE_WIDTH = 2  # bins to each side, within which a rhythm moves meanwhile
 _LAGS = ((3, 1), (6, 2), (10, 3))  # windows back, and the bins that it may have moved
 _BANDS = ((1, 2), (2, 4), (4, 8), (8, 14), (14, 22), (22, 30))  # Hz
+_BAND_SUMS = np.array([(low <= FREQS) & (high > FREQS) for low, high in _BANDS], "f4")
+_BAND_MEANS = _BAND_SUMS / _BAND_SUMS.sum(1, keepdims=True)
 # The features through which a seizure is traced back to its first change
 BAND_LEVELS: list[str] = [
     *(f"{low}-{high} Hz: mean novelty" for low, high in _BANDS),
@@ -72,39 +75,70 @@ def _peaks(log_power: Array) -> Array:
 
 def _averaged(power: Array) -> Array:
     """Average each window with those before it; the first stands in for earlier ones."""
-    rows = np.arange(len(power))
-    return np.mean([power[np.maximum(rows - i, 0)] for i in range(_AVERAGED)], axis=0)
+    total = power.copy()
+    for lag in range(1, _AVERAGED):
+        total[lag:] += power[:-lag]
+        total[:lag] += power[:1]
+    total /= _AVERAGED
+    return total
+
+
+def _log_of_averaged(power: Array, rows: slice = slice(None)) -> Array:
+    averaged = _averaged(power)[rows]
+    averaged += _FLOOR
+    return np.log(averaged)
 
 
 class Baseline:
     """The recent EEG that is no seizure, so that a long one does not become its own."""
 
     def __init__(self) -> None:
-        self._times, self._spectra = np.empty(0), NO_POWERS.probes
+        self._times = np.empty(0)
+        self._spectra: list[Array] = []  # not one array, which each block would copy
+
+    def _keep(self, kept: Array) -> None:
+        self._times = self._times[kept]
+        self._spectra = list(compress(self._spectra, kept.tolist()))
 
     def add(self, powers: Powers) -> None:
         """Remember a block, as the spectra of windows that share none."""
         rows = slice(min(_AVERAGED, len(powers.times)) - 1, None, _AVERAGED)
-        spectra = np.log(_averaged(powers.probes)[rows] + _FLOOR)
-        times = np.append(self._times, powers.times[rows])
-        kept = times > times.max(initial=0) - _OLDEST
-        self._times = times[kept]
-        self._spectra = np.concatenate([self._spectra, spectra])[kept]
+        self._spectra += list(_log_of_averaged(powers.probes, rows))
+        self._times = np.append(self._times, powers.times[rows])
+        self._keep(self._times > self._times.max(initial=0) - _OLDEST)
 
     def forget(self, times: Array) -> None:
         """Drop the spectra that hold these windows, unless too few would be left."""
         kept = np.abs(self._times[:, None] - times).min(1, initial=np.inf) >= _AVERAGED
         if _AVERAGED * kept.sum() >= _PAST:
-            self._times, self._spectra = self._times[kept], self._spectra[kept]
+            self._keep(kept)
 
     def levels(self) -> Levels:
         """Return what is usual now."""
         recent = self._spectra[-BASELINE // _AVERAGED :]
-        ranked = np.sort(np.moveaxis(recent, 0, -1))
+        ranked = np.moveaxis(np.array(recent), 0, -1).copy()
+        ranked.sort()
         quiet, loud = (
-            ranked[..., round(q * (len(recent) - 1))] for q in (_QUIET, _LOUD)
+            ranked[..., round(q * (len(recent) - 1))].copy() for q in (_QUIET, _LOUD)
         )
         return Levels(quiet, loud, np.maximum(_peaks(loud), 0))
+
+
+class _Standing(NamedTuple):
+    """Each bin's log power (n_windows, n_freqs, n_probes), and how far it stands out."""
+
+    log_power: Array
+    peaks: Array  # over its flanks
+    novelty: Array  # over the quiet baseline
+    merit: Array  # as the leading rhythm
+
+    @classmethod
+    def of(cls, log_power: Array, levels: Levels) -> "_Standing":
+        """Compare spectra with the baseline."""
+        peaks, novelty = _peaks(log_power), log_power - levels.quiet
+        merit = peaks - _HABIT_WEIGHT * levels.peaks
+        merit += _NOVELTY_WEIGHT * novelty
+        return cls(log_power, peaks, novelty, merit)
 
 
 def _recent(n_windows: int) -> Array:
@@ -131,15 +165,14 @@ def _persistence(
 
 def _ridge_features(
     power: Array,
-    log_power: Array,
+    standing: _Standing,
     parts: Array,
     levels: Levels,
     band: tuple[float, float],
 ) -> dict[str, Array]:
     """Describe each window's leading rhythm within a band."""
+    log_power, peaks, novelty, merit = standing
     rows, last = np.arange(len(log_power)), len(FREQS) - 1
-    peaks, novelty = _peaks(log_power), log_power - levels.quiet
-    merit = peaks - _HABIT_WEIGHT * levels.peaks + _NOVELTY_WEIGHT * novelty
     low, high = np.searchsorted(FREQS, band)
     choices = merit[:, low : high + 1]
     bins, probes = np.divmod(choices.reshape(len(rows), -1).argmax(1), merit.shape[2])
@@ -185,23 +218,24 @@ def _ridge_features(
 
 def _band_features(log_power: Array, parts: Array, levels: Levels) -> dict[str, Array]:
     """Describe broad bands, in which flattening, slowing, muscle and movement show."""
-    features: dict[str, Array] = {}
-    for low, high in _BANDS:
-        bins = slice(*np.searchsorted(FREQS, [low, high]))
-        level, shares = log_power[:, bins].mean(1), parts[:, bins].sum(1) + _FLOOR
-        novelty = level - levels.quiet[bins].mean(0)
-        named = {
-            "least novelty": novelty.min(1),
-            "mean novelty": novelty.mean(1),
-            "most novelty": novelty.max(1),
-            "least novelty lately": novelty.max(1)[_recent(len(level))].min(1),
-            "most over the loud": (level - levels.loud[bins].mean(0)).max(1),
-            "asymmetry": (novelty - novelty[:, OPPOSITE_PROBE]).max(1),
-            "smooth": shares[:, SMOOTH] / shares[:, TOTAL],
-            "ocular": shares[:, EYES] / shares[:, TOTAL],
-        }
-        features |= {f"{low}-{high} Hz: {name}": x for name, x in named.items()}
-    return features
+    level, shares = _BAND_MEANS @ log_power, _BAND_SUMS @ parts + _FLOOR
+    novelty = level - _BAND_MEANS @ levels.quiet
+    most = novelty.max(2)
+    named = {  # each is (n_windows, n_bands)
+        "least novelty": novelty.min(2),
+        "mean novelty": novelty.mean(2),
+        "most novelty": most,
+        "least novelty lately": most[_recent(len(level))].min(1),
+        "most over the loud": (level - _BAND_MEANS @ levels.loud).max(2),
+        "asymmetry": (novelty - novelty[..., OPPOSITE_PROBE]).max(2),
+        "smooth": shares[..., SMOOTH] / shares[..., TOTAL],
+        "ocular": shares[..., EYES] / shares[..., TOTAL],
+    }
+    return {
+        f"{low}-{high} Hz: {name}": x[:, band]
+        for band, (low, high) in enumerate(_BANDS)
+        for name, x in named.items()
+    }
 
 
 class FeatureReader:
@@ -214,11 +248,11 @@ class FeatureReader:
         """Return the features of a block that the baseline has been given."""
         powers, levels = self._past + new, self.baseline.levels()
         self._past = powers[-_PAST:]
-        log_power = np.log(_averaged(powers.probes) + _FLOOR)
+        standing = _Standing.of(_log_of_averaged(powers.probes), levels)
         parts = _averaged(powers.parts)
-        features = _band_features(log_power, parts, levels)
+        features = _band_features(standing.log_power, parts, levels)
         for ridge, band in _RIDGES.items():
-            named = _ridge_features(powers.probes, log_power, parts, levels, band)
+            named = _ridge_features(powers.probes, standing, parts, levels, band)
             features |= {f"{ridge} rhythm: {name}": x for name, x in named.items()}
         return {name: x[-len(new.times) :] for name, x in features.items()}
 

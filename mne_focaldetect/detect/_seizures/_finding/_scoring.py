@@ -1,5 +1,6 @@
 """The fitted score of each second, block by block."""
 
+import json
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -90,16 +91,14 @@ class SeizureClassifier(Classifier):
         )
 
     def _network_state(self) -> dict[str, Any]:
-        return {
-            "network": self.network.state(),
-            "feature_names": self.feature_names,
-            "provenance": self.provenance,
-        }
+        # As one text, since HDF5 takes a millisecond to read each name.
+        texts = {"feature_names": self.feature_names, "provenance": self.provenance}
+        return {"network": self.network.state(), "description": json.dumps(texts)}
 
     @classmethod
     def _from_state(cls, state: dict[str, Any], **trained: Any) -> Self:
         network = Network(**state["network"])
-        return cls(network, state["feature_names"], state["provenance"], **trained)
+        return cls(network, **json.loads(state["description"]), **trained)
 
 
 @cache

@@ -71,6 +71,13 @@ NO_POWERS = Powers(
 )
 
 
+@lru_cache(maxsize=4)
+def _taper(length: int, n_electrodes: int) -> Array:
+    """Return a column for each electrode, scaled so that a sine gives its amplitude."""
+    taper = np.hanning(length + 2)[1:-1, None]
+    return np.tile(2 * taper / taper.sum(), n_electrodes).astype(np.float32)
+
+
 def short_spectra(block: Block, step: float = STEP) -> Spectra:
     """Transform the usable windows that begin in the block's core.
 
@@ -80,20 +87,20 @@ def short_spectra(block: Block, step: float = STEP) -> Spectra:
     starts = np.arange(*block.core)
     starts = starts[(starts + block.start + block.skipped) % hop == 0]
     starts = starts[block.inside(after=length - 1)[starts]]
-    taper = np.hanning(length + 2)[1:-1].astype(np.float32)
-    windows = block.data.astype(np.float32)[:, starts[:, None] + np.arange(length)]
-    bins = np.rint(FREQS * WINDOW).astype(int)
-    coefficients = fft.rfft(windows * (2 * taper / taper.sum()))[..., bins]
+    # With the electrodes last, the transform takes several at once and nothing is turned.
+    samples = np.ascontiguousarray(block.data.T, np.float32)
+    windows = samples.take(starts[:, None] + np.arange(length), axis=0)
+    windows *= _taper(length, samples.shape[1])
+    first = round(FREQS[0] * WINDOW)
+    coefficients = fft.rfft(windows, axis=1)[:, first : first + len(FREQS)]
     return Spectra(
-        block.times(starts + length / 2),
-        np.ascontiguousarray(coefficients.transpose(1, 2, 0)),
-        block.reference,
+        block.times(starts + length / 2), coefficients.copy(), block.reference
     )
 
 
 @lru_cache(maxsize=16)
-def _filters(topographies: Topographies) -> list[Array]:
-    """Return the probes, the eyes and the smooth patterns, each as columns."""
+def _filters(topographies: Topographies) -> tuple[Array, Array, Array]:
+    """Return the probes as columns, and the eyes and the smooth patterns as rows."""
     places = PROBE_PLACES[::3]
     around = unit(np.cross([0, 0, 1], places))
     moments = np.stack([places, around, np.cross(places, around)], axis=-1)
@@ -104,9 +111,19 @@ def _filters(topographies: Topographies) -> list[Array]:
     fields = (gain @ moments).mT.reshape(len(PROBE_PLACES), -1)
     smooth = smooth_patterns(topographies)
     probes = unit(fields @ smooth) @ smooth.T  # the eyes would win wherever they move
-    return [
-        x.astype(np.float32) for x in (probes.T, eye_patterns(topographies), smooth)
-    ]
+    return (
+        probes.T.astype(np.float32),
+        eye_patterns(topographies).T.astype(np.float32),
+        smooth.T.astype(np.float32),
+    )
+
+
+def _add_squares(real: Array, imaginary: Array) -> Array:
+    """Return the power, in the place of its real part."""
+    real *= real
+    imaginary *= imaginary
+    real += imaginary
+    return real
 
 
 def measure_powers(spectra: Spectra, topographies: Topographies) -> Powers:
@@ -116,12 +133,14 @@ def measure_powers(spectra: Spectra, topographies: Topographies) -> Powers:
         np.ascontiguousarray(part).reshape(-1, shape[2])
         for part in (coefficients.real, coefficients.imag)
     )
-    electrodes = real**2 + imaginary**2
-    probes, eyes, smooth = (
-        (real @ columns) ** 2 + (imaginary @ columns) ** 2
-        for columns in _filters(topographies)
+    columns, *patterns = _filters(topographies)
+    probes = _add_squares(real @ columns, imaginary @ columns)
+    # NumPy sums a few long rows far sooner than many short ones.
+    eyes, smooth = (
+        _add_squares(rows @ real.T, rows @ imaginary.T) for rows in patterns
     )
-    parts = [electrodes.sum(1), electrodes.max(1), eyes.sum(1), smooth.sum(1)]
+    electrodes = _add_squares(real, imaginary).T.copy()
+    parts = [electrodes.sum(0), electrodes.max(0), eyes.sum(0), smooth.sum(0)]
     return Powers(
         spectra.times,
         probes.reshape(*shape[:2], len(PROBE_PLACES)),
