@@ -120,11 +120,17 @@ def test_names_import_paths_and_signatures():
     assert broken == {}
 
 
+# Their default went from one core to all, which changes no result.
+USE_ALL_CORES = {f"{name} --n-jobs" for name in ("detect", "evaluate", "demo")}
+
+
 def test_commands_and_flags():
     released, now = json.loads(RECORD.read_text())["commands"], command_line()
     assert released.keys() - now.keys() == set()
     for flag, old in released.items():
         assert set(old["choices"]) <= set(now[flag]["choices"]), flag
+        if flag in USE_ALL_CORES:
+            old["default"] = "None"
         assert old | {"choices": []} == now[flag] | {"choices": []}, flag
     commands = {flag.split()[0] for flag in released}
     for flag in now.keys() - released.keys():

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from .._utils import check_folder
+from .._utils import check_folder, count_threads, forking
 from ..background import is_auto
 from ..study import Source, find_sources, name_sources
 from ._first_run import prepare_first_run
@@ -157,9 +157,9 @@ class Batch:
         patients = list_patients([job for job, _ in finished], name, self.label)
         outcomes = {}
         for patient in patients:
-            outcomes[patient] = attempt(
-                partial(patient.run, errors, self.n_jobs), patient.name, self.verbose
-            )
+            work = partial(patient.run, errors, self.n_jobs)
+            with forking(count_threads(self.n_jobs)):
+                outcomes[patient] = attempt(work, patient.name, self.verbose)
             self.tell(outcomes[patient])
         if outcomes:
             write_patients(self.out, outcomes)

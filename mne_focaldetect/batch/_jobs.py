@@ -8,7 +8,7 @@ from typing import Any
 import mne
 
 from .. import __version__
-from .._utils import check_folder, gathered_warnings
+from .._utils import check_folder, forking, gathered_warnings, one_blas_thread
 from ..detect import EXPORTED_COLUMNS
 from ..study import Source, held_in_memory, study_of
 from ._damage import is_cut_sidecar, is_whole, short_tables
@@ -37,7 +37,10 @@ class Job:
 
     def __call__(self, n_threads: int) -> Outcome:
         """Do what is missing; an error becomes a part of the outcome."""
-        outcome = attempt(lambda: self.run(n_threads), self.source.path, self.verbose)
+        with forking(n_threads), one_blas_thread():
+            outcome = attempt(
+                lambda: self.run(n_threads), self.source.path, self.verbose
+            )
         if outcome.error:
             return outcome
         # Results that were not made again still deserve their warnings.

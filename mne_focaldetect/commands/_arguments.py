@@ -59,7 +59,7 @@ def _reading_options(add: Any, forward: bool = True) -> None:
         )
 
 
-def _detection_options(add: Any) -> None:
+def _detection_options(add: Any, n_jobs: int | None = None) -> None:
     add(
         "--method",
         choices=["adaptive", "classic", "rbf"],
@@ -73,7 +73,14 @@ def _detection_options(add: Any) -> None:
         metavar="SCORE",
         help="the score above which a transient is a discharge; lower finds more",
     )
-    add("--n-jobs", type=int, default=1, metavar="N", help="cores; -1 for all of them")
+    default = n_jobs or "all, as far as there is 1 GB of memory for each"
+    add(
+        "--n-jobs",
+        type=int,
+        default=n_jobs,
+        metavar="N",
+        help=f"cores to use (default: {default})",
+    )
 
 
 def _classic_options(add: Any) -> None:
@@ -92,9 +99,9 @@ def _classic_options(add: Any) -> None:
     )
 
 
-def _analysis_options(add: Any) -> None:
+def _analysis_options(add: Any, n_jobs: int | None = None) -> None:
     _reading_options(add)
-    _detection_options(add)
+    _detection_options(add, n_jobs)
     _classic_options(add)
     add(
         "--classifier",
@@ -216,7 +223,9 @@ def _review(commands: Any) -> None:
     )
     add("--port", type=int, default=0, metavar="N", help="default: any free port")
     add("--no-browser", action="store_true", help="only print the address")
-    _analysis_options(add)
+    _analysis_options(
+        add, n_jobs=1
+    )  # idle workers would stay for as long as the server
     _patient_options(add)
     _marks_option(add)
 

@@ -53,8 +53,11 @@ def main(argv: list[str] | None = None) -> int:
     )
     # A program that passes its own arguments keeps its process as it is.
     with _lean_process() if argv is None else nullcontext():
+        from .. import _utils
         from . import _run  # slow to import, and --help should not wait
 
+    if argv is None:
+        _utils.allow_forking()
     try:
         return _run.run(args)
     except KeyboardInterrupt:

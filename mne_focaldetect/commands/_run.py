@@ -4,10 +4,8 @@ from argparse import Namespace
 from functools import partial
 from typing import Any
 
-from ..batch import (
-    Outcome,
-    attempt,
-)
+from .._utils import count_default_jobs
+from ..batch import Outcome, attempt
 from . import _cohort, _demo, _forward, _measures, _models
 
 
@@ -26,6 +24,8 @@ def _train_detector(args: Namespace) -> str:
 def run(args: Namespace) -> int:
     """Run the parsed command, and return its exit status."""
     errors = []
+    if "n_jobs" in args and args.n_jobs is None:
+        args.n_jobs = count_default_jobs()
 
     def tell(outcome: Outcome) -> None:
         outcome.show()

@@ -4,13 +4,23 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
 import mne
 import numpy as np
 from mne.utils import logger, warn
 
-from .._utils import Array, list_names, progress, read_samples, thread_map
+from .._utils import (
+    Array,
+    count_forks,
+    fork_map,
+    list_names,
+    one_blas_thread,
+    progress,
+    read_samples,
+    thread_map,
+)
 from ._checks import (
     MARKED,
     TESTS,
@@ -174,17 +184,16 @@ class Recording:
         start, stop = self._reach(band, span)
         return self._read(start, stop), start
 
+    def _group(self, spans: list[Span]) -> list[list[Span]]:
+        """Return consecutive spans in groups that are worth one read."""
+        size = max(_READ // (len(self._picks) * int(BLOCK * self.sfreq)), 1)
+        return [spans[i : i + size] for i in range(0, len(spans), size)]
+
     def _fetch_all(
-        self, band: Band, spans: list[Span], together: bool
+        self, band: Band, groups: list[list[Span]]
     ) -> Iterator[tuple[Span, Array, int]]:
-        """Yield each span with its samples. Neighbours are read ``together``, in fewer calls."""
-        size = (
-            max(_READ // (len(self._picks) * int(BLOCK * self.sfreq)), 1)
-            if together
-            else 1
-        )
-        for i in range(0, len(spans), size):
-            some = spans[i : i + size]
+        """Yield each span with its samples. A group's are neighbours, and are read at once."""
+        for some in groups:
             data, first = self._fetch(band, some[0]._replace(last=some[-1].last))
             if len(some) == 1:
                 yield some[0], data, first
@@ -252,20 +261,22 @@ class Recording:
         n_jobs: int | None = None,
         anchored: bool = False,
         between: Any = None,
+        pure: bool = False,
     ) -> Iterator[R]:
         """Yield ``func(block)`` for each block that has usable EEG, in order.
 
         ``context`` is the overlap on each side (s). If ``anchored``, the blocks and their
         samples count from the start of the acquisition, so that cropping moves neither.
         With ``between``, one or more pairs of times (s), only the blocks that reach those
-        are made, and `usable` and `lost` stay as they are.
+        are made, and `usable` and `lost` stay as they are. A ``pure`` function does nothing
+        but return plain values, so the command line may call it in other processes.
         """
         rate = band.sfreq or self.sfreq
         spans = list(self._spans(rate, context, anchored))
         if between is not None:
             starts, ends = rate * np.reshape(between, (-1, 2)).T
             spans = [s for s in spans if np.any((s.stop > starts) & (s.start <= ends))]
-        return self._map(func, band, spans, n_jobs, whole=between is None)
+        return self._map(func, band, spans, n_jobs, whole=between is None, pure=pure)
 
     def excerpts(
         self, func: Callable[[Block], R], band: Band, times: Array, context: float
@@ -296,6 +307,7 @@ class Recording:
         spans: list[Span],
         n_jobs: int | None,
         whole: bool,
+        pure: bool = False,
     ) -> Iterator[R]:
         backgrounds = self._background_spans(spans) if whole else set()
 
@@ -306,8 +318,19 @@ class Recording:
             entry = self._entry(block, verdict, start, span in backgrounds)
             return entry, [func(block)] if len(entry.runs) else []
 
+        def work_on(group: list[Span]) -> list[tuple[Entry, list[R]]]:
+            with one_blas_thread():
+                return list(map(work, self._fetch_all(band, [group])))
+
         ledger = self._open_ledger()
-        done = thread_map(work, self._fetch_all(band, spans, together=whole), n_jobs)
+        done: Iterator[tuple[Entry, list[R]]]
+        if pure and whole and count_forks() > 1:
+            # The first block loads what all need, once for all the processes.
+            others = fork_map(work_on, self._group(spans[1:]))
+            done = chain(work_on(spans[:1]), chain.from_iterable(others))
+        else:
+            groups = self._group(spans) if whole else [[span] for span in spans]
+            done = thread_map(work, self._fetch_all(band, groups), n_jobs)
         for entry, results in progress(done, len(spans), "Blocks of EEG"):
             ledger.add(entry)
             yield from results

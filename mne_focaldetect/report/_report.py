@@ -2,18 +2,21 @@
 
 import tempfile
 import uuid
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import mne
 from markupsafe import Markup
+from matplotlib.figure import Figure
 
 from .. import __version__
 from .._drawing import focus_color
-from .._utils import release_memory
+from .._utils import fork_map, release_memory
 from ..detect._foci._plots import plot_brain, plot_focus, plot_mimic, plot_source
 from ._page_data import page_data
 from ._pages import image_source, read_asset, render
@@ -31,6 +34,7 @@ _TAG = "focaldetect"  # MNE's script fails on a section without one; report.css 
 _LONG = 3600.0  # s; with more EEG, freeing each figure is worth its time
 
 Embed = Callable[[Iterable[str]], str]  # from the pieces of an image or of the data
+Drawings = dict[tuple[str, int], Callable[[], Figure]]
 
 
 class ReportOptions(NamedTuple):
@@ -74,11 +78,44 @@ def _page_heading(study: "Study", title: str) -> str:
     return f'@page {{ @top-left {{ content: "{escaped}"; }} }}'
 
 
+def _list_drawings(study: "Study", options: ReportOptions) -> Drawings:
+    """Return what draws each figure, by its kind and its number."""
+    drawings: Drawings = {}
+    head = {"mri": options.mri, "trans": options.trans}
+    unseen = {"axes": None, "show": None}
+    for number, focus in enumerate(study.foci):
+        drawings["focus", number] = partial(plot_focus, focus, number, **head, **unseen)
+        if focus.focal and number < _MAX_BRAINS:
+            if focus.region != "generalised":
+                drawings["brain", number] = partial(plot_brain, focus, **head, **unseen)
+            if options.conference:
+                drawings["source", number] = partial(plot_source, focus, **head)
+    if study.has_trends:
+        drawings["trends", 0] = partial(study.plot_trends, show=None)
+    if options.conference:
+        drawings["stay", 0] = partial(study.plot, show=None)
+    for number, mimic in enumerate(study.foci.mimics[:_MAX_MIMICS]):
+        drawings["mimic", number] = partial(plot_mimic, mimic, **unseen)
+    classic = study.seizures.parameters.get("method") == "classic"
+    for number in range(len(study.seizures))[
+        : _MAX_CLASSIC if classic else _MAX_SEIZURES
+    ]:
+        drawings["seizure", number] = partial(
+            study.plot_seizure, number, **head, show=None
+        )
+    longest = (
+        study.runs.sort_values("duration").groupby(["trial_type", "region"]).tail(1)
+    )
+    for number in longest.index[::-1][:_MAX_RUNS]:
+        drawings["run", number] = partial(study.plot_run, number, show=None)
+    return drawings
+
+
 def build_report(
     study: "Study", options: ReportOptions, embed: Embed = "".join
 ) -> mne.Report:
     """Fill the sections. ``embed`` returns what stands in the page for something bulky."""
-    mri, trans, title, conference = options
+    title, conference = options.title, options.conference
     title = f"{title}: {study.label}" if study.label else title
     report = mne.Report(title=title, verbose="error")
     report.add_custom_css(read_asset("report.css") + _page_heading(study, title))
@@ -91,64 +128,49 @@ def build_report(
             render(template, study=study, **shared, **values), heading, tags=_TAG
         )
 
-    def draw(plot: Callable[..., Any], *args: Any, **more: Any) -> str:
+    def draw(drawing: Callable[[], Figure]) -> str | None:
         if is_long:
             release_memory()
-        return embed([image_source(plot(*args, **more))])
+        with suppress(FileNotFoundError):  # the page says which are not drawn
+            return image_source(drawing())
+        return None
+
+    drawings = _list_drawings(study, options)
+    images: dict[str, dict[int, str]] = defaultdict(dict)
+    drawn = fork_map(draw, list(drawings.values()))
+    for (kind, number), image in zip(drawings, drawn, strict=True):
+        if image:
+            images[kind][number] = embed([image])
 
     if conference:
-        sources = {
-            number: draw(plot_source, focus, mri, trans)
-            for number, focus in enumerate(study.foci[:_MAX_BRAINS])
-            if focus.focal
-        }
         add(
             "Summary",
             "conference.html",
-            sources=sources,
-            stay=draw(study.plot, show=None),
+            sources=images["source"],
+            stay=images["stay"][0],
         )
     add("Events" if conference else "Findings", "findings.html", conference=conference)
     for number, focus in enumerate(study.foci):
-        on_brain = focus.focal and number < _MAX_BRAINS
         add(
             f"Focus {number + 1}: {focus.region}",
             "focus.html",
             focus=focus,
             number=number,
-            figure=draw(plot_focus, focus, number, mri, trans, None, None),
-            brain=on_brain
-            and focus.region != "generalised"
-            and draw(plot_brain, focus, mri, trans, None, None),
+            figure=images["focus"][number],
+            brain=images["brain"].get(number),
         )
-    if mimics := study.foci.mimics:
-        figures = [
-            draw(plot_mimic, mimic, None, None) for mimic in mimics[:_MAX_MIMICS]
-        ]
-        add("Not foci", "mimics.html", figures=figures)
-    classic = study.seizures.parameters.get("method") == "classic"
-    seizures = {}
-    for index in range(
-        min(len(study.seizures), _MAX_CLASSIC if classic else _MAX_SEIZURES)
-    ):
-        with suppress(FileNotFoundError):  # the page says which are not drawn
-            seizures[index] = draw(
-                study.plot_seizure, index, mri=mri, trans=trans, show=None
-            )
-    add("Seizures", "seizures.html", figures=seizures)
+    if study.foci.mimics:
+        add("Not foci", "mimics.html", figures=list(images["mimic"].values()))
+    add("Seizures", "seizures.html", figures=images["seizure"])
     if study.has_trends:
+        add("Trends and sleep", "background.html", trends=images["trends"][0])
+    if len(study.runs):
+        runs = study.runs.loc[list(images["run"])].itertuples()
         add(
-            "Trends and sleep",
-            "background.html",
-            trends=draw(study.plot_trends, show=None),
+            "Runs",
+            "runs.html",
+            figures=[(run, images["run"][run.Index]) for run in runs],
         )
-    if len(runs := study.runs):
-        longest = runs.sort_values("duration").groupby(["trial_type", "region"]).tail(1)
-        pages = []
-        for run in longest[::-1].head(_MAX_RUNS).itertuples():
-            with suppress(FileNotFoundError):
-                pages.append((run, draw(study.plot_run, run.Index, show=None)))
-        add("Runs", "runs.html", figures=pages)
     add("Recordings and what was left out" if several else "Left out", "left_out.html")
     if is_long:
         release_memory()

@@ -17,7 +17,7 @@ class BlockScan(Protocol):
         """How it wants the blocks filtered."""
 
     def measure(self, block: Block) -> Any:
-        """Return what one block shows. Several threads may call this at once."""
+        """Return what one block shows. Several threads or processes may call this at once."""
 
     def collect(self, measured: Any) -> None:
         """Take what `measure` returned, in the order of the blocks."""
@@ -35,7 +35,7 @@ def share_blocks(
         sharing = [scan for scan in scans if scan.band == band]
         measure = partial(_measure_all, sharing)
         for results in recording.map(
-            measure, band, context=CONTEXT, n_jobs=n_jobs, anchored=True
+            measure, band, context=CONTEXT, n_jobs=n_jobs, anchored=True, pure=True
         ):
             for scan, measured in zip(sharing, results, strict=True):
                 scan.collect(measured)
