@@ -106,6 +106,18 @@ def _read_by_mne(text: str, path: Path) -> dict[str, Array]:
     return dict(given["ch_pos"]) | fiducials
 
 
+def _first_of_its_kind(rows: list[Row], whole: int) -> int:
+    """Go back from the first whole row over damaged ones, which must not pass for a title."""
+    first = whole
+    while first and len(cells := rows[first - 1][1]) == len(rows[whole][1]):
+        if sum(to_number(cell) is not None or is_missing(cell) for cell in cells) < 2:
+            break
+        if sum(map(bool, cells)) < len(cells) - 1:
+            break  # a title, which a spreadsheet has padded
+        first -= 1
+    return first
+
+
 def _find_columns(rows: list[Row]) -> tuple[int, int, list[int]]:
     """Return the first row of data, the column of the names, and those of x, y and z."""
     for i, (_, cells) in enumerate(rows):
@@ -123,7 +135,7 @@ def _find_columns(rows: list[Row]) -> tuple[int, int, list[int]]:
             # Text on both sides is SimNIBS's kind and name, or a name and a remark.
             simnibs = cells[0].lower().endswith(("electrode", "fiducial"))
             if kinds.startswith(start) and (start != "tnnnt" or simnibs):
-                return i, name, [x, x + 1, x + 2]
+                return _first_of_its_kind(rows, i), name, [x, x + 1, x + 2]
     raise ValueError(
         "no row has a name with x, y and z. Add the header 'name, x, y, z'"
     )
@@ -163,7 +175,9 @@ def _read_table(rows: list[Row]) -> dict[str, Array]:
         warn("The file has names but no positions, so the standard ones are used.")
         return standard
     if unplaced:
-        warn(f"{list_names(unplaced)} have no position in the file, and are left out.")
+        warn(
+            f"The file has no position for {list_names(unplaced)}, which we leave out."
+        )
     return points
 
 

@@ -37,6 +37,7 @@ _TEXTS = (
     "sleep_stage",
     "value",
 )
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 
 
 def read_events(
@@ -148,8 +149,44 @@ def _find_header(rows: list[Row]) -> tuple[int, dict[str, int]]:
     )
 
 
+def _refuse_thousands(rows: list[Row], columns: dict[str, int]) -> None:
+    """Refuse a time such as 1,050 where the other rows show that it is not 1.05."""
+
+    def numbers(role: str) -> list[tuple[int, str]]:
+        k = columns.get(role)
+        own = [(n, row[k]) for n, row in rows if k is not None and k < len(row)]
+        return [(line, cell) for line, cell in own if to_number(cell) is not None]
+
+    def is_sorted(cells: list[str]) -> bool:
+        values = [float(cell.replace("−", "-").replace(",", ".")) for cell in cells]
+        return values == sorted(values)
+
+    onsets = numbers("onset")
+    times = onsets + numbers("duration") + numbers("end")
+    decimal = {
+        sign
+        for _, cell in times
+        for sign in ".,"
+        if sign in cell and not _THOUSANDS.fullmatch(cell)
+    }
+    cells = [cell for _, cell in onsets]
+    only_so_in_order = (
+        not decimal
+        and not is_sorted(cells)
+        and is_sorted([re.sub("[.,]", "", cell) for cell in cells])
+    )
+    for line, cell in times:
+        match = _THOUSANDS.fullmatch(cell)
+        if match and match[1] not in decimal and (decimal or only_so_in_order):
+            raise ValueError(
+                f"line {line} has {cell!r} for a time, which seems to have a separator of "
+                "thousands. Give the times without one"
+            )
+
+
 def _read_table(rows: list[Row], reviewed: bool) -> mne.Annotations:
     first, columns = _find_header(rows)
+    _refuse_thousands(rows[first + 1 :], columns)
     header, onsets, durations, texts = rows[first][1], [], [], []
     skipped = {"unreviewed" if reviewed else REJECTED}
     if {"origin", "recording"} <= set(
@@ -193,6 +230,6 @@ def _seconds(cell: str, line: int) -> float:
         day, hour, minute, second = map(float, match.groups())
         return ((24 * (day - 1) + hour) * 60 + minute) * 60 + second
     raise ValueError(
-        f"line {line} has {cell!r} for a time. Give seconds from the first sample; for "
-        "dates that MNE wrote, use mne.read_annotations"
+        f"line {line} has {cell!r} for a time. Give a plain number of seconds from the "
+        "first sample. If MNE wrote the file with dates, use mne.read_annotations"
     )

@@ -171,7 +171,10 @@ def _read_names(
             "and right. Put the recording's own beside it",
         )
     if unnamed := [f"NA{c}" for c in codes if c < _N_SCALP_INPUTS and c not in names]:
-        warn(f"{path.stem}.21E has no name for {list_names(unnamed)}: not used as EEG.")
+        warn(
+            f"{path.stem}.21E has no name for {list_names(unnamed)}. A channel without a "
+            "name is not used as EEG."
+        )
     fixed = {code: f"DC{i:02}" for i, code in enumerate(_DC_CODES[:32], 1)}
     fixed |= {74: "BN1", 75: "BN2", 76: "Mark1", 77: "Mark2"}
     return [names.get(code) or fixed.get(code, f"NA{code}") for code in codes]

@@ -9,10 +9,11 @@ from mne.utils import warn
 
 from ..._utils import check_readable
 from .._marks import MAX_MARKS
-from ._cells import Row, split_cells
+from ._cells import Row, split_cells, to_number
 
 _MAX_BYTES = 200_000_000  # beyond which a file is taken to be no table
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DIV/0!
+_NUMBERED = re.compile(r"#\s?\d")  # as in "#3 spike"
 _MISSING = frozenset({"", "n/a", "na", "nan", "none", "null", "-"})
 
 
@@ -44,6 +45,32 @@ def read_text(path: Path, fallback: str | None = None) -> str:
     return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").rstrip("\x1a\0"))
 
 
+def _without_comments(rows: list[Row]) -> list[Row]:
+    """Drop the lines that begin with ``#``, unless that is how a row's first text begins."""
+    plain = [cells for _, cells in rows if not _COMMENT.match(cells[0])]
+    if len(plain) == len(rows):
+        return rows
+    width = max(map(len, plain), default=0)
+    begin_with_text = all(to_number(cells[0]) is None for cells in plain)
+    kept, doubtful = [], []
+    for line, cells in rows:
+        if _COMMENT.match(cells[0]):
+            has_number = any(to_number(cell) is not None for cell in cells[1:])
+            is_header = cells[0] == "#" and all(cells) and not has_number
+            is_row = begin_with_text and has_number
+            if not (len(cells) == width > 1 and (is_header or is_row)):
+                continue
+            if is_row and not _NUMBERED.match(cells[0]):
+                doubtful.append(line)
+        kept.append((line, cells))
+    if doubtful:
+        warn(
+            f"Line {doubtful[0]} begins with # but has a cell for each column, so it is "
+            "read as a row. If such lines are comments, delete them."
+        )
+    return kept
+
+
 def split_rows(text: str) -> list[Row]:
     """Return the rows that hold something, split at what divides most lines alike."""
     lines = text.split("\n")
@@ -52,9 +79,12 @@ def split_rows(text: str) -> list[Row]:
             f"the table has {n_rows:,} rows, and the limit is {MAX_MARKS:,}. Divide it"
         )
 
-    def split(delimiter: str, lines: list[str]) -> list[Row]:
-        rows = split_cells(lines, delimiter)
-        return [row for row in rows if any(row[1]) and not _COMMENT.match(row[1][0])]
+    def split(delimiter: str, lines: list[str], comments: bool = False) -> list[Row]:
+        return [
+            (line, cells)
+            for line, cells in split_cells(lines, delimiter)
+            if any(cells) and (comments or not _COMMENT.match(cells[0]))
+        ]
 
     def evenness(delimiter: str) -> float:
         widths = Counter(len(cells) for _, cells in split(delimiter, lines[:200]))
@@ -62,7 +92,10 @@ def split_rows(text: str) -> list[Row]:
         return min(even / max(widths.total(), 1), 0.6)
 
     # A tie goes to the first: commas may be decimal, and spaces may be in names.
-    return split(max("\t;|, ", key=evenness), lines)
+    delimiter = max("\t;|, ", key=evenness)
+    if delimiter == " ":  # where a comment's words would pass for cells
+        return split(delimiter, lines)
+    return _without_comments(split(delimiter, lines, comments=True))
 
 
 def is_missing(cell: str) -> bool:

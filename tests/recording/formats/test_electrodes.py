@@ -151,3 +151,12 @@ def test_a_table_without_positions_gives_the_standard_ones(raw, tmp_path):
     assert_allclose(
         positions["T8"], raw.get_montage().get_positions()["ch_pos"]["T8"], atol=1e-4
     )
+
+
+def test_a_damaged_first_row_is_no_title(tmp_path):
+    rows = table("{},{},{},{}")
+    (path := tmp_path / "a.csv").write_text(f"Cap of May,2020,,\n{rows}")
+    assert fd.read_electrodes(path).ch_names == list(TEN_TWENTY)
+    path.write_text(f"Oz,0,far,0.1\n{rows}")
+    with pytest.raises(ValueError, match="line 1 is not a name"):
+        fd.read_electrodes(path)

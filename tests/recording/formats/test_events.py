@@ -64,3 +64,37 @@ def test_szcores_background_is_no_seizure_and_a_row_without_onset_is_skipped(
     alarm = fd.SeizureDetector().localize(raw, [(20, 40)])
     score = fd.score_events(alarm, marks)
     assert (score.n_hits, score.n_missed, score.n_false) == (0, 0, 1)
+
+
+@pytest.mark.parametrize(
+    "rows", ["1.5;0\n1,050;0", "1,5;0\n1.050;0", "900;0\n1,050;0", "5;0.5\n6;1,050"]
+)
+def test_thousands_are_not_read_as_decimals(tmp_path, rows):
+    (path := tmp_path / "a.csv").write_text(f"onset;duration\n{rows}\n")
+    with pytest.raises(ValueError, match=r"line 3 has '1.050'.*thousands"):
+        fd.read_events(path)
+
+
+@pytest.mark.parametrize("rows", ["1,050\n900", "1.050\n2.250", "7,5\n1,050"])
+def test_three_decimals_are_no_thousands(tmp_path, rows):
+    (path := tmp_path / "a.csv").write_text(f"onset;label\n{rows};spike\n")
+    assert fd.read_events(path).onset[0] == 1.05
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "label,onset\n#1 spike,1\n# a remark\n#2 spike,2\n",
+        "#,onset\n7,1\n8,2\n",
+        "# made, 2020\nonset,duration\n1,0\n#1.5,0\n2,0\n",
+    ],
+)
+def test_a_row_that_begins_with_a_hash_is_told_from_a_comment(tmp_path, text):
+    (path := tmp_path / "a.csv").write_text(text)
+    assert list(fd.read_events(path).onset) == [1, 2]
+
+
+def test_a_line_that_may_be_a_row_or_a_comment_is_kept_with_a_warning(tmp_path):
+    (path := tmp_path / "a.csv").write_text("remark,onset\nclear,1\n#ask,2\n")
+    with pytest.warns(RuntimeWarning, match="Line 3 begins with #"):
+        assert list(fd.read_events(path).onset) == [1, 2]
