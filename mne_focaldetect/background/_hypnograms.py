@@ -178,6 +178,28 @@ def _in_epochs(labels: list[Any], raw: mne.io.BaseRaw) -> mne.Annotations:
     )
 
 
+def _check_epochs(table: pd.DataFrame) -> None:
+    """Refuse a table without onsets whose rows are not all the epochs of 30 s, in order."""
+    if "epoch" in table and len(table):
+        cells = list(map(str, table["epoch"]))
+        first = 0 if to_number(cells[0]) == 0 else 1
+        for number, cell in enumerate(cells, first):
+            if to_number(cell) != number:
+                raise ValueError(
+                    f"The hypnogram has the epoch {cell!r} where {number} should be. Give a "
+                    "row for every epoch from the recording's start, or add a column onset."
+                )
+    if "duration" in table:
+        lengths = table["duration"][:-1]  # the last epoch may be cut short
+        if lengths.dtype.kind == "m":
+            lengths = lengths.dt.total_seconds()
+        if any(to_number(str(length)) != STAGE for length in lengths):
+            raise ValueError(
+                f"The hypnogram's stages do not all last {STAGE:g} s. Add a column onset, in "
+                "s from the first sample."
+            )
+
+
 def _from_table(table: pd.DataFrame, raw: mne.io.BaseRaw) -> mne.Annotations:
     table = table.rename(columns=lambda name: str(name).lower())
     name = next((name for name in _STAGE_COLUMNS if name in table), None)
@@ -193,6 +215,7 @@ def _from_table(table: pd.DataFrame, raw: mne.io.BaseRaw) -> mne.Annotations:
                 f"The hypnogram has {list_names(sorted(others), 4)} but no onset. Add that "
                 "column, in s from the first sample, or give the stages alone."
             )
+        _check_epochs(table)
         return _in_epochs(labels, raw)
     if "end" in table and "duration" not in table:
         table["duration"] = _seconds(table["end"]) - _seconds(table[onset])
@@ -224,7 +247,9 @@ def _from_file(path: Path, raw: mne.io.BaseRaw) -> mne.Annotations:
         if has_header or state_of(lines[0]) or to_number(lines[0]) is not None:
             return _in_epochs(lines[has_header:], raw)
     if not re.search("onset|start|time", " ".join(lines[:5]).lower()):
-        return _from_table(pd.DataFrame(read_records(path)), raw)
+        words = set(re.split(r"\s*[\t,;|\n]\s*", "\n".join(lines[:10]).lower()))
+        key = next((name for name in _STAGE_COLUMNS if name in words), None)
+        return _from_table(pd.DataFrame(read_records(path, key)), raw)
     return read_events(path)
 
 
@@ -268,6 +293,22 @@ def own_hypnogram(raw: mne.io.BaseRaw) -> Hypnogram:
         return Hypnogram()
 
 
+def _warn_of_strangers(notes: mne.Annotations) -> None:
+    """Name what is scored as a stage is, but is none that we know, as the 2 in W, 2, R."""
+    is_stage = np.array([bool(state_of(text)) for text in notes.description])
+    lengths = set(notes.duration[is_stage]) & {STAGE, _OLD_STAGE}
+    others = zip(notes.description[~is_stage], notes.duration[~is_stage], strict=True)
+    if strangers := dict.fromkeys(
+        text
+        for text, length in others
+        if to_number(text) is not None or (length in lengths and text != "event")
+    ):
+        warn(
+            f"The hypnogram has {list_names(strangers, 4)} among its stages, and that time "
+            f"counts as unknown. {_HOW}"
+        )
+
+
 def read_hypnogram(given: Any, raw: mne.io.BaseRaw) -> Hypnogram:
     """Return the stages that a user gave, or say why they cannot be this recording's."""
     notes = _as_annotations(given, raw)
@@ -276,6 +317,7 @@ def read_hypnogram(given: Any, raw: mne.io.BaseRaw) -> Hypnogram:
         if not any(map(state_of, notes.description)):
             _refuse_strangers(notes.description)
         raise ValueError(f"The hypnogram holds no stage of sleep or waking. {_HOW}")
+    _warn_of_strangers(notes)
     spans, gaps = stages.spans, clock_offsets(raw)
     if spans.max() > raw.duration + STAGE:  # then it counts a file's gaps too
         spans = close_gaps(spans, gaps)

@@ -71,6 +71,7 @@ def test_tables_and_files(raw, tmp_path):
     table.to_csv(tmp_path / "a.csv", sep=";", index=False)
     table.rename(columns={"Stage": "trial_type"}).to_csv(tmp_path / "a.tsv", sep="\t")
     untimed.to_csv(tmp_path / "b.csv", index=False)
+    (tmp_path / "titled.csv").write_text("Night 1\n\n" + untimed.to_csv(index=False))
     (tmp_path / "c.txt").write_text("\n".join(EDF))
     notes = [edfio.EdfAnnotation(t, 30, s) for t, s in zip(ONSETS, EDF, strict=True)]
     edfio.Edf([], annotations=notes).write(tmp_path / "d.edf")
@@ -96,6 +97,9 @@ def test_a_hypnogram_of_yasa(raw):
         (mne.Annotations(0, 30, "Tiefschlaf"), "'Tiefschlaf'"),
         (["?"] * 6, "holds no stage"),
         (pd.DataFrame({"onset (ms)": ONSETS, "stage": STAGES}), "no onset|seconds"),
+        (pd.DataFrame({"epoch": ["-", 1], "stage": ["-", "W"]}), "'-' where 1 should"),
+        (pd.DataFrame({"epoch": [1, 2, 4], "stage": "W"}), "'4' where 3 should"),
+        (pd.DataFrame({"duration": [20, 20], "stage": "W"}), "do not all last 30 s"),
     ],
 )
 def test_what_cannot_be_this_recordings(raw, given, message):
@@ -106,6 +110,9 @@ def test_what_cannot_be_this_recordings(raw, given, message):
 def test_doubtful_stages_warn(raw):
     with pytest.warns(RuntimeWarning, match="2 epochs of 30 s end before"):
         assert_stretches(STAGES[:2], raw, EXPECTED[:1])
+    with pytest.warns(RuntimeWarning, match="'2', 'N2b' among its stages"):
+        notes = mne.Annotations(ONSETS[:4], 30, ["W", "W", "2", "N2b"])
+        assert_stretches(notes, raw, EXPECTED[:1])
     raw.set_annotations(mne.Annotations([0, 30], 60, ["W", "N2"]))
     with pytest.warns(RuntimeWarning, match="stages are not used"):
         assert_stretches(None, raw, [])
