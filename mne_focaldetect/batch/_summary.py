@@ -87,9 +87,11 @@ def find_analysed(path: Path, out: Path) -> Source | None:
     if not path.is_file():
         return None
     stamp, name = file_stamp(path), printable(path.name)
-    stems = [
-        r["results"] for r in read_summary(out) if Path(r["recording"]).name == name
-    ]
+    try:
+        rows = read_summary(out)
+    except FileExistsError:  # it only helps the search, so a foreign one stops nothing
+        rows = []
+    stems = [row["results"] for row in rows if Path(row["recording"]).name == name]
     stems += possible_stems(path)
     # A file can have results by itself and in its data set. A review keeps to its own.
     stems.sort(key=lambda stem: not os.path.lexists(out / f"{stem}_review.tsv"))

@@ -13,22 +13,33 @@ from .._utils import printable, replace_table, unguard
 Row = dict[str, Any]
 
 
+def _decode(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", "replace")
+    try:  # without its last character, if that was cut
+        return codecs.getincrementaldecoder("utf-8-sig")().decode(content)
+    except UnicodeDecodeError:  # as Excel saves text
+        return content.decode("cp1252", "replace")
+
+
 def read_rows(path: Path, leading: Sequence[str], noun: str) -> list[Row]:
     """Return the whole rows as text, also if a spreadsheet has saved or a fault has cut them."""
-    content = path.read_bytes() if path.exists() else b""
-    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = content.decode("utf-16" if is_wide else "utf-8-sig", "replace").rstrip("\0")
-    opening = "\t".join(leading)
-    if not opening.startswith(text.strip().replace('"', "")[: len(opening)]):
-        raise FileExistsError(f"{path} exists and is not {noun}. Move it away.")
+    text = _decode(path.read_bytes() if path.exists() else b"").rstrip("\0")
     # Line by line, so that a stray quote takes no other row with it
     lines = text.replace("\r", "\n").split("\n")
     rows = [next(csv.reader([line], delimiter="\t")) for line in lines if line.strip()]
-    if len(rows) > 1 and lines[-1] and len(rows[-1]) < len(rows[0]):
+    if "\t".join(leading).startswith(text.strip()):  # it was cut within its header
+        return []
+    header = [x.strip().lower() if x.strip().lower() in leading else x for x in rows[0]]
+    if not set(leading) <= set(header):
+        raise FileExistsError(
+            f"{path} exists and is not {noun}, which has tabs between its cells and its "
+            "header in the first line. Move it away."
+        )
+    if len(rows) > 1 and lines[-1] and len(rows[-1]) < len(header):
         rows.pop()
-    blanks = [""] * len(rows[0] if rows else [])
     return [
-        dict(zip(rows[0], map(unguard, cells + blanks), strict=False))
+        dict(zip(header, map(unguard, cells + [""] * len(header)), strict=False))
         for cells in rows[1:]
     ]
 

@@ -143,17 +143,22 @@ def test_small_recordings_give_small_files(write):
 
 
 def test_a_summary_that_was_emptied_cut_or_saved_by_a_spreadsheet(write):
-    assert run(first := write("a.edf"), second := write("b.edf")) == 0
+    assert run(first := write("aé.edf"), second := write("b.edf")) == 0
     whole = (path := Path("results/summary.tsv")).read_bytes()
     saved = [
         codecs.BOM_UTF8 + whole.replace(b"\n", b"\r\n"),
         whole.decode().encode("utf-16"),
+        whole.decode().encode("cp1252"),
+        whole.replace(b"recording\tresults", b"Recording \tRESULTS"),
     ]
     for content in (b"", whole[:20], whole[:-20], *saved):
         path.write_bytes(content)
         assert find_analysed(second, Path("results")).stem == "b"
         assert run(first) == 0
         assert path.read_bytes() == whole
+    path.write_text("Someone else's table")
+    assert find_analysed(second, Path("results")).stem == "b"
+    assert run(first) == 1
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
