@@ -22,6 +22,11 @@ _NORMAL = re.compile(
     r"vertex.sharp|wicket|small.sharp|positive.occipital|benign.(sporadic|variant)",
     re.IGNORECASE,
 )
+_EVERYDAY = re.compile(
+    r"eye|blink|photic|flash|hyperventil|impedan|calibrat|sleep|stage|wake|drows|arousal"
+    r"|spindle|movement|muscle|chew|swallow|cough|talk|\b(hv|ips|eo|ec|rest|n?rem|n[123])\b",
+    re.IGNORECASE,
+)
 _NAMED = r"(?:seizure|sz|ictal|discharge|spike|sharp|ied)"
 _DENIAL = re.compile(
     rf"""
@@ -98,7 +103,20 @@ def sort_marks(marks: mne.Annotations) -> SortedMarks:
     found = SortedMarks(
         *(_subset(marks, [k == name for k in kinds]) for name in SortedMarks._fields)
     )
+    unnamed = sum(text.lower() in _UNNAMED for text in marks.description)
+    if unnamed and len(found.others):
+        warn(
+            f"Among marks of other things, {unnamed} had no description. Such a mark counts "
+            f"as a discharge or, if it is longer than {_LONGEST_DISCHARGE:g} s, as a seizure. "
+            "Describe each one that is neither."
+        )
     return found._replace(seizures=_with_ends(found.seizures))
+
+
+def may_be_events(others: mne.Annotations) -> mne.Annotations:
+    """Return the marks whose descriptions we do not know: none of eyes, sleep or procedures."""
+    texts = (text.replace("_", " ") for text in others.description)
+    return _subset(others, [not _EVERYDAY.search(text) for text in texts])
 
 
 def _described(marks: mne.Annotations) -> str:
@@ -140,11 +158,11 @@ def discharge_spans(marks: Any, raw: mne.io.BaseRaw) -> Array:
     """
     if isinstance(marks, mne.Annotations):
         kinds = sort_marks(marks)
-        if kinds.discharges:
+        marks = kinds.discharges or may_be_events(kinds.others)
+        if kinds.discharges or not marks:
             warn_left_out(kinds.others, "'discharge'")
         else:
-            warn_taken_for(kinds.others, "discharge")
-        marks = kinds.discharges or kinds.others
+            warn_taken_for(marks, "discharge")
     return marked_spans(marks, raw, keep_outside=True)
 
 
@@ -166,8 +184,8 @@ def seizure_marks(marks: Any) -> Any:
     kinds = sort_marks(marks)
     if any(_SEIZURE.search(text) and is_event(text) for text in marks.description):
         return kinds.seizures
-    warn_taken_for(kinds.others, "seizure")
-    return kinds.others + _subset(
+    warn_taken_for(unknown := may_be_events(kinds.others), "seizure")
+    return unknown + _subset(
         marks, [text.lower() in _UNNAMED for text in marks.description]
     )
 

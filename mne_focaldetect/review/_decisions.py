@@ -98,7 +98,8 @@ class DecisionFile:
             raise ValueError(f"{where} peaks outside itself, or outside the recording")
         if kind not in KINDS or status not in DECISIONS:
             raise ValueError(
-                f"{where} needs a trial_type of {KINDS} and a status of {DECISIONS}"
+                f"{where} needs a trial_type that is {' or '.join(KINDS)}, and a status "
+                f"that is one of {', '.join(DECISIONS)}"
             )
         origin = record.get("origin", "").lower()
         origin = origin if origin in ("detected", "similar") else "added"

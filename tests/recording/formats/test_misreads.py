@@ -9,7 +9,14 @@ from numpy.testing import assert_allclose
 from scipy.io import savemat
 
 import mne_focaldetect as fd
-from mne_focaldetect.recording import missing_seconds, read_records, sort_marks
+from mne_focaldetect.recording import (
+    discharge_spans,
+    missing_seconds,
+    read_records,
+    seizure_marks,
+    sort_marks,
+)
+from mne_focaldetect.study._marks import split_marks
 from tests.clinic import (
     SFREQ,
     patch,
@@ -60,6 +67,20 @@ def test_an_event_without_a_trial_type_is_named_by_the_next_column(tmp_path, col
     events = fd.read_events(path)
     assert list(events.description) == ["eyes_closed", "photic", "spike"]
     assert counted(events) == [1, 0, 0, 2]
+
+
+def test_everyday_notes_are_no_events_even_if_nothing_else_is_marked(raw):
+    notes = mne.Annotations([1, 5], [0, 30], ["eyes_closed", "photic"])
+    with pytest.raises(ValueError, match="no discharge and no seizure"):
+        split_marks(notes)
+    assert len(seizure_marks(notes)) == 0
+    with pytest.warns(RuntimeWarning, match="Left out 2 marks"):
+        assert len(discharge_spans(notes, raw)) == 0
+    with pytest.warns(RuntimeWarning, match="1 mark described as 'SW' count"):
+        marked = split_marks(notes + mne.Annotations(50, 0, "SW"))
+    assert (list(marked.discharges.onset), marked.seizures) == ([50], None)
+    with pytest.warns(RuntimeWarning, match="1 had no description"):
+        sort_marks(notes + mne.Annotations(50, 0, "event"))
 
 
 @pytest.mark.parametrize("table", [None, "", "[ELECTRODE]\n0200=X\n"])
