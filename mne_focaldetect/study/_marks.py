@@ -10,6 +10,7 @@ from ..detect import Detections, with_marks
 from ..recording import (
     Decided,
     marked_spans,
+    may_be_events,
     read_decided,
     says_no_seizure,
     sort_marks,
@@ -59,7 +60,7 @@ def split_marks(given: Any) -> Marked:
     kinds, seizure_free = sort_marks(marks), says_no_seizure(marks)
     if not (kinds.discharges or kinds.seizures or seizure_free):
         # Descriptions that we do not know say no more than none.
-        others = kinds.others
+        others = may_be_events(kinds.others)
         warn_taken_for(others, "discharge or a seizure")
         kinds = sort_marks(
             mne.Annotations(others.onset, others.duration, "event", marks.orig_time)
