@@ -28,6 +28,11 @@ def focus_color(number: int) -> str:
     return FOCUS_COLORS[number % len(FOCUS_COLORS)]
 
 
+def focus_name(number: int, is_focal: bool) -> str:
+    """Return what a focus is called, counted from 0. Generalised discharges are no focus."""
+    return f"{'Focus' if is_focal else 'Group'} {number + 1}"
+
+
 def get_axes(
     axes: Any,
     count: int,

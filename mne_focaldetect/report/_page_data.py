@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from jinja2.utils import htmlsafe_json_dumps
 
-from .._drawing import focus_color
+from .._drawing import focus_color, focus_name
 from .._utils import Array
 from ..detect import Detections
 from ._excerpts import Excerpts
@@ -70,7 +70,12 @@ def page_data(study: "Study") -> Iterator[str]:
         if found.parameters.get("method") != "classic"
         else None,
         "foci": [
-            {"region": focus.region, "color": focus_color(i), "best": best[i]}
+            {
+                "name": focus_name(i, focus.focal),
+                "region": focus.region,
+                "color": focus_color(i),
+                "best": best[i],
+            }
             for i, focus in enumerate(foci)
         ],
         "recordings": []

@@ -12,7 +12,7 @@ import mne
 from markupsafe import Markup
 
 from .. import __version__
-from .._drawing import focus_color
+from .._drawing import focus_color, focus_name
 from .._utils import release_memory
 from ..detect._foci._plots import plot_brain, plot_focus, plot_mimic, plot_source
 from ._page_data import page_data
@@ -112,7 +112,7 @@ def build_report(
     for number, focus in enumerate(study.foci):
         on_brain = focus.focal and number < _MAX_BRAINS
         add(
-            f"Focus {number + 1}: {focus.region}",
+            f"{focus_name(number, focus.focal)}: {focus.region}",
             "focus.html",
             focus=focus,
             number=number,

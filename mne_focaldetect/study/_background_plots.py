@@ -180,8 +180,12 @@ def plot_trends(
         ax.tick_params(labelsize=7 if ax is axes[4] else 8)
     if with_margins:
         label = _mark_time(axes[4], study, length)
-        axes[4].set_xlabel(f"{label}. Grey was not analysed.", size=9)
+        axes[4].set_xlabel(f"{label}. The grey stretches were not analysed.", size=9)
         axes[4].tick_params(axis="x", labelsize=9)
+    else:  # four names would cover each other in so low a row
+        axes[4].set_yticks([])
+        states = ", wake, REM and NREM" if len(study.hypnogram) else ""
+        _label(axes[4], f"Seizures{states}")
     for ax in axes:
         ax.set_xlim(0, length)
         if not with_margins:

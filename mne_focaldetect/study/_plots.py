@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from .._drawing import finish, focus_color, get_axes, time_unit
+from .._drawing import finish, focus_color, focus_name, get_axes, time_unit
 from .._utils import Array
 from ._tables import DAY, HOUR, count_in_bins
 
@@ -127,8 +127,8 @@ def plot_stay(study: "Study", axes: Any, show: bool | None) -> Figure:
                 f"The highest bar is {highest:.2g} a minute", size=8, loc="right", pad=3
             )
     keys = [
-        Patch(color=focus_color(n), label=f"Focus {n + 1}")
-        for n in range(len(study.foci))
+        Patch(color=focus_color(n), label=focus_name(n, focus.focal))
+        for n, focus in enumerate(study.foci)
     ]
     keys += axes[0].plot([], [], **_SEIZURE, label="Seizure")
     keys += [

@@ -29,12 +29,15 @@ def draw_run(study: "Study", index: int, axes: Any, show: bool | None) -> "Figur
         )
     (ax,) = axes = get_axes(axes, 1, (11, 5), managed=show is not None)
     times = run.onset + middle + lags
+    recorded = np.flatnonzero(data.any(0))  # beyond the ends it is padded with zeros
+    if len(recorded):
+        times, data = (x[..., recorded[0] : recorded[-1] + 1] for x in (times, data))
     montage = clinical_montage(
         found.electrodes, found.electrode_pos, found.scalp.directions
     )
     draw_traces(ax, times, data, montage)
     end = min(run.onset + run.duration, times[-1])
-    ax.axvspan(run.onset, end, color=HIGHLIGHT, alpha=0.2, linewidth=0)
+    ax.axvspan(max(run.onset, times[0]), end, color=HIGHLIGHT, alpha=0.2, linewidth=0)
     title = f"{run.trial_type.capitalize()}: {run.region}, {run.frequency:.1f} Hz"
     ax.set_title(title, size=10)
     return finish(axes, bool(show))

@@ -139,4 +139,4 @@ def on_runs(study: "Study") -> Iterator[str]:
             f"{row.longest:.0f} s, in {share} of the time."
         )
     if n_inside := int(in_runs(study, study.discharges.times).sum()):
-        yield f"The runs hold {count(n_inside, 'discharge')}, which only the foci count."
+        yield f"The runs themselves hold {count(n_inside, 'discharge')}."
