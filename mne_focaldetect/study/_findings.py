@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from .._drawing import focus_name
 from .._utils import count, describe_duration, describe_rate, list_lobes, list_names
 from ..detect import SHORTEST_SEIZURE, Focus
 from ..recording import TESTS, join_spans, within
 from ._background_findings import background_headline, on_background, on_states
 from ._catalogue import EVENT_KINDS
 from ._pooling import Pool
-from ._runs import count_discharges, is_of_runs, on_runs, runs_headline
+from ._runs import count_discharges, in_runs, is_of_runs, on_runs, runs_headline
 
 if TYPE_CHECKING:
     from ._study import Study
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 _PLAUSIBLE = (1e-6, 3e-3)  # V, a discharge's largest potential
 _ENOUGH_TIME = 0.5  # the share under which to find nothing says little
 _ENOUGH_ELECTRODES = 0.75  # the same for the electrodes
+_LEAD_IN = 1.0  # s of EEG before a seizure, with less of which its onset is in doubt
 _IN_HEADLINE = 3  # foci
 _LISTED = 10  # seizures on the terminal
 
@@ -176,6 +178,8 @@ def _counts(study: "Study") -> str:
         if n_events or kind in ("discharge", "seizure"):
             all_marked = len(found) and found.marked.all()
             parts.append(count(n_events, f"marked {noun}" if all_marked else noun))
+            if kind == "discharge" and in_runs(study, found.times).any():
+                parts[-1] += " outside the runs"
     return _and(parts)
 
 
@@ -197,8 +201,8 @@ def _on_extent(study: "Study") -> Iterator[str]:
         yield f"{count(len(study.failures), 'recording')} could not be analysed."
     if refuted := study._pool.timeline.refuted:
         yield (
-            f"{len(refuted)} recordings claim the same time but hold different EEG, so they "
-            "count as undated."
+            f"The headers of {len(refuted)} recordings give the same time, but their EEG "
+            "differs, so they count as undated."
         )
 
 
@@ -234,7 +238,11 @@ def _on_discharges(study: "Study") -> Iterator[str]:
     if not foci and study._coverage.is_poor:
         yield "A focus may have gone unseen."
     elif not foci and len(study.seizures) and not foci.possible:
-        yield "The discharges between the seizures form no focus."
+        yield (
+            "The discharges outside the seizures form no focus."
+            if len(study.discharges)
+            else "No discharge was found outside the seizures."
+        )
     left, right = foci.sides["left"], foci.sides["right"]
     if left and right:
         share = 100 * left / (left + right)
@@ -250,6 +258,17 @@ def _on_discharges(study: "Study") -> Iterator[str]:
         yield f"The counts include {count(n_ictal, 'discharge')} within a seizure."
 
 
+def _on_unseen_onsets(study: "Study") -> Iterator[str]:
+    """Tell of the seizures that have no EEG before them, and so may have begun elsewhere."""
+    starts = join_spans(study.seizures.usable_spans, _LEAD_IN)[:, :1]
+    at_start = within(study.seizures.onsets, starts + [-_LEAD_IN, _LEAD_IN])
+    if n_unseen := int(at_start.sum()):
+        yield (
+            f"The usable EEG begins with {count(n_unseen, 'seizure')} under way, so the "
+            "true onset may not have been seen."
+        )
+
+
 def _on_seizures(study: "Study") -> Iterator[str]:
     tally = study._tallies["seizure"]
     if tally.unplaced:
@@ -257,6 +276,7 @@ def _on_seizures(study: "Study") -> Iterator[str]:
         yield f"The reader accepted {accepted}, {tally.unplaced} in EEG that could not be analysed."
     if len(study.seizures):
         yield str(study.seizure_summary)
+        yield from _on_unseen_onsets(study)
     elif study._coverage.seconds < SHORTEST_SEIZURE:
         yield "The EEG is too short to show a seizure."
     elif study._coverage.is_poor:
@@ -316,8 +336,8 @@ def write_review_status(study: "Study") -> str:
             )
         if tally.unplaced:
             sentences.append(
-                f"{tally.unplaced} of those in unusable EEG: the table of events lists them, "
-                "but they have no source."
+                f"Unusable EEG holds {tally.unplaced} of them. The table of events lists "
+                "those, but they have no source."
             )
     sentences.append(
         "The findings rest on all but the rejected. How much of the EEG between the events "
@@ -341,8 +361,8 @@ def write_lines(study: "Study") -> list[str]:
     """Return the findings for a terminal, with a line for each focus and seizure."""
     lines = [study.headline, *study.findings]
     lines += [
-        f"focus {number}: {focus.region}, {describe_focus(focus)}"
-        for number, focus in enumerate(study.foci, 1)
+        f"{focus_name(n, focus.focal).lower()}: {focus.region}, {describe_focus(focus)}"
+        for n, focus in enumerate(study.foci)
     ]
     pool, seizures = study._pool, study.seizures[:_LISTED]
     numbers = seizures.table["recording"]

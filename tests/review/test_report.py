@@ -94,6 +94,19 @@ def test_nothing_found_or_a_seizure_alone(browser, tmp_path, seizures):
     assert_quiet(browser)
 
 
+def test_a_seizure_at_the_start_has_no_flat_eeg_before_it(browser, raw, tmp_path):
+    seizures = fd.SeizureDetector().localize(raw, [(0, 20)])
+    report = fd.make_report(raw, detect(raw)[:0], seizures=seizures)
+    report.save(tmp_path / "a.html", open_browser=False)
+    browser.get((tmp_path / "a.html").as_uri())
+    text = browser.find_element("class name", "fd-detail").text
+    assert "true onset may not have been seen" in text
+    assert "No discharge was found outside the seizures" in text
+    inked = """const pen = document.getElementById("fd-eeg").getContext("2d");
+        return pen.getImageData(arguments[0], 0, 150, 480).data.some(Boolean);"""
+    assert [browser.execute_script(inked, x) for x in (120, 500)] == [False, True]
+
+
 def test_every_printed_page_is_named_and_the_summary_takes_one(browser, raw, tmp_path):
     """A fortnight, with more warnings than the page has room for."""
     first = datetime.datetime(2031, 3, 4, 9, tzinfo=datetime.UTC)

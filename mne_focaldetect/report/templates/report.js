@@ -17,6 +17,7 @@ let threshold = firstThreshold;
 let current = data.foci[0]?.best[0] ?? all[0];
 const listed = (i) => isSeizure(i) || data.marked[i] || threshold === firstThreshold || data.score[i] >= threshold;
 const color = (i) => (isSeizure(i) ? SEIZURE : data.foci[data.focus[i] - 1]?.color ?? LOOSE);
+const nameOf = (i) => (isSeizure(i) ? "Seizure" : data.foci[data.focus[i] - 1]?.name ?? "Scattered detection");
 
 function drawHeads(events) {
   const pen = blank(part("heads")), radius = 100, y = 150;
@@ -40,8 +41,8 @@ function drawHeads(events) {
     pen.globalAlpha = 1;
     if (placed.includes(current)) disc(pen, ...spot(current), 7, null, "#000");
   });
-  write(pen, "● discharge", 1000, 130, "left");
-  write(pen, "★ seizure onset", 1000, 150, "left");
+  const keys = new Map(placed.map((i) => [color(i), isSeizure(i) ? "★ Seizure onset" : `● ${nameOf(i)}`]));
+  [...keys].forEach(([fill, text], k) => write(pen, text, 975, 50 + 18 * k, "left", fill));
 }
 
 const timeX = (t) => 60 + (1000 * t) / data.length;
@@ -90,14 +91,13 @@ function drawClearest() {
 }
 
 function describe(i) {
-  const kind = isSeizure(i) ? "Seizure" : data.focus[i] ? `Focus ${data.focus[i]}` : "Scattered detection";
   const [name, origin] = recordingOf(i), score = data.marked[i] ? "from a reader" : `score ${data.score[i].toFixed(1)}`;
-  return `${kind} at ${clock(data.time[i] - origin, isSeizure(i) ? 0 : 1)}${name && ` in ${name}`}, ${score}`;
+  return `${nameOf(i)} at ${clock(data.time[i] - origin, isSeizure(i) ? 0 : 1)}${name && ` in ${name}`}, ${score}`;
 }
 
-const counters = data.foci.map((focus, number) => {
+const counters = data.foci.map((focus) => {
   const row = part("foci").insertRow(), name = row.insertCell();
-  name.textContent = `Focus ${number + 1}: ${focus.region}`;
+  name.textContent = `${focus.name}: ${focus.region}`;
   name.style.borderLeft = `6px solid ${focus.color}`;
   return row.insertCell();
 });

@@ -76,11 +76,14 @@ export function drawExcerpt(canvas, excerpt, rows, event, zoom = 1) {
   const second = dx * excerpt.sfreq, start = excerpt.start + cut / excerpt.sfreq;
   const offsets = rowOffsets(rows), gap = (canvas.height - 60) / (offsets.at(-1) + 1);
 
+  // Beyond the recording's ends the excerpt is padded with zeros, which must not pass for flat EEG.
+  const isPadding = (k) => Array.from({ length: excerpt.electrodes }).every((_, i) => electrode(i)[k] === 0);
+  const first = electrode(0).findIndex((_, k) => !isPadding(k)), last = electrode(0).findLastIndex((_, k) => !isPadding(k));
   const from = Math.max(left + (event.onset - start) * second, left);
   box(pen, from, 0, Math.min(Math.max(event.duration * second, 6), left + width - from), canvas.height - 36, HIGHLIGHT);
   rows.forEach((row, i) => {
     const y = 26 + offsets[i] * gap, minus = row.minus === null ? null : electrode(row.minus);
-    const samples = Float32Array.from(electrode(row.plus), (value, k) => value - (minus ? minus[k] : 0));
+    const samples = Float32Array.from(electrode(row.plus), (value, k) => (k < first || k > last ? NaN : value - (minus ? minus[k] : 0)));
     write(pen, row.name, left - 6, y, "right", row.color);
     drawTrace(pen, samples, left, dx, y, (gap * excerpt.step) / excerpt.gap, row.color);
   });
@@ -88,7 +91,8 @@ export function drawExcerpt(canvas, excerpt, rows, event, zoom = 1) {
   line(pen, [[x, y - gap], [x, y], [x + bar * second, y]], "#000");
   write(pen, `${Number(excerpt.gap.toPrecision(2))} µV`, x - 6, y - 9, "right");
   write(pen, `${bar} s`, x + (bar * second) / 2, y - 9);
-  write(pen, clock(start, 1), left, y - 9, "left");
+  const blanked = Math.max(first, 0), edge = start + blanked / excerpt.sfreq;
+  write(pen, `${edge < -0.05 ? "−" : ""}${clock(Math.abs(edge), 1)}`, left + blanked * dx, y - 9, "left");
 }
 
 export function offerMontages(names, onchange) {
