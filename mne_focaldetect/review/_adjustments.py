@@ -7,7 +7,7 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from .._utils import atomic_write
+from .._utils import atomic_write, list_names
 from ..detect import Detections
 from ..study import Record, search_again
 
@@ -58,14 +58,29 @@ class Adjustments:
         return raw
 
     def apply(self, record: Record, raw: mne.io.BaseRaw, n_jobs: int | None) -> Record:
-        """Return a record as it would be with these. A higher threshold needs no search."""
+        """Return a record as it would be with these, and with a warning that tells of them."""
+        own = record.events["discharge"].parameters["threshold"]
+        deeds = []
+        if self.bad_channels:
+            deeds.append(f"marked {list_names(self.bad_channels)} as bad")
+        if seconds := [end - start for start, end in self.bad_stretches]:
+            deeds.append(f"marked {sum(seconds):.0f} s of the EEG as bad")
+        if self.threshold not in (None, own):
+            deeds.append(f"moved the threshold from {own:g} to {self.threshold:g}")
+        if not deeds:
+            return record
+        warnings = (f"The reader {' and '.join(deeds)}.", *record.warnings)
+        return replace(self._search(record, raw, n_jobs), warnings=warnings)
+
+    def _search(
+        self, record: Record, raw: mne.io.BaseRaw, n_jobs: int | None
+    ) -> Record:
+        """Return a record with the events that these leave. A higher threshold needs no EEG."""
         found = record.events["discharge"]
         own = found.parameters["threshold"]
         threshold = own if self.threshold is None else self.threshold
         if self.bad_channels or self.bad_stretches or threshold < own:
             return search_again(record, self.marked(raw), threshold, n_jobs)
-        if threshold == own:
-            return record
         analysis = replace(
             found.analysis, parameters=found.parameters | {"threshold": threshold}
         )

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._drawing import focus_name
 from .._utils import atomic_write
 from ..recording import open_gaps, recording_files
 from ..study import ACCEPTED, REJECTED, Study, list_event_parts
@@ -34,7 +35,8 @@ def _describe(event: Any, study: Study) -> str:
         else f"unreviewed {event.trial_type}"
     ]
     if np.isfinite(event.focus):  # whose average is surer of the side than one event is
-        parts += [study.foci[int(event.focus) - 1].region, f"focus {event.focus:.0f}"]
+        focus = study.foci[number := int(event.focus) - 1]
+        parts += [focus.region, focus_name(number, focus.focal).lower()]
     elif isinstance(event.region, str):
         parts.append(event.region)
     return ", ".join(parts)

@@ -1,7 +1,7 @@
 """The study, the groups and the files that follow from a review."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -35,6 +35,8 @@ class Follower:
         Where each lies on the study's time.
     states : dict of list
         Each recording's (start, end, state) of sleep and waking, in s.
+    n_adjusted : int
+        How often the events have followed new bad marks or a new threshold.
     """
 
     def __init__(
@@ -55,16 +57,20 @@ class Follower:
         self._study, self._failures = study, dict(study.failures) if study else {}
         self._pooled: list[Record] = []
         self._reported: list[Record] = []
+        self._pictures: dict[str, bytes] = {}  # of that study
+        self.n_adjusted = 0
         for one in recordings:
             one.adjust(n_jobs)
         self._offer_pooled()
 
     @property
-    def has_threshold(self) -> bool:
-        """Whether the discharges were searched for by a method that has one."""
+    def threshold(self) -> float | None:
+        """That of the discharges, if they were searched for by a method that has one."""
         record = self.recordings[0].record
-        is_classic = record.events["discharge"].parameters.get("method") == "classic"
-        return "discharge" in record.searched and not is_classic
+        parameters = record.events["discharge"].parameters
+        if "discharge" not in record.searched or parameters.get("method") == "classic":
+            return None
+        return float(parameters["threshold"])
 
     def _pool(self, records: list[Record]) -> Study:
         if self._study is None or not _are_same(records, self._pooled):
@@ -73,6 +79,7 @@ class Follower:
             release_memory()
             self._study = study_of(records, label=self._label, earlier=self._study)
             self._study.failures, self._pooled = self._failures, records
+            self._pictures = {}
             release_memory()
         return self._study
 
@@ -107,6 +114,7 @@ class Follower:
         with self._computing:
             if sum(one.adjust(self._n_jobs) for one in self.recordings):
                 self._offer_pooled()
+                self.n_adjusted += 1
 
     @contextmanager
     def heavy_work(self) -> Iterator[None]:
@@ -116,13 +124,10 @@ class Follower:
             yield
 
     @contextmanager
-    def study(self, as_last_pooled: bool = False) -> Iterator[Study]:
+    def study(self) -> Iterator[Study]:
         """Hold the study as the decisions leave it."""
         with self._computing:
-            if as_last_pooled and self._study:
-                yield self._study
-            else:
-                yield self._pool([one.followed() for one in self.recordings])
+            yield self._pool([one.followed() for one in self.recordings])
             release_memory()
 
     def groups(self, events: pd.DataFrame) -> list[dict[str, Any]]:
@@ -134,23 +139,39 @@ class Follower:
         with self.study() as study:
             return list_groups(events, study, like_rejected)
 
+    def _picture(self, name: str, plot: Callable[[Study], Figure]) -> bytes:
+        """Draw the study as it was last pooled, and only once: that slows the pages."""
+        if picture := self._pictures.get(name):  # without waiting for slow work
+            return picture
+        with self._computing:
+            if name not in self._pictures:
+                study = self._study or self._pool(self._pooled)
+                self._pictures[name] = as_png(plot(study))
+                release_memory()
+            return self._pictures[name]
+
     def draw_focus(self, number: int) -> bytes:
         """Return a PNG of one of the foci that `groups` last gave."""
-        with self.study(as_last_pooled=True) as study:
+
+        def plot(study: Study) -> Figure:
             if number >= len(study.foci):
                 raise ValueError("There is no such focus.")
-            return as_png(plot_source(study.foci[number], self._mri))
+            return plot_source(study.foci[number], self._mri)
+
+        return self._picture(f"focus {number}", plot)
 
     def draw_trends(self) -> bytes:
         """Return a PNG of the trends, whose width is the study's time."""
-        with self.study(as_last_pooled=True) as study:
+
+        def plot(study: Study) -> Figure:
             if not study.has_trends:
                 raise ValueError(
                     "These results have no trends. Make them again with --update."
                 )
-            return as_png(
-                study.plot_trends(figure=Figure(_TRENDS_SIZE), margins=False, show=None)
-            )
+            figure = Figure(_TRENDS_SIZE)
+            return study.plot_trends(figure=figure, margins=False, show=None)
+
+        return self._picture("trends", plot)
 
     def write(self) -> None:
         """Write the final report, its table of events, and each recording's exports."""

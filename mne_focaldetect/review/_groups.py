@@ -6,11 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._drawing import focus_color
-from .._utils import Array, list_lobes
-from ..detect import (
-    Focus,
-)
+from .._drawing import focus_color, focus_name
+from .._utils import Array, describe_rate, list_lobes
+from ..detect import Focus
 from ..recording import within
 from ..study import REJECTED, UNREVIEWED, Study
 from ._events import SAME_PEAK, is_suggestion
@@ -20,8 +18,11 @@ _GRAY = "#777777"
 
 
 def _describe_focus(focus: Focus) -> str:
-    text = f"{focus.rate:.2g} a minute. "
-    text += f"{list_lobes(focus.lobes).capitalize()}." if focus.focal else "Not focal."
+    text = f"Its rate is {describe_rate(focus.rate)}. "
+    if focus.focal:
+        text += f"Its likely lobes are {list_lobes(focus.lobes)}."
+    else:
+        text += "One source does not explain its field."
     return text + f" The evidence is {focus.strength}."
 
 
@@ -68,23 +69,23 @@ def list_groups(
         add(
             name,
             rejected & (events.rejected_from == source),
-            "These count for nothing.",
+            "These are left out of the findings.",
             "#bbbbbb",
         )
     add(
         "Suggested",
         is_suggestion(events),
-        "Like those that you accepted. They count once you accept them.",
+        "These resemble the discharges that you accepted. They count once you accept them.",
         "#7b2cbf",
     )
     add(
         "Like the rejected",
         near(like_rejected) & (events.status == UNREVIEWED),
-        "They count until you reject them.",
+        "These resemble what you rejected. They count until you reject them too.",
     )
     for number, focus in enumerate(study.foci):
         add(
-            f"Focus {number + 1}: {focus.region}",
+            f"{focus_name(number, focus.focal)}: {focus.region}",
             near(focus.detections.times),
             _describe_focus(focus),
             focus_color(number),
@@ -106,8 +107,8 @@ def list_groups(
     add(
         "In unusable EEG",
         np.isin(events.peak_time, study.unplaced_events.peak_time),
-        "They are kept, but have no source.",
+        "These are kept, but their source cannot be found.",
     )
-    add("Seizures", ~is_discharge, f"At onset: {regions}.", "#111111")
-    add("Scattered", is_discharge, "They share no field with enough others.")
+    add("Seizures", ~is_discharge, f"Their onsets are {regions}.", "#111111")
+    add("Scattered", is_discharge, "Too few of these share a field to form a focus.")
     return sorted(groups, key=lambda group: group["rejected"])

@@ -30,7 +30,7 @@ _SCRIPTS = {
         for f in _TEMPLATES.glob("app/*.js")
     },
 }
-_OPEN_VIEWERS = 4  # recordings
+_OPEN_VIEWERS = 8  # recordings: each tab keeps three open
 _SHORTEST_BAD = 0.1  # s
 
 
@@ -63,7 +63,7 @@ def _number() -> int:
 
 def _as_columns(events: pd.DataFrame) -> dict[str, list[Any]]:
     score = events.score.astype(float).round(1)
-    names = ("onset", "duration", "status", "origin", "recording")
+    names = ("onset", "duration", "status", "origin", "recording", "group")
     return {name: events[name].tolist() for name in names} | {
         "id": events.index.tolist(),
         "peak": events.peak_time.tolist(),
@@ -76,9 +76,8 @@ def _describe_study(session: Session) -> dict[str, Any]:
     return {
         "length": results.length,
         "usable": results.usable.round(1).tolist(),
-        "threshold": first.events["discharge"].parameters["threshold"]
-        if results.has_threshold
-        else None,
+        "threshold": results.threshold,
+        "adjusted": results.n_adjusted,
         "hasTrends": bool(first.epochs),
         "recordings": [
             {
@@ -190,7 +189,9 @@ def add_deciding(app: Flask, session: Session) -> None:
         events, revision = session.current()
         is_news = request.args.get("seen", type=int) != revision
         return jsonify(
-            revision=revision, events=_as_columns(events) if is_news else None
+            revision=revision,
+            events=_as_columns(events) if is_news else None,
+            adjusted=session.results.n_adjusted,
         )
 
     @app.post("/decide")
@@ -226,6 +227,7 @@ def add_deciding(app: Flask, session: Session) -> None:
             session.regroup(
                 list(map(str, _field("ids", list))),
                 list(map(str, _field("into", list))),
+                _field("expected", dict, None),
             )
         )
 
@@ -278,7 +280,10 @@ def add_adjusting(app: Flask, session: Session) -> None:
 
     @app.post("/threshold")
     def threshold() -> Response:
-        session.set_threshold(float(_field("threshold", int | float)))
+        session.set_threshold(
+            float(_field("threshold", int | float)),
+            _field("expected", int | float, None),
+        )
         return jsonify()
 
 

@@ -3,6 +3,7 @@
 import logging
 import secrets
 import socket
+import sys
 from collections.abc import Callable
 
 import waitress
@@ -15,6 +16,9 @@ from ._session import Session
 
 _HOST = "127.0.0.1"
 _THREADS = 8  # more than a browser's six connections, so that no decision waits for one
+# s for which a thread that pools or draws may hold up one that reads a page. A page gives way
+# dozens of times, so Python's usual 5 ms would add up.
+_SWITCH_INTERVAL = 0.0002
 _LARGEST_REQUEST = 50_000_000  # bytes; a day's events take 3 MB
 _HEADERS = {
     "Cache-Control": "no-store",
@@ -94,5 +98,9 @@ def serve(
         max_request_body_size=_LARGEST_REQUEST,
         outbuf_overflow=_LARGEST_REQUEST,  # or EEG would pass through temporary files
     )
+    for group in session.groups():  # now, and not at the first page of each
+        if group["focus"] is not None:
+            session.results.draw_focus(group["focus"])
+    sys.setswitchinterval(_SWITCH_INTERVAL)
     announce(f"http://{_HOST}:{port}/?token={token}")
     server.run()

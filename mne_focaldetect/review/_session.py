@@ -236,8 +236,13 @@ class Session:
                 {number: self.recordings[number].moved_seizure(name, start, end)}, []
             )
 
-    def regroup(self, ids: list[str], into: list[str]) -> Saved:
-        """Move discharges into the focus that has the members ``into``; with none, out of any."""
+    def regroup(
+        self, ids: list[str], into: list[str], expected: dict[str, str] | None = None
+    ) -> Saved:
+        """Move discharges into the focus that has the members ``into``; with none, out of any.
+
+        One whose ``group`` is not the one ``expected`` stays where it is.
+        """
         with self._changing(self._by_recording([*ids, *into])):
             events = self._events[self._events.trial_type == "discharge"]
             members = events.loc[events.index.intersection(into).difference(ids)]
@@ -257,6 +262,11 @@ class Session:
                 .index
             )
             moved = events.index.intersection(ids)
+            if expected is not None:
+                now = events.group[moved]
+                moved = moved[(now == moved.map(expected)) | (now == label)]
+            if not len(moved):
+                return self._write({}, ids)
             labels = dict.fromkeys(anchors, label + ANCHOR) | dict.fromkeys(
                 moved, label
             )
@@ -273,19 +283,35 @@ class Session:
     def adjust(
         self, numbers: list[int], change: Callable[[Adjustments], Adjustments]
     ) -> None:
-        """Change what is marked bad, or the threshold, and search again where that needs it."""
-        for number in numbers:
-            with self._changing([number]):
-                path = self.recordings[number].adjustments_path
-                change(Adjustments.read(path)).write(path)
-        self.results.follow_adjustments()
-        with self._deciding:
-            self._gather()
+        """Change what is marked bad, or the threshold, and search again where that needs it.
 
-    def set_threshold(self, threshold: float) -> None:
-        """Do as `adjust` for all the recordings."""
-        if not self.results.has_threshold or not np.isfinite(threshold):
+        A change with which the search fails is taken back, or no later review would start.
+        """
+        before = {}
+        try:
+            for number in numbers:
+                with self._changing([number]):
+                    path = self.recordings[number].adjustments_path
+                    before[path] = Adjustments.read(path)
+                    change(before[path]).write(path)
+            self.results.follow_adjustments()
+        except Exception:
+            for path, adjustments in before.items():
+                adjustments.write(path)
+            self.results.follow_adjustments()
+            raise
+        finally:
+            with self._deciding:
+                self._gather()
+
+    def set_threshold(self, threshold: float, expected: float | None = None) -> None:
+        """Do as `adjust` for all the recordings, unless the threshold is not as ``expected``."""
+        if (now := self.results.threshold) is None or not np.isfinite(threshold):
             raise ValueError("These discharges have no threshold that can be moved.")
+        if expected is not None and now not in (expected, threshold):
+            raise ValueError(
+                f"Another tab has moved the threshold to {now:g}, and it stays there."
+            )
         self.adjust(
             list(range(len(self.recordings))), lambda a: replace(a, threshold=threshold)
         )
@@ -318,9 +344,9 @@ class Session:
             self._gather()
         sizes = {group["name"]: len(group["ids"]) for group in self.groups()}
         return (
-            f"From {len(accepted)} accepted and {len(rejected)} rejected: "
+            f"Learning from {len(accepted)} accepted and {len(rejected)} rejected gave "
             f"{count(sizes.get('Suggested', 0), 'new discharge')} suggested, and "
-            f"{sizes.get('Like the rejected', 0)} like the rejected."
+            f"{sizes.get('Like the rejected', 0)} listed as like the rejected."
         )
 
     def groups(self) -> list[dict[str, Any]]:

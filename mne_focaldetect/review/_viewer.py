@@ -1,5 +1,6 @@
 """Pages of EEG: any stretch, in a montage and through a reader's filters."""
 
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -37,24 +38,28 @@ class Filters(NamedTuple):
     def apply(self, data: Array, sfreq: float) -> Array:
         """Filter unbroken rows. The low cut is an EEG machine's: causal, of first order."""
         data = data - data[:, :1]
-        if 0 < self.low < sfreq / 2:
-            data = signal.sosfilt(
-                signal.butter(1, self.low, "high", fs=sfreq, output="sos"), data
-            )
+        causal, zero_phase = _design(self, sfreq)
+        if len(causal):
+            data = signal.sosfilt(causal, data)
         else:
-            data = data - data.mean(1, keepdims=True)
-        sections = []
-        if 0 < self.high < sfreq / 2:
-            sections.append(signal.butter(2, self.high, fs=sfreq, output="sos"))
-        if 0 < self.notch < sfreq / 2:
-            sections.append(
-                signal.tf2sos(*signal.iirnotch(self.notch, _NOTCH_QUALITY, sfreq))
-            )
-        if not sections:
+            data -= data.mean(1, keepdims=True)
+        if not len(zero_phase):
             return data
-        return signal.sosfiltfilt(
-            np.vstack(sections), data, padlen=min(data.shape[1] - 1, 30)
-        )
+        return signal.sosfiltfilt(zero_phase, data, padlen=min(data.shape[1] - 1, 30))
+
+
+@lru_cache  # since to design them takes as long as to filter a page
+def _design(filters: Filters, sfreq: float) -> tuple[Array, Array]:
+    """Return the second-order sections of the low cut, and those of the other two."""
+    low, high, notch = (f if 0 < f < sfreq / 2 else 0 for f in filters)
+    causal, sections = np.empty((0, 6)), [np.empty((0, 6))]
+    if low:
+        causal = signal.butter(1, low, "high", fs=sfreq, output="sos")
+    if high:
+        sections.append(signal.butter(2, high, fs=sfreq, output="sos"))
+    if notch:
+        sections.append(signal.tf2sos(*signal.iirnotch(notch, _NOTCH_QUALITY, sfreq)))
+    return causal, np.vstack(sections)
 
 
 class Page(NamedTuple):

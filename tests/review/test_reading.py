@@ -146,6 +146,20 @@ def test_no_decision_on_eeg_that_was_never_drawn(reader, server):
     assert len(server.decisions()) == len(drawn) + 1
 
 
+def test_the_next_page_needs_no_server_and_another_tabs_marks_show(reader, server):
+    start = reader.page_start
+    pages = "return performance.getEntriesByType('resource').map(({ name }) => name)"
+    reader.wait(
+        lambda: f"start={start + 10:.0f}&" in str(reader.browser.execute_script(pages))
+    )
+    server.running.clear()
+    reader.press(Keys.ARROW_RIGHT)
+    reader.wait(lambda: reader.page_start == start + 10)
+    server.running.set()
+    server.session.set_threshold(5)
+    reader.wait(lambda: reader.part("threshold").get_attribute("value") == "5")
+
+
 def test_a_failed_save_is_sent_again(reader, server):
     server.failures = 1000
     reader.press("r")

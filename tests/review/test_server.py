@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose
 import mne_focaldetect as fd
 from mne_focaldetect.commands import main
 from mne_focaldetect.detect import with_marks
-from mne_focaldetect.review import RecordingReview
+from mne_focaldetect.review import RecordingReview, _adjustments, _following
 from mne_focaldetect.review._server import listen, make_app
 from mne_focaldetect.review._session import Session
 from mne_focaldetect.study import Record, Source, find_sources
@@ -370,3 +370,44 @@ def test_events_go_back_as_persyst_comments(raw, tmp_path):
     assert path.read_bytes() == before
     (own / "copy.lay").unlink()
     assert [source.path for source in find_sources(tmp_path)] == [path]
+
+
+def test_a_move_or_a_threshold_leaves_another_tabs_alone(start, found):
+    session = start()
+    first, second, *rest = session.current()[0].index
+    session.regroup([first], [])
+    body = {"ids": [first, second], "into": rest, "expected": {first: "", second: ""}}
+    moved = ask(session, "/regroup", body).json
+    assert (moved["ids"], moved["conflicts"]) == ([second], [first])
+    assert first not in session.groups()[0]["ids"]
+
+    own = found.parameters["threshold"]
+    session.set_threshold(own + 1, own)
+    refused = ask(session, "/threshold", {"threshold": own + 2, "expected": own})
+    assert (refused.status_code, session.results.threshold) == (400, own + 1)
+    with session.results.study() as study:  # and so on the report's first page
+        assert f"moved the threshold from {own:g} to" in study.warnings["a"][0]
+
+
+def test_a_bad_mark_with_which_the_search_fails_is_taken_back(start, monkeypatch):
+    def fail(*args):
+        raise ValueError("Too few electrodes are left.")
+
+    monkeypatch.setattr(_adjustments, "search_again", fail)
+    refused = ask(start(), "/bad-channel", {"name": "Cz", "bad": True})
+    assert (refused.status_code, refused.text) == (400, "Too few electrodes are left.")
+    assert ask(start(), "/recording").json["badChannels"] == []
+
+
+def test_a_focus_is_drawn_again_only_after_a_decision(start, monkeypatch):
+    sizes = []
+    monkeypatch.setattr(_following, "as_png", lambda _: b"a picture")
+    monkeypatch.setattr(
+        _following, "plot_source", lambda focus, _: sizes.append(len(focus.detections))
+    )
+    session = start()
+    for row in (0, 1):
+        decide(session, [row], "rejected")
+        for path in 2 * ("/groups", "/focus/0"):
+            assert ask(session, path).status_code == 200
+    assert sizes == [sizes[0], sizes[0] - 1]

@@ -11,7 +11,7 @@ const counted = (n, noun) => `${n} ${noun}${n === 1 ? "" : "s"}`;
 
 function tellOf(conflicts) {
   if (!conflicts.length) return;
-  say(`${counted(conflicts.length, "event")} had been changed in another tab or program, and kept that change.`, { failed: true });
+  say(`${counted(conflicts.length, "event")} had been changed in another tab or program. That change stands, and yours was not made there.`, { failed: true });
 }
 
 function undoBy(token) {
@@ -43,7 +43,10 @@ export function change(path, body, query = {}, after = () => {}) {
 export function undo() {
   save(async () => {
     if (!undoable.length) return say("There is nothing to undo.");
-    await undoable.at(-1)();
+    await undoable.at(-1)().catch((error) => {
+      if (error.isFinal) undoable.pop(); // or it would bar the way to the earlier ones
+      throw error;
+    });
     undoable.pop();
   });
 }
@@ -88,6 +91,7 @@ export function decideChosen(status) {
   const event = eventOnScreen();
   if (!event) return;
   decide([event], status);
+  view.pointed = false; // the click that chose it was no place to add one
   if (status !== "unreviewed") nextOpen();
   changed("view");
 }
@@ -104,7 +108,8 @@ export function decideGroup(status) {
 
 // Moves discharges into a focus, or with null out of any.
 export function moveInto(ids, focus) {
-  change("/regroup", { ids, into: focus?.ids ?? [] }, {}, (answer) => {
-    say(`Moved ${counted(answer.ids.length, "discharge")} to ${focus?.name ?? "the scattered"}. Z undoes it.`);
+  const expected = Object.fromEntries(ids.map((id) => [id, review.byId.get(id)?.group]));
+  change("/regroup", { ids, into: focus?.ids ?? [], expected }, {}, (answer) => {
+    say(`Moved ${counted(answer.ids.length, "discharge")} to ${focus?.name ?? "the scattered ones"}. Z undoes it.`);
   });
 }

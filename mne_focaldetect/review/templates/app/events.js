@@ -1,13 +1,19 @@
 // The events and their groups, as the server has them on disk.
+import { forgetRecordings, readPage } from "./moving.js";
 import { coalesced, getJson } from "./server.js";
-import { changed, groupNamed, review, studyTime, timeOf, view } from "./state.js";
+import { changed, groupNamed, review, study, studyTime, timeOf, view } from "./state.js";
 
 const REGROUP_AFTER = 1200; // ms without a decision
 let regroupTimer;
 
 export async function readEvents() {
-  const { revision, events } = await getJson("/events", { seen: review.revision });
+  const { revision, events, adjusted } = await getJson("/events", { seen: review.revision });
   if (!events) return;
+  if (adjusted !== study.adjusted) { // in this tab or in another
+    Object.assign(study, await getJson("/study"));
+    forgetRecordings();
+    await readPage();
+  }
   const names = Object.keys(events);
   review.events = events.id.map((_, i) => Object.fromEntries(names.map((name) => [name, events[name][i]])));
   for (const event of review.events) event.at = studyTime(event.recording, timeOf(event));

@@ -19,7 +19,9 @@ function drawMap() {
   const limit = Math.max(...potentials.map(Math.abs)) || 1;
   const image = new ImageData(mapSize, mapSize);
   for (let pixel = 0; pixel < mapWeights.rows; pixel++) {
-    const value = mapWeights.row(pixel).reduce((sum, weight, e) => sum + weight * potentials[e], 0);
+    const weights = mapWeights.row(pixel);
+    let value = 0;
+    for (let e = 0; e < n; e++) value += weights[e] * potentials[e];
     image.data.set([...mapColor(value / limit), 255], 4 * pixel);
   }
   Object.assign(mapPixels, { width: mapSize, height: mapSize }).getContext("2d").putImageData(image, 0, 0);

@@ -1,9 +1,9 @@
 // Changes that need a place in the EEG, and those after which the EEG is searched again.
 import { change, eventOnScreen, undoable } from "./deciding.js";
 import { readEvents, readGroups } from "./events.js";
-import { choose, forgetRecordings, readPage } from "./moving.js";
+import { choose } from "./moving.js";
 import { inTurn, save } from "./saving.js";
-import { complain, getJson, post, say } from "./server.js";
+import { complain, post, say } from "./server.js";
 import { changed, isSeizure, review, study, view } from "./state.js";
 
 let searching = false;
@@ -69,11 +69,8 @@ export function moveEnd(which) {
 async function sendAdjustment(path, body, query) {
   say("Searching the EEG again.", { lasting: true });
   await post(path, body, query);
-  Object.assign(study, await getJson("/study"));
-  forgetRecordings();
   await readEvents();
-  await readPage();
-  say("The events follow the change. Z undoes it.");
+  say("The list of events has been brought up to date. Z undoes the change.");
 }
 
 function adjust(path, body, reverse) {
@@ -87,7 +84,7 @@ function adjust(path, body, reverse) {
 export const markChannel = (name, bad) => adjust("/bad-channel", { name, bad }, { bad: !bad });
 export const markStretch = (start, end, bad) => adjust("/bad-stretch", { start, end, bad }, { bad: !bad });
 export const addBadStretch = () => withStretch("bad", "bad stretch", "B", (start, end) => markStretch(start, end, true));
-export const setThreshold = (threshold) => adjust("/threshold", { threshold }, { threshold: study.threshold });
+export const setThreshold = (threshold) => adjust("/threshold", { threshold, expected: study.threshold }, { threshold: study.threshold, expected: threshold });
 
 export async function findSimilar() {
   if (searching) return;

@@ -4,10 +4,14 @@ import { coalesced, getJson, getMatrix, say } from "./server.js";
 import { changed, chosenEvent, isOpen, isSeizure, liesOn, listed, review, setting, study, studyTime, timeOf, view } from "./state.js";
 
 const PLAY_PAUSE = 700; // ms for which each page stays
-const descriptions = new Map();
-let playTimer;
+const descriptions = new Map(); // of the recording that is shown, and of its neighbours
+let playTimer, direction = 1; // in which the reader last turned
+let ahead = null; // the page that another such turn leads to, on its way or come
 
-export const forgetRecordings = () => descriptions.clear();
+export function forgetRecordings() {
+  descriptions.clear();
+  ahead = null;
+}
 
 async function readDescription(recording) {
   const about = await getJson("/recording", { recording });
@@ -22,6 +26,12 @@ function describe(recording) {
   return descriptions.get(recording);
 }
 
+// Has the server open the recordings on both sides, so that a turn into one does not wait.
+function prepareNeighbours(recording) {
+  for (const known of descriptions.keys()) if (Math.abs(known - recording) > 1) descriptions.delete(known);
+  for (const neighbour of [recording + 1, recording - 1]) if (study.recordings[neighbour]) describe(neighbour);
+}
+
 // The recordings of one patient need not have the same montages.
 function keepMontages(names) {
   const select = part("montage"), chosen = select.value;
@@ -30,16 +40,30 @@ function keepMontages(names) {
   if (names.includes(chosen)) select.value = chosen;
 }
 
+function fetchPage(wanted) {
+  const key = JSON.stringify(wanted);
+  if (ahead?.key !== key) return getMatrix("/page", wanted);
+  return ahead.page.catch(() => getMatrix("/page", wanted));
+}
+
+function fetchAhead(shown) {
+  const place = placeBeyond(shown, direction * shown.seconds), wanted = { ...shown, ...place }, key = JSON.stringify(wanted);
+  if (!place || key === ahead?.key) return;
+  ahead = { key, page: describe(wanted.recording).then(() => getMatrix("/page", wanted)) };
+  ahead.page.catch(() => {}); // it is asked for again if the reader turns to it
+}
+
 export const readPage = coalesced(async () => {
   const wanted = { recording: view.recording, start: view.start }, about = await describe(wanted.recording);
   keepMontages([...about.montages.keys()]);
   if (!view.page) part("notch").value = about.mains;
   wanted.montage = part("montage").value;
   for (const name of ["seconds", "low", "high", "notch"]) wanted[name] = setting(name);
-  view.page = { wanted, about, ...(await getMatrix("/page", wanted)) };
+  view.page = { wanted, about, ...(await fetchPage(wanted)) };
   changed("page");
   Object.assign(part("eeg").dataset, { recording: wanted.recording, start: wanted.start });
-  if (study.recordings[wanted.recording + 1]) describe(wanted.recording + 1); // so that the turn into it does not wait
+  fetchAhead(wanted);
+  prepareNeighbours(wanted.recording);
   clearTimeout(playTimer);
   if (view.playing) playTimer = setTimeout(() => view.playing && (turnBy(setting("seconds")) || play(false)), PLAY_PAUSE);
 });
@@ -64,13 +88,19 @@ export function turnTo(start, recording = view.recording) {
   changed("view");
 }
 
-// Returns whether there was anywhere to go. Beyond a recording's end comes the next recording.
+// Returns where a turn leads, or null. Beyond a recording's end comes the next recording.
+function placeBeyond({ recording, start }, seconds) {
+  const forward = seconds > 0, neighbour = recording + (forward ? 1 : -1), last = lastStart(recording);
+  if (start !== (forward ? last : 0)) return { recording, start: Math.max(Math.min(start + seconds, last), 0) };
+  return study.recordings[neighbour] ? { recording: neighbour, start: forward ? 0 : lastStart(neighbour) } : null;
+}
+
+// Returns whether there was anywhere to go.
 export function turnBy(seconds) {
-  const forward = seconds > 0, neighbour = view.recording + (forward ? 1 : -1);
-  if (view.start !== (forward ? lastStart(view.recording) : 0)) turnTo(view.start + seconds);
-  else if (study.recordings[neighbour]) turnTo(forward ? 0 : Infinity, neighbour);
-  else return false;
-  return true;
+  const place = placeBeyond(view, seconds);
+  direction = Math.sign(seconds);
+  if (place) turnTo(place.start, place.recording);
+  return Boolean(place);
 }
 
 // Goes to a time on the study's axis, or to the recording that is nearest to it.

@@ -32,8 +32,10 @@ function drawBrain(group) {
   const source = Number.isInteger(group?.focus) ? address(`/focus/${group.focus}`, { revision: review.grouped }) : null;
   // The picture of another focus must not stay while this one's is on its way.
   if (brain.name !== group?.name || !source) brain.hidden = true;
-  if (source && brain.getAttribute("src") !== source) Object.assign(brain, { src: source, name: group.name });
-  else if (source && brain.complete) brain.hidden = !brain.naturalWidth;
+  // One at a time: each may wait for the foci, and would keep a thread of the server from the pages.
+  if (!source || !brain.complete) return;
+  if (brain.getAttribute("src") !== source) Object.assign(brain, { src: source, name: group.name });
+  else brain.hidden = !brain.naturalWidth;
 }
 
 function drawPanel() {
@@ -49,7 +51,7 @@ function drawPanel() {
   const canMove = visible && group && !group.rejected && !isSeizure(event);
   const foci = canMove ? review.groups.filter((other) => other.focus !== null && other !== group).map(({ name }) => [name, name]) : [];
   offer("move", "Move it to…", canMove && group.focus !== null ? [...foci, ["No focus", null]] : foci);
-  offer("merge", "Merge its group into…", foci);
+  offer("merge", "Merge into…", foci);
   for (const button of part("groups").children) {
     button.classList.toggle("current", button.name === group?.name);
     button.ariaPressed = button.name === view.within;
@@ -109,7 +111,7 @@ function describeRecording() {
   ]);
 }
 
-part("brain").onload = drawPanel;
+part("brain").onload = part("brain").onerror = drawPanel;
 on(["page"], describeRecording);
 on(["events"], drawGroups);
 on(["events", "view", "page"], drawPanel);

@@ -77,7 +77,7 @@ function drawLabels({ pen, x, start, seconds, height }, labels) {
     const line = free < 0 ? lines.push([]) - 1 : free, y = TOP + LABEL * line;
     lines[line].push([left, end]);
     if (from === to) box(pen, x(from), TOP, 1, height - TOP - BOTTOM, color);
-    else box(pen, x(from), y + LABEL - 3, x(to) - x(from), 2, color);
+    else box(pen, x(from), y + LABEL - 3, x(to) - x(from), 2, `${color}55`); // faint, since it lies on a trace
     box(pen, left, y, width, LABEL - 3, "#fffffbee");
     write(pen, text, left + 3, y + 7, "left", color);
   }

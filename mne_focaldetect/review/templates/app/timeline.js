@@ -8,7 +8,6 @@ const HEIGHT = 55; // px
 const RIGHT = 8; // px, as in app.css
 const DAY = 86400; // s
 const eventLayer = document.createElement("canvas"); // a week's events are drawn once, not for each page
-let layerNotes = null;
 
 const timelineX = (time) => MARGIN + ((part("timeline").clientWidth - MARGIN - RIGHT) * time) / study.length;
 export const timeAt = (x) => (x - timelineX(0)) / (timelineX(1) - timelineX(0));
@@ -25,8 +24,6 @@ function drawEventLayer() {
   for (const { at } of study.recordings.slice(1)) box(pen, x(at), 38, 1, 5, "#999");
   for (let time = 0; time < study.length * 0.97; time += tickStep(study.length)) write(pen, tickLabel(time), x(time), 48, "center", "#666");
   ["Undecided", "Accepted", "Notes"].forEach((name, lane) => write(pen, name, left - 6, 10 + 13 * lane, "right", "#666"));
-  layerNotes = view.page?.about.notes;
-  for (const { onset } of layerNotes ?? []) box(pen, x(studyTime(view.page.wanted.recording, onset)), 33, 1, 6, "#00798c");
   for (const event of review.events) {
     const color = review.groupOf.get(event.id)?.color ?? "#777777", at = Math.round(x(event.at));
     const key = `${at}${color}${event.status}`;
@@ -39,18 +36,17 @@ function drawEventLayer() {
 function drawTimeline() {
   const [pen, width] = sized(part("timeline"), HEIGHT), start = studyTime(view.recording, view.start), left = timelineX(start);
   if (eventLayer.width) pen.drawImage(eventLayer, 0, 0, width, HEIGHT);
+  const origin = timelineX(0), second = timelineX(1) - origin;
+  for (const { onset } of view.page?.about.notes ?? []) box(pen, origin + second * studyTime(view.page.wanted.recording, onset), 33, 1, 6, "#00798c");
   pen.strokeStyle = "#1f5fa8";
   pen.strokeRect(left - 1, 1.5, timelineX(Math.min(start + setting("seconds"), study.length)) - left + 2, 40);
 }
 
 export function drawTrends() {
-  const source = address("/trends", { revision: review.grouped });
-  if (!part("trends").hidden && review.grouped >= 0 && part("trends").getAttribute("src") !== source) part("trends").src = source;
+  const trends = part("trends"), source = address("/trends", { revision: review.grouped });
+  if (!trends.hidden && trends.complete && review.grouped >= 0 && trends.getAttribute("src") !== source) trends.src = source;
 }
 
+part("trends").onload = drawTrends;
 on(["events"], () => [drawEventLayer, drawTimeline, drawTrends].forEach((draw) => draw()));
-on(["view"], drawTimeline);
-on(["page"], () => {
-  if (view.page?.about.notes.length === 0 && !layerNotes?.length) return;
-  if (layerNotes !== view.page?.about.notes) [drawEventLayer, drawTimeline].forEach((draw) => draw());
-});
+on(["view", "page"], drawTimeline);
