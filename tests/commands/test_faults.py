@@ -274,3 +274,31 @@ def test_a_kill_leaves_no_draft(tmp_path):
             break
         time.sleep(0.05)
     assert not list(tmp_path.iterdir())
+
+
+KILLED_WHILE_IT_ANALYSES = """
+import os, signal, time
+
+def analyse():
+    from joblib.externals.loky import get_reusable_executor
+    from mne_focaldetect.batch import attempt
+
+    def job(command):
+        print(os.getpid(), flush=True)
+        attempt(lambda: os.kill(command, signal.SIGKILL) or time.sleep(100), "", False)
+
+    get_reusable_executor(1).submit(job, os.getppid()).result()
+
+if __name__ == "__main__":
+    from mne_focaldetect.commands._review import _in_another_process
+    _in_another_process(analyse)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no such signal")
+def test_a_killed_review_leaves_no_worker(tmp_path):
+    (script := tmp_path / "review.py").write_text(KILLED_WHILE_IT_ANALYSES)
+    # The review's worker and that one's own share the output, which ends only when both do.
+    killed = subprocess.run([sys.executable, script], capture_output=True, timeout=90)
+    assert killed.returncode == -signal.SIGKILL
+    assert int(killed.stdout)
