@@ -108,7 +108,12 @@ def _draw_rates(ax: Any, study: "Study", length: float) -> None:
     _label(ax, "Discharges a minute" if study.foci else "No focus of discharges")
     if study.foci:
         ax.legend(
-            loc="upper center", ncols=4, fontsize=8, frameon=False, borderaxespad=0
+            loc="upper center",
+            ncols=4,
+            fontsize=8,
+            borderaxespad=0,
+            borderpad=0.1,
+            edgecolor="none",
         )
 
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _PAGE = 12.0  # s, which hold six of the slowest complexes
 _LEAD_IN = 2.0  # s before the onset
+_PADDING = 1e-3  # of the largest potential, which is all that resampling leaves there
 
 
 def draw_run(study: "Study", index: int, axes: Any, show: bool | None) -> "Figure":
@@ -29,7 +30,8 @@ def draw_run(study: "Study", index: int, axes: Any, show: bool | None) -> "Figur
         )
     (ax,) = axes = get_axes(axes, 1, (11, 5), managed=show is not None)
     times = run.onset + middle + lags
-    recorded = np.flatnonzero(data.any(0))  # beyond the ends it is padded with zeros
+    sizes = np.abs(data).max(0)  # beyond the recording's ends it is padded
+    recorded = np.flatnonzero(sizes > _PADDING * sizes.max())
     if len(recorded):
         times, data = (x[..., recorded[0] : recorded[-1] + 1] for x in (times, data))
     montage = clinical_montage(
