@@ -241,7 +241,7 @@ def _on_discharges(study: "Study") -> Iterator[str]:
         yield (
             "The discharges outside the seizures form no focus."
             if len(study.discharges)
-            else "No discharge was found outside the seizures."
+            else "No discharge was found outside the seizures, so there is no focus."
         )
     left, right = foci.sides["left"], foci.sides["right"]
     if left and right:
