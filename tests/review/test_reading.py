@@ -336,6 +336,8 @@ def test_a_whole_study(browser, two_foci, tmp_path):
 
         reader.click("show-trends")
         reader.wait(lambda: reader.part("trends").get_property("naturalWidth"))
+        paper = reader.part("paper")  # which the trends must leave all its channels
+        reader.wait(lambda: reader.part("eeg").size["height"] <= paper.size["height"])
         reader.press("w")
         reader.wait((tmp_path / "c_reviewed_comments.lay").exists)
         assert_quiet(browser, address.partition("?")[0])

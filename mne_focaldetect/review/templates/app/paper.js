@@ -6,7 +6,8 @@ export const MARGIN = 86; // px for the channels' names
 const TOP = 20; // px for the events' signs
 const BOTTOM = 18; // px for the times
 const LABEL = 16; // px, the height of one
-const LEAST_ROW = 17; // px; a montage with more rows scrolls
+const LEAST_ROW = 12; // px; a montage that does not fit with these scrolls
+const SCROLLED_ROW = 17; // px
 const MILLIMETRE = 96 / 25.4; // px
 const SHADES = { accepted: "#2e9e4f", rejected: "#999999", unreviewed: "#f0b400" };
 const SIGNS = { accepted: "✓", rejected: "✗", unreviewed: "?" };
@@ -104,7 +105,8 @@ function drawPaper() {
   if (!page) return;
   const { recording, start, seconds, montage } = page.wanted, about = page.about;
   const rows = about.montages.get(montage), offsets = rowOffsets(rows);
-  const height = Math.max(part("paper").clientHeight, TOP + BOTTOM + LEAST_ROW * (offsets.at(-1) + 1.4));
+  const room = part("paper").clientHeight, needed = (row) => TOP + BOTTOM + row * (offsets.at(-1) + 1.4);
+  const height = needed(LEAST_ROW) <= room ? room : needed(SCROLLED_ROW);
   const [pen, width] = sized(part("eeg"), height), gap = (height - TOP - BOTTOM) / (offsets.at(-1) + 1.4);
   const second = (width - MARGIN) / seconds, x = (time) => MARGIN + (time - start) * second;
   const paper = { pen, x, start, seconds, height }, events = eventsOn(page.wanted);
