@@ -15,7 +15,7 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from .. import __version__
-from .._drawing import focus_color
+from .._drawing import focus_color, focus_name
 from .._utils import fork_map, release_memory
 from ..detect._foci._plots import plot_brain, plot_focus, plot_mimic, plot_source
 from ._page_data import page_data
@@ -152,7 +152,7 @@ def build_report(
     add("Events" if conference else "Findings", "findings.html", conference=conference)
     for number, focus in enumerate(study.foci):
         add(
-            f"Focus {number + 1}: {focus.region}",
+            f"{focus_name(number, focus.focal)}: {focus.region}",
             "focus.html",
             focus=focus,
             number=number,

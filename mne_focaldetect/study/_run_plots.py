@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _PAGE = 12.0  # s, which hold six of the slowest complexes
 _LEAD_IN = 2.0  # s before the onset
+_PADDING = 1e-3  # of the largest potential, which is all that resampling leaves there
 
 
 def draw_run(study: "Study", index: int, axes: Any, show: bool | None) -> "Figure":
@@ -29,12 +30,16 @@ def draw_run(study: "Study", index: int, axes: Any, show: bool | None) -> "Figur
         )
     (ax,) = axes = get_axes(axes, 1, (11, 5), managed=show is not None)
     times = run.onset + middle + lags
+    sizes = np.abs(data).max(0)  # beyond the recording's ends it is padded
+    recorded = np.flatnonzero(sizes > _PADDING * sizes.max())
+    if len(recorded):
+        times, data = (x[..., recorded[0] : recorded[-1] + 1] for x in (times, data))
     montage = clinical_montage(
         found.electrodes, found.electrode_pos, found.scalp.directions
     )
     draw_traces(ax, times, data, montage)
     end = min(run.onset + run.duration, times[-1])
-    ax.axvspan(run.onset, end, color=HIGHLIGHT, alpha=0.2, linewidth=0)
+    ax.axvspan(max(run.onset, times[0]), end, color=HIGHLIGHT, alpha=0.2, linewidth=0)
     title = f"{run.trial_type.capitalize()}: {run.region}, {run.frequency:.1f} Hz"
     ax.set_title(title, size=10)
     return finish(axes, bool(show))
