@@ -6,6 +6,7 @@ from ._cohort import Batch
 from ._damage import is_whole
 from ._first_run import prepare_first_run, prepare_pictures
 from ._jobs import Job
+from ._orphans import end_with_parent
 from ._outcomes import Outcome, attempt
 from ._outputs import (
     describe_results,
@@ -27,6 +28,7 @@ __all__ = [
     "attempt",
     "choose_head",
     "describe_results",
+    "end_with_parent",
     "file_stamp",
     "find_analysed",
     "gathered_warnings",

@@ -5,7 +5,7 @@ import threading
 import time
 from contextlib import suppress
 from functools import cache
-from multiprocessing import current_process, parent_process
+from multiprocessing import parent_process
 
 import psutil
 
@@ -22,7 +22,6 @@ def _exit_after(pid: int) -> None:
 
 @cache
 def end_with_parent() -> None:
-    """In one of joblib's workers, which would outlive it, watch the parent from now on."""
-    parent = parent_process()
-    if parent and current_process().name.startswith("LokyProcess"):
+    """In a worker process, which would outlive its parent, watch that from now on."""
+    if parent := parent_process():
         threading.Thread(target=_exit_after, args=[parent.pid], daemon=True).start()

@@ -10,7 +10,6 @@ from typing import TextIO
 import mne
 
 from .._utils import describe_error, gathered_warnings, printable, progress_on_terminal
-from ._orphans import end_with_parent
 
 
 class OtherOptionsError(FileExistsError):
@@ -58,7 +57,6 @@ class Outcome:
 
 def attempt(work: Callable[[], str | None], name: object, verbose: bool) -> Outcome:
     """Do some work, so that its failure does not cost the rest."""
-    end_with_parent()  # every job begins here, in whichever process
     with (
         mne.use_log_level("info" if verbose else "warning"),
         progress_on_terminal(),

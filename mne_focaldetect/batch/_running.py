@@ -1,5 +1,6 @@
 """Jobs on this machine's cores, or on a Dask cluster."""
 
+import os
 import sys
 import threading
 from collections.abc import Iterator, Sequence
@@ -10,6 +11,7 @@ from typing import Any
 from joblib import Parallel, delayed, effective_n_jobs
 
 from ._jobs import Job
+from ._orphans import end_with_parent
 from ._outcomes import Outcome
 
 # Warnings, MNE's log level and Matplotlib belong to a whole process.
@@ -54,6 +56,12 @@ def _on_cluster(jobs: Sequence[Job], scheduler: str) -> Iterator[Outcome]:
                 yield Outcome(str(job.source.path), error=cause)
 
 
+def _run_in_process(job: Job, n_threads: int, caller: int) -> Outcome:
+    if os.getpid() != caller:
+        end_with_parent()
+    return job(n_threads)
+
+
 def _in_processes(
     jobs: Sequence[Job], n_processes: int, n_threads: int
 ) -> Iterator[Outcome]:
@@ -61,7 +69,8 @@ def _in_processes(
 
     def run(some: Sequence[Job]) -> Iterator[Outcome]:
         parallel = Parallel(n_processes, return_as="generator", batch_size=1)
-        return parallel(delayed(job)(n_threads) for job in some)
+        run_one = delayed(_run_in_process)
+        return parallel(run_one(job, n_threads, os.getpid()) for job in some)
 
     n_done = 0
     while n_done < len(jobs):

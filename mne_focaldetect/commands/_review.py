@@ -1,7 +1,6 @@
 """The ``review`` command."""
 
 import dataclasses
-import os
 import sys
 import threading
 import webbrowser
@@ -9,7 +8,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing import get_context, parent_process
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ from ..batch import (
     Outcome,
     Settings,
     Source,
+    end_with_parent,
     find_analysed,
     is_whole,
     prepare_pictures,
@@ -50,18 +50,9 @@ def _tell_or_stop(outcome: Outcome) -> None:
     _tell(outcome)
 
 
-def _end_with_parent() -> None:
-    def wait() -> None:
-        if parent := parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=wait, daemon=True).start()
-
-
 def _in_another_process(work: Callable[[], Any]) -> Any:
     """Keep the memory that an analysis takes out of the server, which lives long."""
-    with ProcessPoolExecutor(1, get_context("spawn"), _end_with_parent) as pool:
+    with ProcessPoolExecutor(1, get_context("spawn"), end_with_parent) as pool:
         return pool.submit(work).result()
 
 
