@@ -44,12 +44,13 @@ print(f"{len(before)} detections, of {len(truth.times)} discharges")
 # .. image:: /review.png
 #     :alt: The review application
 #
-# Press N for the next event, and A or R to accept or reject it. Where one was missed,
-# click on it and press D. :doc:`/review` has all the keys. Each decision goes straight
-# into ``results/patient_review.tsv``.
+# Press N for the next event, and A or R to accept or reject it. If the detector missed a
+# discharge, click on it and press D. :doc:`/review` lists all the keys. Each decision is
+# saved at once in ``results/patient_review.tsv``.
 #
-# We stand in for the reader, and write such a table: the first twenty discharges, each
-# marked up to 40 ms beside its peak, as a quick hand would.
+# Since a tutorial cannot click, we write such a table ourselves. It holds the first twenty
+# discharges, and each mark misses its peak by up to 40 ms, as the marks of a quick reader
+# would.
 rough = truth.times[:20] + np.random.default_rng(0).uniform(-0.04, 0.04, 20)
 scratch = tempfile.TemporaryDirectory()
 marks = Path(scratch.name) / "patient_review.tsv"
@@ -61,8 +62,9 @@ table.to_csv(marks, sep="\t", index=False)
 # %%
 # Localise the marks
 # ------------------
-# If your marks are all that you want, ``localize`` searches for nothing. It moves each to
-# its peak, with the help of the others' average, and gives the usual results. The average
+# If you only want to locate the discharges that you have marked, use ``localize``, which
+# does not search for others. It moves each mark to its peak by comparing it with the
+# average of the other marks, and returns the same kind of result as ``detect``. The average
 # on the left is sharp because of that alignment.
 marked = fd.FocalDetector().localize(raw, marks)
 for name, times in {"As marked": rough, "Aligned": marked.times}.items():
@@ -74,15 +76,17 @@ marked.cluster(raw)[0].plot()
 # %%
 # Teach
 # -----
-# With ``adapt=True``, ``fit`` makes a :term:`template` of the accepted marks, and one to
-# ignore of any rejected ones. Time without marks teaches nothing, so you need not mark
-# every discharge. The F key in the application does the same.
+# With ``adapt=True``, ``fit`` averages the accepted marks into a :term:`template` of what
+# to look for. If you have rejected some events, it also makes a template of what to ignore.
+# It draws no conclusion from EEG without marks, so you need not mark every discharge. The F
+# key in the application does the same.
 taught = fd.FocalDetector(adapt=True).fit(raw, marks)
 after = taught.detect(raw)
 
 # %%
-# Each tick below is an event. The marks end at the dashed line, and only what follows is
-# a fair test. There the taught detector fills most of the default's gaps.
+# Each tick below is an event. The marks end at the dashed line, and only what follows is a
+# fair test. In that part, the taught detector finds most of the discharges that the default
+# one missed.
 rows = {"Taught": after.times, "Default": before.times, "True": truth.times}
 end_of_marks = truth.times[19] + 0.5
 _, ax = plt.subplots(figsize=(9, 2.4), layout="constrained")
@@ -101,8 +105,9 @@ for name, found in {"Default": before, "Taught": after}.items():
 # %%
 # Keep it for this patient
 # ------------------------
-# The saved detector serves the patient's next recording. It has learned whatever you
-# accepted, mistakes too, so read its new events as you did the first.
+# You can save the taught detector and use it on the patient's next recording. It has
+# learned from everything that you accepted, including any mistakes, so review its new
+# events as carefully as the first ones.
 taught.save(Path(scratch.name) / "patient_detector.h5")
 print(fd.read_estimator(Path(scratch.name) / "patient_detector.h5").detect(raw))
 scratch.cleanup()

@@ -2,15 +2,17 @@
 A patient's own MRI
 ===================
 
-From an MRI to a head model, and a focus on the patient's own anatomy. At the end we see what only
-such a model can show: an opening in the skull.
+In this tutorial we build a head model from an MRI, and use it to show a focus on the
+patient's own anatomy. At the end we use the model to see how an opening in the skull
+changes the EEG.
 """
 
 # %%
 # Label the tissues
 # -----------------
-# With a plain T1, write ``head = fd.VoxelHead.from_t1("T1.nii.gz")``. That takes under a
-# minute, and needs the ``mri`` extra. If you have a segmentation, such as SimNIBS's, use
+# If you have an ordinary T1-weighted image, write
+# ``head = fd.VoxelHead.from_t1("T1.nii.gz")``. That takes under a minute, and needs the
+# ``mri`` extra. If you have a segmentation, such as SimNIBS's, use
 # ``fd.VoxelHead.from_image("final_tissues.nii.gz")``. No patient's MRI comes with the
 # package, so here the template stands in for one.
 import matplotlib.pyplot as plt
@@ -38,32 +40,34 @@ head.plot(info, trans)
 # electrodes should lie on the scalp, and the nose should point where the label says. A
 # lesion or an earlier operation can spoil a segmentation without any warning.
 #
-# Solve
-# -----
-# The result is an ordinary :class:`mne.Forward`: save it with MNE, and use it in MNE's
-# own inverses. We take coarser steps than the defaults of 4 and 2 mm, to save some
-# seconds.
+# Compute the forward solution
+# ----------------------------
+# Next we compute the forward solution, which says what voltage a source at each point of
+# the brain would produce at each electrode. The result is an ordinary :class:`mne.Forward`,
+# so you can save it with MNE and use it in MNE's own inverse methods. To save a few
+# seconds, we space the sources 6 mm apart and use voxels of 3 mm. The defaults are 4 and 2
+# mm.
 src = head.make_source_space(spacing=0.006)
 forward = fd.make_fdm_forward(info, trans, src, head, resolution=0.003)
 
 # %%
 # Detect in that head
 # -------------------
-# Your own recording must have the electrodes that the Forward was made for. The head
-# changes where a discharge is placed, not whether it is found.
+# Your own recording must have the electrodes that the Forward was made for. The head model
+# changes where a discharge is located, but not whether it is found.
 raw, _ = fd.simulate_recording(channels=info, head_model=forward, random_state=0)
 focus = fd.FocalDetector(forward).fit(raw).detect(raw).cluster(raw)[0]
 print(focus, "at", (1e3 * focus.pos_mri).round(), "mm in the MRI")
 focus.plot(mri=head.to_image())
 
 # %%
-# The slices now come from the image that you give as ``mri``: here the labels, and for a
-# patient ``mri="T1.nii.gz"``. The coloured region holds the source's centre with a
-# probability of 95 %. It shrinks less than one might hope, since much of it is due to the
-# few electrodes. ``focus.to_image().to_filename("focus.nii.gz")`` exports it in MNI
-# space.
+# The slices now come from the image that you give as ``mri``. Here that is the image of the
+# tissue labels, and for a patient you would write ``mri="T1.nii.gz"``. The coloured region
+# holds the source's centre with a probability of 95 %. The patient's own head model makes
+# this region only somewhat smaller, because much of the uncertainty comes from having few
+# electrodes. ``focus.to_image().to_filename("focus.nii.gz")`` exports it in MNI space.
 #
-# In a shell, all of the above is:
+# In a shell, two commands do all of the above:
 #
 # .. code-block:: text
 #
@@ -96,6 +100,7 @@ for ax, solved, title in zip(
 plt.colorbar(image, ax=axes, label="µV")
 
 # %%
-# The same source is larger and more pointed over the opening: the breach effect. A head
-# without the opening would misplace it. A BEM needs closed surfaces, and cannot
-# model this.
+# Over the opening, the same source gives a higher and more sharply peaked voltage. This is
+# the breach effect. A head model without the opening would put the source in the wrong
+# place. A boundary element model (BEM) cannot include an opening, because it needs closed
+# surfaces.

@@ -2,16 +2,17 @@
 MNE's BEM as the head
 =====================
 
-If you already have a FreeSurfer subject with a three-layer BEM, the detector can use it: any
-:class:`mne.Forward` is a head model.
+If you already have a FreeSurfer subject with a three-layer boundary element model (BEM),
+the detector can use it, because it accepts any :class:`mne.Forward` as its head model. In
+this tutorial we locate a focus in such a model, and then take the result back into MNE.
 """
 
 # %%
 # A subject to work with
 # ----------------------
 # **With your own subject, skip this step**, and set ``subjects_dir``, ``subject``,
-# ``trans`` and ``raw`` yourself. To run offline, we trace three coarse surfaces in the
-# template, and save them as ``mne watershed_bem`` would.
+# ``trans`` and ``raw`` yourself. So that this tutorial needs no download, we trace three
+# coarse surfaces in the template, and save them as ``mne watershed_bem`` would.
 import tempfile
 from pathlib import Path
 
@@ -65,9 +66,10 @@ raw, truth = fd.simulate_recording(
 # %%
 # The Forward
 # -----------
-# This is plain MNE; for a real subject, give ``ico=4``. Prefer a *volume* source space:
-# the detector interpolates between its points, so a grid of 7 mm will do. In a surface
-# source space, dipoles stay on the vertices.
+# This step uses only MNE. For a real subject, give ``ico=4`` to ``make_bem_model`` in place
+# of None. A *volume* source space is the better choice, because the detector interpolates
+# between its points, so a grid of 7 mm is fine enough. In a surface source space, a dipole
+# can lie only on a vertex.
 surfaces = mne.make_bem_model(subject, None, (0.3, 0.012, 0.3), subjects_dir)
 bem = mne.make_bem_solution(surfaces)
 src = mne.setup_volume_source_space(pos=7.0, bem=bem, mindist=3)
@@ -77,7 +79,8 @@ scratch.cleanup()
 # %%
 # Detect
 # ------
-# The same discharges are found in any head. Only their places differ.
+# We run the detector with a sphere and with the BEM. It finds the same discharges with
+# either head model, and only their positions differ.
 results = {
     name: fd.FocalDetector(head_model).fit(raw).detect(raw)
     for name, head_model in {"sphere": None, "BEM": forward}.items()
@@ -90,14 +93,15 @@ focus = foci["BEM"]
 focus.plot()
 
 # %%
-# The slices are the template's. For the subject's own, give ``mri=subjects_dir / subject
-# / "mri" / "T1.mgz"``. ``focus.pos_mri`` is then in FreeSurfer's surface RAS, like all of
-# MNE's MRI coordinates. Since this patient was simulated in a sphere, the BEM has no
-# advantage here; :doc:`/validation` has the gain in a real head.
+# These slices show the template brain. To show the subject's own MRI, give
+# ``mri=subjects_dir / subject / "mri" / "T1.mgz"``. ``focus.pos_mri`` is then in
+# FreeSurfer's surface RAS, like all of MNE's MRI coordinates. Since this patient was
+# simulated in a sphere, the BEM has no advantage here. :doc:`/validation` shows how much a
+# realistic model gains in a real head.
 #
 # Back into MNE
 # -------------
-# A focus brings its average as an :class:`mne.Evoked`, and its rising phase as an
+# A focus holds its average as an :class:`mne.Evoked`, and its rising phase as an
 # :class:`mne.Dipole`. The goodness of fit should climb toward the peak at 0 s, as the
 # discharge grows out of the noise. If it falls instead, the discharge is spreading, and
 # only the early samples tell of its origin.
@@ -106,7 +110,8 @@ ax.plot(1e3 * focus.dipole.times, focus.dipole.gof, "o-")
 ax.set(xlabel="Time from the peak (ms)", ylabel="Goodness of fit (%)")
 
 # %%
-# MNE's distributed inverses run on that average in the same Forward.
+# You can also run MNE's distributed inverse methods, such as eLORETA, on that average with
+# the same Forward.
 stc = focus.to_source_estimate("eLORETA", forward=forward)
 source, _ = stc.get_peak(tmin=-0.02, tmax=0.01, vert_as_index=True)
 print(f"eLORETA peaks at {(1e3 * forward['source_rr'][source]).round()} mm")

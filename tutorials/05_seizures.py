@@ -9,9 +9,10 @@ discharges between them?
 # %%
 # Find them
 # ---------
-# A seizure is what is new against the minutes around it, so your own ``raw =
-# fd.read_recording("patient.edf")`` must have some EEG without one. A clip that is all
-# seizure may give nothing.
+# The detector recognises a seizure by how it differs from the minutes around it. Your own
+# recording, which you open with ``raw = fd.read_recording("patient.edf")``, must therefore
+# include some EEG without a seizure. In a clip that holds nothing but the seizure, the
+# detector may find nothing.
 import mne
 
 import mne_focaldetect as fd
@@ -32,52 +33,54 @@ print(seizures.to_data_frame()[["onset", "duration", "frequency", "region"]])
 #
 # Look at the onset
 # -----------------
-# The traces show the EEG around the onset. The yellow stretch is the rhythm by which the
-# seizure was placed, and the box in the spectrograms is the same in time and frequency.
-# Check that it is a rhythm of the brain: in a real seizure the first thing to stand out
-# is often muscle, which the detector tries to pass over. The spectrograms should show it
-# slowing, and stronger on one side.
+# The traces show the EEG around the onset. The yellow stretch is the rhythm that was used
+# to locate the seizure, and the box in the spectrograms marks the time and the frequency of
+# that same rhythm. Check that it is a rhythm of the brain: in a real seizure the first
+# thing to stand out is often muscle, which the detector tries to pass over. The
+# spectrograms should show a rhythm that slows down, and that is stronger on one side.
 fd.plot_seizure(raw, seizures[0])
 
 # %%
-# As for a focus, the result is a probability for each lobe. A seizure gets no side unless
-# one has 70 %.
+# As for a focus, the result is a probability for each lobe. A seizure is called left or
+# right only if that side has a probability of at least 70 %.
 print({lobe: round(p, 2) for lobe, p in seizures.lobes[0].items() if p > 0.01})
 
 # %%
 # Seizures that are marked already
 # --------------------------------
-# ``localize`` takes a clinician's marks, as annotations or as a file, and searches for
-# nothing. It is the way to place a seizure that the detector missed.
+# ``localize`` takes a clinician's marks, as annotations or as a file, and locates those
+# seizures without searching for others. Use it for a seizure that the detector missed.
 marked = fd.SeizureDetector("template").localize(raw, truth.seizures)
 print(marked.regions)
 
 # %%
 # Follow the spread
 # -----------------
-# Each row is 8 s of the first seizure. This one slows and stays where it is. A real one
-# may cross to the other side, which is why only its first rhythm places it.
+# Each row of this table describes 8 s of the first seizure. Our simulated seizure slows
+# down and stays where it began. A real one may spread to the other side, which is why a
+# seizure is located by its first rhythm only.
 print(fd.follow_seizure(raw, marked[0])[["start", "frequency", "region"]].round(1))
 
 # %%
-# Hold them against the discharges
+# Compare them with the discharges
 # --------------------------------
-# A seizure's sharp waves are detected as discharges too, so ``outside`` leaves them out
-# first. Seizures that agree with each other and with the discharges say more than any one
-# of them.
+# A seizure's sharp waves are detected as discharges too, so we first use ``outside`` to
+# keep only the discharges between the seizures. If the seizures agree with each other and
+# with those discharges, the evidence is stronger than that of any single event.
 found = fd.FocalDetector("template").fit(raw).detect(raw).outside(seizures)
 print(fd.summarize_seizures(seizures, found.cluster(raw)))
 
 # %%
 # Score them
 # ----------
-# Against marks, seizures are counted by the rules of the SzCORE benchmark
-# :footcite:p:`dan2024szcore`, and ``fd.write_szcore`` writes its file.
+# If you have a clinician's marks, ``score_events`` counts the hits and the false detections
+# by the rules of the SzCORE benchmark :footcite:p:`dan2024szcore`. ``fd.write_szcore``
+# saves the seizures in that benchmark's file format.
 print(fd.score_events(seizures, truth.seizures))
 
 # %%
-# The detector has met only 20 real seizures, most of them temporal: read :doc:`its limits
-# </methods/seizures>`. For EEG as it arrives, see :doc:`13_alarm`, and for
-# generalised seizures :doc:`16_absences`.
+# The detector was trained with only 20 real seizures, most of them temporal, so please read
+# about :doc:`its limits </methods/seizures>`. For EEG as it arrives, see
+# :doc:`10_monitoring`, and for generalised seizures, see :doc:`16_absences`.
 #
 # .. footbibliography::

@@ -8,8 +8,8 @@ Before you trust the detector in a study, measure it on your own marked patients
 # %%
 # The data set
 # ------------
-# Yours is a BIDS data set, or a folder in which each recording has a table of marks
-# beside it. We simulate five patients, from faint discharges to clear ones.
+# Your own data can be a BIDS data set, or a folder in which each recording has a table of
+# marks beside it. We simulate five patients, from faint discharges to clear ones.
 import tempfile
 from pathlib import Path
 
@@ -40,22 +40,24 @@ evaluation = fd.evaluate(study, out, head="sphere")
 print(evaluation)
 
 # %%
-# The intervals come from resampling whole patients, because one patient's discharges are
-# all alike: five patients say little, however many discharges they have.
+# The confidence intervals come from resampling whole patients, because one patient's
+# discharges are all alike. With only five patients the intervals are wide, however many
+# discharges those patients have.
 columns = ["patient", "hits", "missed", "false", "sensitivity", "false_per_minute"]
 print(evaluation.scores[columns].round(2).to_string(index=False))
 evaluation.plot()
 
 # %%
-# The first panel has each patient's sensitivity with its interval. The overall figure
-# hides that the faintest discharges are mostly missed; such a patient gains from
-# :doc:`teaching <02_review_and_teach>`. The curves show what another threshold would
-# find, and at what cost in false detections.
+# The first panel shows each patient's sensitivity with its interval. The overall figure
+# hides that the faintest discharges are mostly missed. Such a patient gains from
+# :doc:`teaching <02_review_and_teach>`. The curves show what another threshold would find,
+# and at what cost in false detections.
 #
 # Read the errors
 # ---------------
 # ``results/evaluation.html`` shows the EEG of the misses and of the false detections, and
-# the same list is a table. The false ones with the highest scores come first here.
+# ``evaluation.errors`` lists the same events in a table. Here we print the false detections
+# that have the highest scores.
 false = evaluation.errors.query("error == 'false'").sort_values(
     "score", ascending=False
 )
@@ -68,8 +70,9 @@ print(
 scratch.cleanup()
 
 # %%
-# Patient E's lie in the focus, with high scores: they are the three that our reader
-# missed. A rate of false detections is only as good as the marks.
+# Patient E's false detections lie in the focus and have high scores. They are in fact the
+# three real discharges that our reader missed. Wherever the marks are incomplete, the rate
+# of false detections comes out too high.
 #
 # If you choose a threshold from these curves, you have tuned on these patients, and must
-# judge it on others. :doc:`09_scikit_learn` does that with cross-validation.
+# judge it on others. :doc:`08_thresholds` does that with cross-validation.

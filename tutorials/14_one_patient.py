@@ -61,8 +61,8 @@ study = fd.analyze(folder, label="Patient A")
 print(study)
 
 # %%
-# Each moment counts once. The third file lasts 180 s, but only 120 s of it are new, so a
-# discharge in the overlap is one discharge.
+# Where files overlap, the EEG is counted only once. The third file lasts 180 s, but only
+# 120 s of it are new, so a discharge in the overlap is not counted twice.
 print(study.recordings[["recording", "start", "duration", "usable"]])
 
 # %%
@@ -103,24 +103,26 @@ study.plot()
 # %%
 # Sleep, the background and trends
 # --------------------------------
-# A study takes the sleep stages among each recording's annotations. Ours have none, so we give
-# the first file a hypnogram, with one stage for every 30 s. A file of stages will do too, and
-# ``sleep="auto"`` asks YASA. The findings now say which state the seizure arose from.
+# A study uses any sleep stages that it finds in a recording's annotations. Our files have
+# none, so we give the first file a hypnogram, with one stage for every 30 s. You can also
+# give a file of stages, or write ``sleep="auto"`` to have the YASA package stage the sleep
+# automatically. The findings now say which state the seizure arose from.
 evening = fd.analyze(folder / "evening1_raw.fif", sleep=["W"] * 4 + ["N1"] + ["N2"] * 5)
 print(evening.states.round(2))
 print(*evening.findings, sep="\n")
 
 # %%
-# The trends show where to look: each side's spectrogram, their asymmetry, the rate of each
-# focus, the seizures and the states. :doc:`/methods/background` defines them.
+# The trends help you decide which part of a long recording to read. They show each side's
+# spectrogram, their asymmetry, the rate of each focus, the seizures and the states.
+# :doc:`/methods/background` defines them.
 evening.plot_trends()
 
 # %%
 # The page for the conference
 # ---------------------------
-# The report opens with one page that prints by itself: the headline, the foci on the brain,
-# the seizure types, and the stay by the time of day. The evidence follows it. For a cohort,
-# `Study.summary` gives each patient's row of a table.
+# The report opens with a summary that you can print as a single page. It shows the
+# headline, the foci on the brain, the seizure types, and the stay by the time of day. The
+# evidence follows it. For a cohort, `Study.summary` gives each patient's row of a table.
 #
 # In a shell, this whole tutorial is one command, which does only what is missing when you
 # run it again::

@@ -2,8 +2,8 @@
 Training on your own marks
 ==========================
 
-A laboratory has marked a pattern that the shipped network does not know. We train two models
-on its patients, validate them, and try the better one on someone new.
+A laboratory has marked a pattern that the package's own network does not know. We train two
+models on its patients, validate them, and try the better one on someone new.
 """
 
 # %%
@@ -49,8 +49,10 @@ raws, marks = [raw for raw, _ in patients], [own for _, own in patients]
 # %%
 # Train and validate
 # ------------------
-# Every burst here is marked, so we say that the rest of the EEG is clean. Each patient is
-# also analysed with a model that was trained without them, beside the shipped network.
+# Every burst here is marked, so ``clean=True`` tells the training that the rest of the EEG
+# has none. To validate the result, each patient is analysed with a model that was trained
+# on other patients only. The same figures are given for the network that comes with the
+# package, for comparison.
 network = fd.train_classifier(raws, marks, clean=True, n_folds=3)
 print(network.validation.describe())
 
@@ -64,9 +66,10 @@ table = pd.concat({name: one.validation.scores for name, one in models.items()})
 print(table[["sensitivity", "false_per_minute", "f1"]].round(2))
 
 # %%
-# The curves show what other thresholds would give, and the dots mark the default. Below
-# them, each point says how many of the events with some probability were marked. The bars are
-# long, because six patients have few doubtful events.
+# The curves show what other thresholds would give, and the dots mark the default. The lower
+# panels check the probabilities. Each point takes the events to which the model gave about
+# the same probability, and shows what share of them the reader had marked. The error bars
+# are long, because these six patients have few doubtful events.
 _, axes = plt.subplots(2, 2, figsize=(8, 6), layout="constrained")
 for (name, one), (upper, lower) in zip(models.items(), axes.T, strict=True):
     one.validation.plot(axes=upper, show=False)
@@ -85,6 +88,7 @@ print(study.discharges.probability.round(2))
 print(study.events.region.value_counts())
 
 # %%
-# The study can say how it was made, for a paper's methods. ``best.save("ours.h5")`` would
-# keep the classifier for ``mne-focaldetect detect --classifier ours.h5``.
+# The study can describe its own analysis, in a paragraph for the methods section of a
+# paper. ``best.save("ours.h5")`` would keep the classifier for
+# ``mne-focaldetect detect --classifier ours.h5``.
 print(study.methods())

@@ -33,9 +33,10 @@ print(study)
 # %%
 # Seizures and bursts
 # -------------------
-# Generalised spike-and-wave is a seizure from 3 s on, and a burst if it is shorter. Each is one
-# event, however many spikes it holds. Its frequency is the rate at which its complexes repeat.
-# The slow waves of hyperventilation have no spikes, so they are neither.
+# A run of generalised spike-and-wave counts as a seizure if it lasts at least 3 s, and as a
+# burst if it is shorter. Each is one event, however many spikes it holds. Its frequency is
+# the rate at which its complexes repeat. The slow waves of hyperventilation have no spikes,
+# so they count as neither.
 events = study.events.query("trial_type != 'discharge'")
 print(events[["trial_type", "onset", "duration", "frequency", "region"]].round(1))
 
@@ -50,17 +51,17 @@ study.plot_seizure(0)
 # %%
 # Look at the burst
 # -----------------
-# Bursts, periodic discharges and rhythmic delta are the study's runs. ``run_types`` gives the
-# number of each kind, and its burden as a share of the time.
+# The study lists bursts, periodic discharges and rhythmic delta together, and calls them
+# runs. ``run_types`` gives the number of each kind, and its burden as a share of the time.
 print(study.run_types[["term", "runs", "duration", "burden", "prevalence"]])
 study.plot_run(0)
 
 # %%
 # Count them
 # ----------
-# The number of absences and the time spent in them are what a change of medication is judged
-# by. Whether the child was unresponsive cannot be read from the EEG, so hold the times against
-# the technologist's notes.
+# The number of absences and the time spent in them are what a change of medication is
+# judged by. Whether the child was unresponsive cannot be read from the EEG, so compare the
+# times with the technologist's notes.
 print(study.seizure_types[["region", "seizures", "duration", "frequency"]].round(1))
 share = study.seizures.durations.sum() / study.seizures.usable_duration
 print(f"In absences for {share:.1%} of the time")

@@ -53,8 +53,9 @@ for ax in axes[1]:
 axes[0, 0].legend()
 
 # %%
-# Noise hurts deep sources most, since their fields are weak. The two errors add as squares.
-# The published figures are for the radial dipole at 40 %:
+# Noise hurts deep sources most, since their fields are weak. When both causes are present,
+# the squares of their errors add up. The published figures are for the radial dipole at 40
+# %:
 ours = {
     (n, name): 1e3 * study(n, [0, 0, 0.4 * 0.092], "radial", *levels, 2000).error[0]
     for name, levels in {"1 % of noise": (0.01, 0), "10 mm off": (0, 0.01)}.items()
@@ -72,10 +73,10 @@ print(errors.round(2))
 # The published text does not fix every electrode's place, so the caps are rebuilt from its
 # description, and the figures differ by some per cent.
 #
-# Each dot below is one height. If a lower residual meant a better fit, they would rise
-# together. The most superficial sources have the lowest residuals, yet not the smallest
-# errors. Judge a fit by :meth:`~mne_focaldetect.DipoleFitter.predict_confidence`, not by
-# its residual.
+# Each dot below is one height. If a lower residual meant a more accurate position, the
+# error would rise with the residual. The most superficial sources have the lowest
+# residuals, yet not the smallest errors. Judge a fit by
+# :meth:`~mne_focaldetect.DipoleFitter.predict_confidence`, not by its residual.
 _, ax = plt.subplots(figsize=(5.5, 3.6), layout="constrained")
 for cause in CAUSES:
     table = tables[27, "radial", cause]

@@ -37,9 +37,9 @@ raw, truth = fd.simulate_recording(
 unmeasured = raw.copy().set_montage(standard.get_montage())
 
 # %%
-# As published, a detection is a hit if it overlaps a mark, and a dipole beyond 95 % of
-# the brain's radius is a loose electrode. Each curve runs over the residual's threshold,
-# for one dominance.
+# As published, a detection is a hit if it overlaps a mark, and a dipole beyond 95 % of the
+# brain's radius is a loose electrode. Each curve belongs to one threshold for the
+# dominance, and its points to different thresholds for the residual.
 cases = {
     "standard positions": (unmeasured, None),
     "measured positions": (raw, None),
@@ -65,7 +65,8 @@ for ax, (name, (eeg, head)) in zip(axes, cases.items(), strict=True):
     rows[name] = 100 * residuals[needed], 100 * curves.precision[1, needed]
 
 # %%
-# At a dominance of 0.65, this residual finds 80 % of the spikes:
+# The table gives the threshold for the residual that is needed to find 80 % of the spikes,
+# at a dominance of 0.65.
 table = pd.DataFrame(rows, ["residual (%)", "precision (%)"]).T
 print(table.assign(**{"published residual (%)": [6.25, 3.25, 7]}).round(1))
 

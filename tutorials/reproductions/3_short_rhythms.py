@@ -2,9 +2,9 @@
 Classic detection: short focal rhythms
 ======================================
 
-A focal rhythm of a second or so is too long for the spikes' window, and too short for the
-seizures'. The published setting between them is a window of 1 s, a dominance of 0.7 and a
-residual of 0.05.
+A focal rhythm of a second or so is too long for the window that is used for spikes, and too
+short for the one that is used for seizures. The published setting between them is a window
+of 1 s, a dominance of 0.7 and a residual of 0.05.
 """
 
 # %%
@@ -43,9 +43,9 @@ detectors = {
 detectors["rhythms"].fit(raw).scan(raw.copy().crop(0, 45)).plot()
 
 # %%
-# The dominance rises and the residual falls at 10, 18, 26, 34 and 42 s, and for
-# some runs of alpha too. Now all three settings,
-# scored by overlap:
+# The dominance rises and the residual falls at 10, 18, 26, 34 and 42 s, and for some runs
+# of alpha too. Now we run all three settings, and count a detection as a hit if it overlaps
+# a burst.
 rows = {}
 for name, detector in detectors.items():
     found = detector.fit(raw).detect(raw)
@@ -55,11 +55,11 @@ table = pd.DataFrame(rows, ["bursts found, of 20", "false", "precision (%)"]).T
 print(table)
 
 # %%
-# **Here we differ.** The published rhythms were found with this setting and missed with
-# the other two. Ours are touched by all three: a steady sine dominates a quarter of a
-# second as well as it does a whole one, and the seizures' thresholds are loose. What we
-# do reproduce is that this setting is the most precise. With the spikes' setting, nine
-# detections in ten are something else.
+# **Here we differ.** The published rhythms were found with this setting and missed with the
+# other two. All three settings detect at least a part of our bursts, because a steady sine
+# dominates a quarter of a second as well as it does a whole one, and the seizures'
+# thresholds are loose. What we do reproduce is that this setting is the most precise. With
+# the spikes' setting, nine detections in ten are something else.
 #
 # Checks
 # ------

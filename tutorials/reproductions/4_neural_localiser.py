@@ -38,9 +38,9 @@ sphere = pd.DataFrame(rows).T
 print(sphere.round(2), "mm")
 
 # %%
-# Each curve is one training. A quarter of the published examples give a smaller mean
-# error. We train with Adam, on whitened maps, and on the distance itself, which neglects
-# the few large errors.
+# Each curve is one training. With a quarter of the published number of examples, our mean
+# error is already smaller than the published one. We train with Adam, on whitened maps, and
+# on the distance itself, which neglects the few large errors.
 #
 # The map shows the last network. It errs most at the brain's edge, low in the head.
 network.plot_error()
@@ -94,9 +94,10 @@ print(f"It has {agreement.n_false} others.")
 print({name: f"{1e6 * each:.0f} µs a map" for name, each in seconds.items()})
 
 # %%
-# The published detections were the same. Ours differ where a residual lies just under its
-# threshold, since the network's can only be higher than the fit's. The times are for the
-# position with its moment and residual.
+# In the publication, the network and the fit gave the same detections. Ours differ where a
+# residual lies just under its threshold, since the network's can only be higher than the
+# fit's. The times include computing the dipole's moment and residual as well as its
+# position.
 #
 # Checks
 # ------

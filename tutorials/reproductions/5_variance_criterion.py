@@ -44,8 +44,9 @@ def with_signal(start, stop, frequency, noise=0.0):
 # %%
 # The published test
 # ------------------
-# One source is active from 3 to 6 s. Its variance should win throughout, with and without
-# noise, while its instantaneous magnitude lets go at each zero crossing.
+# One source is active from 3 to 6 s. It should have the largest variance of all the sources
+# throughout that time, with and without noise. If we compare instantaneous magnitudes
+# instead, another source wins whenever this one's current crosses zero.
 selectors = {
     "variance": fd.VarianceSourceSelector(forward, window=0.2, whiten=False),
     "magnitude": fd.VarianceSourceSelector(
@@ -70,8 +71,9 @@ selectors["variance"].courses(raw).plot()
 #
 # One brief event
 # ---------------
-# In the published patient, one event of 0.2 s in 12 s showed its source, as an interval
-# that was won by a source which never won in a normal segment. Those are red below.
+# In the published patient, a single event of 0.2 s in 12 s of EEG was enough to show the
+# source. During that event, the largest variance belonged to a source that never had it in
+# a normal segment. Such intervals are called novel, and are red below.
 raw = with_signal(7, 7.2, 10)
 courses = (
     fd.VarianceSourceSelector(forward, whiten=False)

@@ -35,7 +35,8 @@ training, testing = raw.copy().crop(0, split), raw.copy().crop(split, end)
 marks = truth.times[10:120] - split
 
 # %%
-# It had 12 regions. Three neighbours in a row along these four chains make 12 too.
+# The published detector had 12 regions. Three neighbours in a row along these four chains
+# make 12 too.
 regions = [chain[i : i + 3] for chain in CHAINS for i in range(3)]
 detector = fd.RBFSpikeDetector(regions=regions).fit(training, truth.discharges[:10])
 detector.plot()
@@ -62,9 +63,9 @@ fd.threshold_curves(scan, marks).plot()
 
 # %%
 # The published 83 % lies between our two thresholds. Ten training spikes place the
-# network's output only roughly, so 0.4 does not mean the same from one patient to the
-# next: choose the threshold from the curve, as its author did. Regions cost sensitivity
-# and save false detections.
+# network's output only roughly, so 0.4 does not mean the same from one patient to the next:
+# choose the threshold from the curve, as its author did. Requiring a whole region to fire
+# lowers the sensitivity, but gives fewer false detections.
 #
 # Checks
 # ------

@@ -52,14 +52,15 @@ for (name, published), value, exact in zip(cases.items(), ours, theory, strict=T
     print(f"{name}: {value:.3f}; theory {exact:.3f}; published {published}")
 
 # %%
-# The joint error lies between its layers', so it is above the published one: here LB does
-# not help to predict LA. As the coupling fades, LB's error rises, and a warning follows.
+# The joint error lies between the errors of its two layers. It is above the published one,
+# because here LB does not help to predict LA. As the coupling fades, LB's error rises, and
+# a warning follows.
 two.plot(raw)
 
 # %%
-# Each segment has its own weights, from each layer into each. That of LA's present sample
-# into LB falls with the coupling, and those from LB into LA stay at 0. (We use linear
-# terms alone here, so that there is one weight to draw.)
+# Each segment has its own weights, from each layer into each. The weight with which LA's
+# present sample predicts LB falls as the coupling fades, and the weights from LB into LA
+# stay at 0. (We use linear terms alone here, so that there is one weight to draw.)
 linear = fd.PreictalMonitor(2, pair=("LA", "LB"), degree=1).fit(rest)
 weights = linear.segment_weights(raw)
 partner = 4  # the inputs are three contacts of the own layer, then three of the other
