@@ -73,3 +73,19 @@ def test_the_validation_page_has_the_benchmarks_rows():
             f"def {name}("
             in (README.parent / "tests" / "benchmarks" / file).read_text()
         )
+
+
+def test_the_manuals_build_tells_what_needs_the_internet():
+    """`make doc` applies this to every page and stylesheet, and fails on a find."""
+    remote = runpy.run_path(str(README.parent / "doc" / "conf.py"))["remote_resources"]
+    address = "https://example.org/a"
+    for loads in (
+        '<script defer="defer" src="{}"></script>',
+        '<link rel="stylesheet" href="{}" />',
+        "<img alt='' src='{}'>",
+        "@font-face {{ src: url({}) }}",
+        '@import "{}";',
+    ):
+        assert remote(loads.format(address)) == [address]
+        assert remote(loads.format("_static/a")) == []
+    assert remote(f'<a href="{address}">a link</a>') == []
