@@ -6,6 +6,8 @@ import mne
 import pytest
 
 import mne_focaldetect as fd
+from tests.folder import Folder, data_path
+from tests.materials import Materials
 
 # The template and its Forwards stay out of the user's own cache.
 os.environ["MNE_FOCALDETECT_CACHE"] = str(
@@ -17,12 +19,14 @@ mne.set_log_level("warning")
 
 @pytest.fixture(scope="session")
 def data():
-    """The folder of public test data."""
-    folder = os.environ.get("MNE_FOCALDETECT_TEST_DATA")
-    if folder and (Path(folder) / "patients").is_dir():
-        return Path(folder)
-    message = "MNE_FOCALDETECT_TEST_DATA does not name the folder of test data"
-    return (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
+    """The public test data. A test skips when it asks for a file that is not there."""
+    return Folder(data_path())
+
+
+@pytest.fixture(scope="session")
+def materials():
+    """Some healthy EEG and some head: real ones if they are there, or else simulated."""
+    return Materials(Folder(data_path()))
 
 
 @pytest.fixture(scope="session")

@@ -9,6 +9,7 @@ from scipy.io import loadmat
 from scipy.signal.windows import tukey
 
 import mne_focaldetect as fd
+from tests import ernie
 
 _CHILD = "Fp1 Fp2 F3 F4 C3 C4 P3 P4 O1 O2 F7 F8 T7 T8 P7 P8 Fz Cz Pz"
 
@@ -37,7 +38,7 @@ def mirrored(names, field):
 @cache
 def patches(data):
     """Return electrode names, and the fields and centres of patches in a real head."""
-    file = np.load(data / "heads" / "ernie_patches.npz")
+    file = ernie.read_patches(data)
     modern = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
     names = [modern.get(name, name) for name in file["ch_names"].tolist()]
     return names, file["topographies"], file["centre_head"]

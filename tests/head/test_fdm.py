@@ -275,5 +275,6 @@ def test_sample_subject_against_mne(data):
 
 def test_real_head_against_another_solver(data):
     file, info, trans = ernie.patches(data)
+    theirs = ernie.point_gain(file)
     gain = solve(ernie.head(data), 0.002, file["point_mri"], trans, info)
-    assert rdm_mag(gain, ernie.point_gain(file))[0] < 10
+    assert rdm_mag(gain, theirs)[0] < 10

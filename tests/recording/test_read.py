@@ -88,7 +88,7 @@ def test_real_gaps(data):
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_real_channel_names(data):
-    paths = sorted((data / "formats").glob("*_sample.edf"))
+    paths = data.glob("formats/*_sample.edf")
     counts = {}
     for path in paths:
         try:

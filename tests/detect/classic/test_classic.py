@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import mne_focaldetect as fd
 from mne_focaldetect.detect._classic._svd import sliding_svd
-from tests import exact, recordings
+from tests import exact
 from tests.helpers import assert_same, detect
 
 
@@ -74,8 +74,8 @@ def test_consecutive_focal_windows_form_one_detection(raw):
     assert listed.any(0)[pauses > 0.25].all()
 
 
-def test_a_peak_is_listed_once(data):
-    (raw,) = recordings.healthy(data, "healthy/Subject00_1.edf")
+def test_a_peak_is_listed_once(materials):
+    raw = materials.adult(0)
     times = fd.FocalDetector(method="classic").fit(raw).detect(raw).times
     assert len(times) > 30
     assert np.diff(np.sort(times)).min() > 0.02

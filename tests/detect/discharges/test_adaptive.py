@@ -17,7 +17,7 @@ def test_simulated_patient(found, truth):
 
 
 @pytest.mark.parametrize("rise", [0.015, 0.03, 0.07])
-def test_spikes_and_sharp_waves_in_real_eeg(data, rise):
+def test_spikes_and_sharp_waves_in_eeg(data, rise):
     names, fields, _ = recordings.patches(data)
     hits = []
     for i, raw in enumerate(recordings.healthy(data, "uncleaned/v*.mat")[:6]):
@@ -91,8 +91,8 @@ def test_suppress_non_maxima():
     assert suppress_non_maxima(times, ranks, 0.25).tolist() == [1, 1, 1, 3, 4]
 
 
-def test_the_screen_stops_hardly_any_discharge(data, monkeypatch):
-    names, fields, _ = recordings.patches(data)
+def test_the_screen_stops_hardly_any_discharge(materials, monkeypatch):
+    names, fields, _ = materials.patches()
     raws = [
         recordings.add_source(
             raw,
@@ -101,9 +101,7 @@ def test_the_screen_stops_hardly_any_discharge(data, monkeypatch):
             recordings.spike_train(raw.times, np.arange(3, 200, 4.1)),
             2,
         )
-        for raw, field in zip(
-            recordings.healthy(data, "uncleaned/v*.mat")[:8], fields, strict=False
-        )
+        for raw, field in zip(materials.children()[:8], fields, strict=False)
     ]
     screened = [detect(raw).times for raw in raws]
     monkeypatch.setattr(

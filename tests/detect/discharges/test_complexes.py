@@ -39,9 +39,9 @@ def test_which_phases_are_one_complex(times, sharpness, heights, expected):
 
 
 @pytest.mark.parametrize("kind", ["spike", "sharp wave", "polyspike"])
-def test_the_shape_is_named(data, kind):
-    names, fields, _ = recordings.patches(data)
-    (quiet,) = recordings.healthy(data, "healthy/Subject01_1.edf")
+def test_the_shape_is_named(materials, kind):
+    names, fields, _ = materials.patches()
+    quiet = materials.adult(1)
     peaks = np.arange(3, 170, 8.0)
     course = {
         "spike": recordings.spike_train(quiet.times, peaks, 0.018),  # 45 ms in all

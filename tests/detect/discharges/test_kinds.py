@@ -12,13 +12,13 @@ pytestmark = pytest.mark.filterwarnings(
 )
 
 
-def children(data):
-    return recordings.healthy(data, "uncleaned/v*.mat")[10:16]
+def children(materials):
+    return materials.children()[10:16]
 
 
-def fields_of(data, site):
-    """Return six fields of patches in a real head."""
-    names, fields, centres = recordings.patches(data)
+def fields_of(materials, site):
+    """Return six fields of patches of cortex."""
+    names, fields, centres = materials.patches()
     x, y, z = centres.T
     if site == "midline":
         return fields[np.argsort(np.abs(x) - 0.3 * z)[:6]]
@@ -57,9 +57,9 @@ def waves(shape, times):
         ("generalised", "run"),
     ],
 )
-def test_discharges_are_found_and_form_a_focus(data, site, shape):
-    names, shares, n_with_focus = recordings.patches(data)[0], [], 0
-    for raw, field in zip(children(data), fields_of(data, site), strict=True):
+def test_discharges_are_found_and_form_a_focus(materials, site, shape):
+    names, shares, n_with_focus = materials.patches()[0], [], 0
+    for raw, field in zip(children(materials), fields_of(materials, site), strict=True):
         course, peaks = waves(shape, raw.times)
         mixed = recordings.add_source(raw, names, field, course, 4)
         found = detect(mixed)
@@ -87,9 +87,11 @@ def test_discharges_are_found_and_form_a_focus(data, site, shape):
         ),
     ],
 )
-def test_normal_patterns_form_no_focus(data, kind):
+def test_normal_patterns_form_no_focus(materials, kind):
     """The patterns are the package's own, so this proves only that they were learned."""
-    (quiet,) = recordings.healthy(data, "healthy/eeglab_data.set")
+    if kind == "spindle":  # the expected failure is in the real background
+        materials.data.glob("healthy/eeglab_data.set")
+    quiet = materials.visual_task()
     raw, truth = fd.simulate_recording(
         quiet, sources=[], rates={kind: 6}, random_state=0
     )
@@ -99,9 +101,9 @@ def test_normal_patterns_form_no_focus(data, kind):
 
 
 @pytest.mark.parametrize(("start", "stop"), [(17.3, None), (40, 290), (101.11, None)])
-def test_cropping_changes_nothing_away_from_the_cut(data, start, stop):
-    names, fields, _ = recordings.patches(data)
-    (quiet,) = recordings.healthy(data, "patients/sampleInput.edf")
+def test_cropping_changes_nothing_away_from_the_cut(materials, start, stop):
+    names, fields, _ = materials.patches()
+    quiet = materials.long_recording()
     course = recordings.spike_train(quiet.times, np.arange(3, 590, 7.3))
     raw = recordings.add_source(quiet, names, fields[0], course, 2).resample(200)
     cropped = raw.copy().crop(start, stop)

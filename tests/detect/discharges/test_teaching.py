@@ -10,16 +10,16 @@ from sklearn.model_selection import cross_val_score
 import mne_focaldetect as fd
 from mne_focaldetect.detect import with_marks
 from tests.helpers import assert_same, detect, millimetres
-from tests.recordings import add_source, healthy, patches, spike_train
+from tests.recordings import add_source, spike_train
 from tests.teaching import rough_marks, taught_patient
 
 pytestmark = pytest.mark.filterwarnings("ignore:Left out while:RuntimeWarning")
 
 
 @pytest.fixture(scope="module")
-def faint(data):
-    names, fields, _ = patches(data)
-    (background,) = healthy(data, "healthy/Subject03_1.edf")
+def faint(materials):
+    names, fields, _ = materials.patches()
+    background = materials.adult(3)
     return taught_patient(background, names, fields[7], 1.3, np.random.default_rng(0))
 
 
@@ -88,9 +88,9 @@ def test_it_cross_validates(faint):
     assert 1 - adapted < (1 - plain) / 2
 
 
-def test_rejected_marks_in_a_table_teach_what_to_ignore(data, tmp_path):
-    names, fields, _ = patches(data)
-    (background,) = healthy(data, "healthy/Subject03_1.edf")
+def test_rejected_marks_in_a_table_teach_what_to_ignore(materials, tmp_path):
+    names, fields, _ = materials.patches()
+    background = materials.adult(3)
     times = np.arange(3, 150, 4.0)
     raw = add_source(
         background, names, fields[3], spike_train(background.times, times), 4

@@ -53,11 +53,12 @@ def test_two_foci_four_centimetres_apart():
         assert len(own) >= max(0.9 * len(focus.detections), 12)
 
 
-def test_both_sides_at_once_is_not_a_deep_focus(data):
-    names, fields, centres = recordings.patches(data)
+def test_both_sides_at_once_is_not_a_deep_focus(materials):
+    materials.require_originals()
+    names, fields, centres = materials.patches()
     field = fields[centres[:, 0].argmax()]
     both = field + recordings.mirrored(names, field)
-    raw = recordings.healthy(data, "healthy/Subject00_1.edf")[0]
+    raw = materials.adult(0)
     course = recordings.spike_train(raw.times, np.arange(3, 170, 8))
     raw = recordings.add_source(raw, names, both, course, 4)
     found = detect(raw)

@@ -32,13 +32,13 @@ def verdicts(raw, peaks=None, **params):
 
 
 @pytest.fixture
-def quiet(data):
-    return recordings.healthy(data, "healthy/Subject00_1.edf")[0]
+def quiet(materials):
+    return materials.adult(0)
 
 
 @pytest.fixture
-def spiking(data, quiet):
-    names, fields, centres = recordings.patches(data)
+def spiking(materials, quiet):
+    names, fields, centres = materials.patches()
     course = recordings.spike_train(quiet.times, PEAKS)
     return recordings.add_source(
         quiet, names, fields[centres[:, 0].argmax()], course, 4
@@ -72,8 +72,8 @@ def test_any_other_ecg_changes_nothing(spiking, lead):
     assert len(regions) == 1
 
 
-def test_the_eog_tells_the_eyes_from_a_frontopolar_focus(data, quiet):
-    names = recordings.patches(data)[0]
+def test_the_eog_tells_the_eyes_from_a_frontopolar_focus(materials, quiet):
+    names = materials.patches()[0]
     near = {"Fp1": 1, "Fp2": 1, "F7": 0.35, "F8": 0.35, "F3": 0.4, "F4": 0.4, "Fz": 0.4}
     field = np.array([near.get(name, 0) for name in names])
     # With a blink's very field, only a narrow spike is detected.
@@ -86,7 +86,8 @@ def test_the_eog_tells_the_eyes_from_a_frontopolar_focus(data, quiet):
     assert verdicts(strong) == ([], ["eyes"])
 
 
-def test_the_emg_tips_a_doubtful_case(spiking):
+def test_the_emg_tips_a_doubtful_case(materials, spiking):
+    materials.require_originals()
     rng, times = np.random.default_rng(0), spiking.times
     bursts = np.abs(times - PEAKS[:, None]).min(0) < 0.4
     noise = rng.normal(size=(len(spiking.ch_names) + 1, len(times)))
@@ -102,8 +103,8 @@ def test_the_emg_tips_a_doubtful_case(spiking):
 
 
 @pytest.fixture
-def loose(data, quiet):
-    names = recordings.patches(data)[0]
+def loose(materials, quiet):
+    names = materials.patches()[0]
     course = recordings.spike_train(quiet.times, PEAKS)
     return recordings.add_source(quiet, names, np.equal(names, "P4") * 1.0, course, 4)
 
@@ -150,8 +151,8 @@ def test_a_mimic_stays_visible(spiking, tmp_path, capsys):
     assert mimic.reason in next(tmp_path.glob("*report.html")).read_text("utf-8")
 
 
-def test_evidence_falls_among_scattered_detections(data, quiet):
-    names, fields, _ = recordings.patches(data)
+def test_evidence_falls_among_scattered_detections(materials, quiet):
+    names, fields, _ = materials.patches()
     units = fields / np.linalg.norm(fields, axis=1, keepdims=True)
     unlike = [0]
     for i in range(len(units)):

@@ -61,10 +61,10 @@ def test_short_recording(raw):
 
 
 @pytest.fixture
-def in_real_eeg(data):
+def in_eeg(materials):
     """Return what adds a course to 9 min of an adult, with a left or a right field."""
-    names, fields, centres = recordings.patches(data)
-    one = recordings.healthy(data, "healthy/Subject03_1.edf")[0].copy().pick(names)
+    names, fields, centres = materials.patches()
+    one = materials.adult(3).copy().pick(names)
     samples = np.tile(one.crop(0, 175).resample(128).get_data(), 3)
     quiet = mne.io.RawArray(samples, one.info)
 
@@ -79,14 +79,14 @@ def rhythm(onset, duration, frequency=6):
     return lambda times: recordings.seizure_course(times, onset, duration, frequency)
 
 
-def test_a_long_seizure_is_followed_to_its_end(in_real_eeg):
-    (seizure,) = detect_seizures(in_real_eeg(rhythm(150, 330)))
+def test_a_long_seizure_is_followed_to_its_end(in_eeg):
+    (seizure,) = detect_seizures(in_eeg(rhythm(150, 330)))
     assert seizure.onsets[0] == pytest.approx(150, abs=5)
     assert seizure.durations[0] == pytest.approx(330, abs=10)
 
 
-def test_it_holds_through_muscle(in_real_eeg):
-    raw = in_real_eeg(rhythm(200, 60))
+def test_it_holds_through_muscle(in_eeg):
+    raw = in_eeg(rhythm(200, 60))
     burst = (raw.times > 220) & (raw.times < 235)
     noise = np.random.default_rng(0).normal(0, 60e-6, (19, raw.n_times))
     muscle = burst * mne.filter.filter_data(noise, 128, 12, None)
@@ -97,21 +97,21 @@ def test_it_holds_through_muscle(in_real_eeg):
     assert seizure.regions[0].startswith("left")
 
 
-def test_an_onset_with_fast_activity(in_real_eeg):
-    raw = in_real_eeg(lambda t: 0.35 * rhythm(200, 14, 20)(t) + rhythm(211, 30)(t))
+def test_an_onset_with_fast_activity(in_eeg):
+    raw = in_eeg(lambda t: 0.35 * rhythm(200, 14, 20)(t) + rhythm(211, 30)(t))
     assert detect_seizures(raw).onsets == pytest.approx([200], abs=5)
 
 
-def test_an_onset_with_flattening(in_real_eeg):
-    raw = in_real_eeg(rhythm(208, 30))
+def test_an_onset_with_flattening(in_eeg):
+    raw = in_eeg(rhythm(208, 30))
     assert detect_seizures(raw).onsets == pytest.approx([208], abs=3)
     raw.apply_function(lambda x: x * np.where(np.abs(raw.times - 204) < 4, 0.4, 1))
     assert detect_seizures(raw).onsets == pytest.approx([200], abs=3)
 
 
 @pytest.mark.parametrize("start", [3.37, 47.5, 70.11])
-def test_cropping_changes_nothing(in_real_eeg, start):
-    raw = in_real_eeg(rhythm(400, 40))
+def test_cropping_changes_nothing(in_eeg, start):
+    raw = in_eeg(rhythm(400, 40))
     cropped = raw.copy().crop(start)
     whole, part = detect_seizures(raw), detect_seizures(cropped)
     assert part.onsets + cropped.first_time == pytest.approx(whole.onsets, abs=0.01)
@@ -119,8 +119,8 @@ def test_cropping_changes_nothing(in_real_eeg, start):
     assert millimetres(part.pos, whole.pos) < 0.1
 
 
-def test_cropping_into_the_baseline_changes_little(in_real_eeg):
-    raw = in_real_eeg(rhythm(400, 40))
+def test_cropping_into_the_baseline_changes_little(in_eeg):
+    raw = in_eeg(rhythm(400, 40))
     whole, part = detect_seizures(raw), detect_seizures(raw.copy().crop(333.3))
     assert part.onsets + 333.3 == pytest.approx(whole.onsets, abs=2.1)
     assert part.regions == whole.regions
@@ -171,16 +171,17 @@ def test_marks_that_cannot_be_placed(ictal):
         fd.SeizureDetector().localize(raw, mne.Annotations(9000, 30, "seizure"))
 
 
-def test_no_side_where_the_eeg_shows_none(in_real_eeg):
-    both = in_real_eeg(rhythm(200, 30), 1, in_real_eeg(rhythm(200, 30, 6.3), -1))
+def test_no_side_where_the_eeg_shows_none(materials, in_eeg):
+    materials.require_originals()
+    both = in_eeg(rhythm(200, 30), 1, in_eeg(rhythm(200, 30, 6.3), -1))
     found = fd.SeizureDetector().localize(both, [[50, 80], [200, 230]])
     assert not any(region.startswith(("left", "right")) for region in found.regions)
     assert len(fd.summarize_seizures(found).unplaced) == 2
 
 
-def test_spread_and_summary(in_real_eeg):
-    raw = in_real_eeg(lambda t: rhythm(100, 30)(t) + rhythm(250, 26)(t))
-    raw = in_real_eeg(lambda t: rhythm(274, 26, 4)(t) + rhythm(420, 30)(t), 1, raw)
+def test_spread_and_summary(in_eeg):
+    raw = in_eeg(lambda t: rhythm(100, 30)(t) + rhythm(250, 26)(t))
+    raw = in_eeg(lambda t: rhythm(274, 26, 4)(t) + rhythm(420, 30)(t), 1, raw)
     found = detect_seizures(raw)
     assert [region.split()[0] for region in found.regions] == ["left", "left", "right"]
     sides = fd.follow_seizure(raw, found, 1).mni_x.to_numpy()

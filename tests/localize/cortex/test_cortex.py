@@ -9,19 +9,19 @@ from numpy.testing import assert_allclose
 
 import mne_focaldetect as fd
 from mne_focaldetect.head import read_atlas
-from tests import ernie, exact, recordings
+from tests import exact, recordings
 from tests.helpers import detect, millimetres
 
 SIDES = {"left": -1, "right": 1}
 
 
 @pytest.fixture(scope="module", params=[None, "template"])
-def foci(data, request):
+def foci(materials, request):
     """The focus of the most lateral patch on each side, with that patch's centre."""
-    names, fields, centres = recordings.patches(data)
-    quiet = recordings.healthy(data, "healthy/Subject00_1.edf")[0]
+    names, fields, centres = materials.patches()
+    quiet = materials.adult(0)
     course = recordings.spike_train(quiet.times, np.arange(3, 170, 6))
-    ch_pos = dict(zip(names, exact.electrodes(ernie.patches(data)[1]), strict=True))
+    ch_pos = dict(zip(names, exact.electrodes(materials.cap()), strict=True))
     montage = mne.channels.make_dig_montage(ch_pos, coord_frame="head")
     found = {}
     for side, sign in SIDES.items():
@@ -63,7 +63,9 @@ def test_a_field_that_no_source_explains_gets_no_gyrus(foci):
 
 @pytest.mark.parametrize("side", SIDES)
 @pytest.mark.parametrize("kind", ["probability", "region", "sLORETA", "eLORETA"])
-def test_images_keep_the_side(foci, side, kind, tmp_path):
+def test_images_keep_the_side(materials, foci, side, kind, tmp_path):
+    if kind == "sLORETA":  # of other patches, its peak lies up to 35 mm from the focus
+        materials.require_originals()
     focus, _ = foci[side]
     focus.to_image(kind).to_filename(tmp_path / "focus.nii.gz")
     image = nib.load(tmp_path / "focus.nii.gz")
@@ -83,7 +85,8 @@ def test_the_region_holds_95_percent(foci):
     assert chances[region > 0].min() >= chances[region == 0].max()
 
 
-def test_source_estimate(foci, tmp_path):
+def test_source_estimate(materials, foci, tmp_path):
+    materials.require_originals()
     focus, _ = foci["left"]
     stc, src = focus.to_source_estimate(return_src=True)
     assert_allclose(stc.times, focus.evoked.times, atol=1e-9)

@@ -106,9 +106,9 @@ def test_depth_weighting_equals_its_formula():
 
 
 @pytest.mark.parametrize("noise", [0, 5e-6])
-def test_the_papers_experiment(data, noise):
-    raw = recordings.healthy(data, "healthy/Subject00_1.edf")[0].copy()
-    raw = raw.pick(recordings.patches(data)[0]).crop(20, 32).resample(256)
+def test_the_papers_experiment(materials, noise):
+    raw = materials.adult(0).copy()
+    raw = raw.pick(materials.patches()[0]).crop(20, 32).resample(256)
     radii, sigmas = (0.87, 0.887, 0.948, 1), (0.3333, 1.538, 0.02, 0.3333)
     sphere = mne.make_sphere_model((0, 0.015, 0.04), 0.09, None, radii, sigmas)
     height, turn = np.linspace(0.99, -0.5, 128), 2.39996 * np.arange(128)
@@ -198,14 +198,9 @@ def test_lateralised_discharges(data):
     assert fd.VarianceSourceSelector().fit(raw).pos_[0, 0] > 0.02
 
 
-def test_one_brief_event_is_the_one_high_novel_interval(data, tmp_path):
-    names, fields, centres = recordings.patches(data)
-    eeg = (
-        recordings.healthy(data, "healthy/Subject00_1.edf")[0]
-        .copy()
-        .pick(names)
-        .resample(128)
-    )
+def test_one_brief_event_is_the_one_high_novel_interval(materials, tmp_path):
+    names, fields, centres = materials.patches()
+    eeg = materials.adult(0).copy().pick(names).resample(128)
     first, baseline = eeg.copy().crop(20, 32), eeg.copy().crop(40, 52)
     course = recordings.brief_event(first.times, 7)
     raw = recordings.add_source(first, names, fields[0], course, 5)
