@@ -1,11 +1,15 @@
 # Each target makes the environment that it needs, in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
+DATA := $(or $(MNE_FOCALDETECT_TEST_DATA),.test-data)
 
-.PHONY: demo test lint doc benchmark classifier seizures
+.PHONY: demo data test lint doc benchmark classifier seizures
 
 demo: .venv/package
 	$(BIN)/mne-focaldetect demo --out results --overwrite
+
+data: .venv/dev
+	$(BIN)/python -m tests.make_data $(SETS)
 
 # The two workers fill two cores, so BLAS's own threads would only fight them.
 test: .venv/dev
@@ -26,10 +30,10 @@ benchmark: .venv/dev
 	$(BIN)/python doc/validation.py
 
 classifier: .venv/dev
-	$(BIN)/python -m training "$(MNE_FOCALDETECT_TEST_DATA)" --folds training/folds
+	$(BIN)/python -m training "$(DATA)" --folds training/folds
 
 seizures: .venv/dev
-	$(BIN)/python -m training "$(MNE_FOCALDETECT_TEST_DATA)" --kind seizure --folds training/folds
+	$(BIN)/python -m training "$(DATA)" --kind seizure --folds training/folds
 
 .venv/package: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,0 +1,1 @@
+"""Builds the folder of test data from public sources. This is `make data`."""
