@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from .._utils import Array
-from ..detect._core import Table, take
+from ..detect._core import Table
 from ..head import LOBES, SIDES
 from ._spectra import POSTERIOR_FREQS, WINDOW
 
@@ -52,20 +52,20 @@ class Background:
     fast_asymmetry: float
 
 
-def _measured(epochs: Table, name: str) -> Table:
-    """Return the epochs that have a column, or none if they are too few to judge by."""
+def _measured(epochs: Table, name: str, among: Array | bool) -> Array:
+    """Mark those ``among`` the epochs that have a column; none if too few to judge by."""
     column = epochs[name]
-    known = np.isfinite(column if column.ndim == 1 else column[:, 0])
-    return take(epochs, known & (epochs["usable"][known].sum() >= SHORTEST_BACKGROUND))
+    known = among & np.isfinite(column if column.ndim == 1 else column[:, 0])
+    return known & (epochs["usable"][known].sum() >= SHORTEST_BACKGROUND)
 
 
-def _asymmetries(epochs: Table) -> Array:
+def _asymmetries(epochs: Table, among: Array | bool) -> Array:
     """Return the medians of the delta, the fast and the floor's asymmetry (dB)."""
-    epochs = _measured(epochs, "delta_asymmetry")
-    if not len(epochs["usable"]):
+    rows = _measured(epochs, "delta_asymmetry", among)
+    if not rows.any():
         return np.full(3, np.nan)
     bands = ("delta", "fast", "floor")
-    return np.median([epochs[f"{band}_asymmetry"] for band in bands], axis=1)
+    return np.median([epochs[f"{band}_asymmetry"][rows] for band in bands], axis=1)
 
 
 def _larger_side(asymmetry: float) -> str:
@@ -77,9 +77,9 @@ def _is_scaled(fast: float, floor: float) -> bool:
     return bool(np.sign(fast) * floor >= _SHARED and abs(fast) >= _SHARED)
 
 
-def slow_side(epochs: Table) -> str | None:
-    """Return the side with clearly more delta, if there is one."""
-    delta, fast, floor = _asymmetries(epochs)
+def slow_side(epochs: Table, among: Array | bool = True) -> str | None:
+    """Return the side with clearly more delta ``among`` the epochs, if there is one."""
+    delta, fast, floor = _asymmetries(epochs, among)
     excess = abs(delta)
     if _is_scaled(fast, floor) and fast * delta > 0:
         excess -= abs(
@@ -99,19 +99,19 @@ def _name_slowing(side: str | None, chances: Array) -> str | None:
 
 def mean_spectrum(decibels: Array) -> Array:
     """Average the power of (n_epochs, n_freqs), less the epochs that are far the loudest."""
-    decibels = decibels[np.isfinite(decibels[:, 0])].astype(np.float32)
-    if not len(decibels):
+    levels = decibels.mean(1, dtype=np.float32)
+    if np.isnan(levels).all():
         return np.full(decibels.shape[1], np.nan)
-    levels = decibels.mean(1)
-    usual = decibels[levels <= np.median(levels) + _LOUD]
-    return 10 * np.log10(np.mean(10 ** (usual / 10), axis=0, dtype=float))
+    usual = levels <= np.nanmedian(levels) + _LOUD
+    power = [np.mean(10 ** (x[usual].astype(float) / 10)) for x in decibels.T]
+    return 10 * np.log10(power)
 
 
-def posterior_frequency(epochs: Table) -> float:
+def posterior_frequency(epochs: Table, among: Array) -> float:
     """Return the clearest peak that is largest at the back of the head (Hz), or NaN."""
-    epochs = _measured(epochs, "posterior_spectrum")
-    back = mean_spectrum(epochs["posterior_spectrum"])
-    middle = mean_spectrum(epochs["central_spectrum"])
+    rows = _measured(epochs, "posterior_spectrum", among)
+    back = mean_spectrum(epochs["posterior_spectrum"][rows])
+    middle = mean_spectrum(epochs["central_spectrum"][rows])
     peaks, about = find_peaks(np.nan_to_num(back), prominence=_CLEAR_PEAK)
     freqs = POSTERIOR_FREQS[peaks]
     fitting = (freqs >= _RHYTHMS[0]) & (freqs <= _RHYTHMS[1])
@@ -124,31 +124,32 @@ def posterior_frequency(epochs: Table) -> float:
     return float(POSTERIOR_FREQS[peak] + shift / WINDOW)
 
 
-def _attenuation(epochs: Table) -> str | None:
-    _, fast, floor = _asymmetries(epochs)
+def _attenuation(epochs: Table, among: Array) -> str | None:
+    _, fast, floor = _asymmetries(epochs, among)
     if abs(fast) >= _ATTENUATION and np.sign(fast) * floor >= _LOW_FLOOR:
         return f"{_larger_side(-fast)} hemisphere"
     return None
 
 
 def summarize_background(
-    epochs: Table, awake: Array, calm: Array, slow_chances: Array
+    epochs: Table, between: Array, awake: Array, calm: Array, slow_chances: Array
 ) -> Background:
-    """Sum up some epochs. ``slow_chances`` is the sum of what `place_slowing` gave.
+    """Sum up the epochs ``between`` the seizures, which is a mask as the next two are.
 
-    The posterior rhythm is sought in those that may be ``awake``. Attenuation must also show
-    in the ``calm`` ones, since abundant discharges make the healthy side seem the smaller.
+    ``slow_chances`` is the sum of what `place_slowing` gave. The posterior rhythm is sought in
+    those that may be ``awake``. Attenuation must also show in the ``calm`` ones, since
+    abundant discharges make the healthy side seem the smaller.
     """
-    delta, fast, _ = _asymmetries(epochs)
-    attenuation = _attenuation(epochs)
-    known = _measured(epochs, "suppression")
-    suppression = np.nan
-    if len(known["usable"]):
-        suppression = np.average(known["suppression"], weights=known["usable"])
+    delta, fast, _ = _asymmetries(epochs, between)
+    attenuation = _attenuation(epochs, between)
+    suppression, known = np.nan, _measured(epochs, "suppression", between)
+    if known.any():
+        weights = epochs["usable"][known]
+        suppression = np.average(epochs["suppression"][known], weights=weights)
     return Background(
-        posterior_frequency(take(epochs, awake)),
-        _name_slowing(slow_side(epochs), slow_chances),
-        attenuation if attenuation == _attenuation(take(epochs, calm)) else None,
+        posterior_frequency(epochs, awake),
+        _name_slowing(slow_side(epochs, between), slow_chances),
+        attenuation if attenuation == _attenuation(epochs, between & calm) else None,
         float(suppression),
         float(delta),
         float(fast),

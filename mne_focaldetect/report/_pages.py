@@ -53,6 +53,12 @@ def _by_text(warnings: dict[str, list[str]]) -> list[tuple[str, list[str]]]:
     return sorted(names.items(), key=lambda pair: pair[0].startswith("Left out"))
 
 
+def _inline_module(name: str) -> Markup:
+    """Return a script in ASCII. One wider letter would double the memory of the EEG beside it."""
+    script = _LINKING.sub("", read_asset(name))
+    return Markup(re.sub(r"[^\0-\x7f]", lambda one: f"\\u{{{ord(one[0]):x}}}", script))
+
+
 @cache
 def _environment(folder: Path) -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -73,9 +79,7 @@ def _environment(folder: Path) -> jinja2.Environment:
         by_text=_by_text,
     )
     environment.globals["asset"] = lambda name: Markup(read_asset(name, folder))
-    environment.globals["module"] = lambda name: Markup(
-        _LINKING.sub("", read_asset(name))
-    )
+    environment.globals["module"] = _inline_module
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment
 

@@ -172,12 +172,8 @@ def build_report(
             figures=[(run, images["run"][run.Index]) for run in runs],
         )
     add("Recordings and what was left out" if several else "Left out", "left_out.html")
+    data = Markup(embed(page_data(study)))
     if is_long:
         release_memory()
-    add(
-        "Parameters",
-        "parameters.html",
-        version=__version__,
-        data=Markup(embed(page_data(study))),
-    )
+    add("Parameters", "parameters.html", version=__version__, data=data)
     return report

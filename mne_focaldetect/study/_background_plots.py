@@ -13,7 +13,7 @@ from ..background import NREM, POSTERIOR_FREQS, REM, SIDE_FREQS, WAKE, mean_spec
 from ._epochs import EPOCH
 from ._tables import DAY, HOUR
 from ._timeline import time_covered
-from ._trends import background_epochs
+from ._trends import background_masks
 
 if TYPE_CHECKING:
     from ._study import Study
@@ -229,9 +229,10 @@ def plot_states(study: "Study", axes: Any, show: bool | None) -> Figure:
 def plot_background(study: "Study", axes: Any, show: bool | None) -> Figure:
     """Do the work of `Study.plot_background`."""
     sides, back = axes = get_axes(axes, 2, (9, 3), show is not None)
-    epochs, awake = background_epochs(study)
+    epochs = study._epochs
+    between, awake = background_masks(epochs)
     for side, color in (("left", LEFT), ("right", RIGHT)):
-        spectrum = mean_spectrum(epochs[f"{side}_spectrum"])
+        spectrum = mean_spectrum(epochs[f"{side}_spectrum"][between])
         sides.plot(
             SIDE_FREQS + 0.25, spectrum, color=color, label=f"{side.title()} chains"
         )

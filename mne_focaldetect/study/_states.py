@@ -105,11 +105,12 @@ def _tabulate(study: "Study", groups: list[tuple[Array, Array]]) -> list[pd.Data
     cuts = np.unique(np.concatenate([[0, study.discharges.recording_duration], *edges]))
     states = _state_numbers(pool, (cuts[:-1] + cuts[1:]) / 2)
     minutes = np.bincount(states, np.diff(time_covered(usable, cuts)), size) / 60
-    bins = np.arange(0.5, cuts[-1])  # their middles
-    bins = bins[within(bins, usable)]
-    of_bins, tables = _state_numbers(pool, bins), []
+    # A bin of 1 s lies where its middle does, so rounded times count the bins before them.
+    in_bins = np.diff(time_covered(np.ceil(usable - 0.5), np.ceil(cuts - 0.5)))
+    n_bins, tables = np.bincount(states, in_bins, size), []
     for discharges, complexes in groups:
-        holds = np.isin(bins, np.floor(np.append(discharges, complexes)) + 0.5)
+        middles = np.unique(np.floor(np.append(discharges, complexes))) + 0.5
+        holding = _state_numbers(pool, middles[within(middles, usable)])
         table = pd.DataFrame(
             {
                 "minutes": minutes,
@@ -119,11 +120,11 @@ def _tabulate(study: "Study", groups: list[tuple[Array, Array]]) -> list[pd.Data
             },
             pd.Index(STATES, name="state"),
         )
-        n_bins = pd.Series(np.bincount(of_bins, minlength=size), table.index)
         tables.append(
             table.assign(
                 rate=table.discharges / table.minutes.where(table.minutes > 0),
-                spike_wave_index=np.bincount(of_bins, holds, size) / n_bins,
+                spike_wave_index=np.bincount(holding, minlength=size)
+                / np.where(n_bins > 0, n_bins, np.nan),
             )
         )
     return tables

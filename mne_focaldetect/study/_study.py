@@ -18,6 +18,7 @@ from .._utils import (
     fill_doc,
     list_names,
     progress,
+    release_memory,
     write_state,
 )
 from ..detect import Detections, SeizureSummary, summarize_seizures
@@ -495,3 +496,4 @@ class Study(StudyBackground):
         %(overwrite)s
         """
         write_state(fname, STUDY_KIND, STUDY_FORMAT, self._encode(), overwrite)
+        release_memory()

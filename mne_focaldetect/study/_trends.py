@@ -14,7 +14,7 @@ from ..background import (
     summarize_background,
     unmeasured,
 )
-from ..detect._core import Table, empty_table, stack, take
+from ..detect._core import Table, empty_table
 from ..recording import within
 from ._epochs import EPOCH_COLUMNS
 from ._states import counted_discharges, matched_complexes, states_at
@@ -28,17 +28,19 @@ _CALM = 3  # discharges in an epoch, which hardly add to its power
 
 def pool_epochs(study: "Study") -> Table:
     """Return each epoch once, with its record's number, its time, state and seizure time."""
-    pool, parts, counted = study._pool, [], np.empty((0, 2))
+    pool, parts, is_new, counted = study._pool, [], [], np.empty((0, 2))
     empty = empty_table(EPOCH_COLUMNS, pool.common.cap.layout)
     for number, record in enumerate(pool.records):
         place, epochs = pool.placements[number], record.epochs or empty
         starts = place.to_axis(epochs["onset"])
         placed = {"recording": np.full(len(starts), number), "study_time": starts}
-        is_new = ~within(starts + epochs["duration"] / 2, counted)
-        parts.append(take(unmeasured(len(starts)) | epochs | placed, is_new))
+        is_new.append(~within(starts + epochs["duration"] / 2, counted))
+        parts.append(unmeasured(len(starts)) | epochs | placed)
         counted = np.vstack([counted, place.spans(record.analysis.usable)])
-    epochs = stack(parts, take(parts[0], slice(0)))
-    epochs = take(epochs, np.argsort(epochs["study_time"], kind="stable"))
+    order = np.argsort(np.concatenate([p["study_time"] for p in parts]), kind="stable")
+    rows = order[np.concatenate(is_new)[order]]
+    # Column by column, or a week's epochs would be in memory three times.
+    epochs = {name: np.concatenate([p[name] for p in parts])[rows] for name in parts[0]}
     return epochs | {
         "state": states_at(pool, epochs["study_time"] + epochs["duration"] / 2),
         "seizure": seizure_time(epochs, study.seizures.spans, "study_time"),
@@ -77,18 +79,20 @@ def list_trends(study: "Study") -> pd.DataFrame:
     return pd.DataFrame(leading | others)
 
 
-def background_epochs(study: "Study") -> tuple[Table, Array]:
-    """Return the epochs between the seizures, and those in which to seek the posterior rhythm."""
-    epochs = take(study._epochs, study._epochs["seizure"] == 0)
-    awake = epochs["state"] == WAKE
-    return epochs, awake if awake.any() else epochs["state"] == UNKNOWN
+def background_masks(epochs: Table) -> tuple[Array, Array]:
+    """Mark the epochs between the seizures, and those in which to seek the posterior rhythm."""
+    between = epochs["seizure"] == 0
+    awake = between & (epochs["state"] == WAKE)
+    return between, awake if awake.any() else between & (epochs["state"] == UNKNOWN)
 
 
 def pool_background(study: "Study") -> Background:
     """Do the work of `Study.background`."""
     chances = [record.background.slow_chances for record in study._pool.records]
-    epochs, awake = background_epochs(study)
+    epochs = study._epochs
     complexes = np.concatenate([[], *(times for _, times in matched_complexes(study))])
     counts = [_count(epochs, times) for times in (counted_discharges(study), complexes)]
     calm = np.max(counts, axis=0) <= _CALM
-    return summarize_background(epochs, awake, calm, np.sum(chances, axis=0))
+    return summarize_background(
+        epochs, *background_masks(epochs), calm, np.sum(chances, axis=0)
+    )

@@ -1,4 +1,5 @@
 import re
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -24,6 +25,11 @@ def timed_by_turns(funcs, repeats):
     return np.median(times[1:], axis=0)  # the first round loads the kernels
 
 
+def _hide_arrow():
+    """A fresh install has no Arrow. Our test tools bring it, and pandas then loads 55 MB."""
+    sys.modules["pyarrow"] = None
+
+
 def _measured(func, *args):
     mne.set_log_level("error")
     result = func(*args)
@@ -33,7 +39,7 @@ def _measured(func, *args):
 
 def in_new_process(func, *args):
     """Return a call's result, and the peak memory (bytes) of a process that makes it."""
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+    with ProcessPoolExecutor(1, get_context("spawn"), _hide_arrow) as pool:
         return pool.submit(_measured, func, *args).result()
 
 
