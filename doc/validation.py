@@ -1,7 +1,14 @@
 """Write the tables of validation.md from the benchmarks' output.
 
 validation.tsv keeps every row. A benchmark that has left new ones in results/benchmarks/
-replaces its own, and the others stay.
+replaces its own, and the others stay. The page shows the rows that its comments choose::
+
+    <!-- rows
+    seizures: Found$|Side right
+    -->
+
+Each line names a table, and gives a regular expression for "measure; data". With ``by data``
+in place of ``rows``, the page gets a line for each set of data, and a column for each measure.
 """
 
 import json
@@ -13,8 +20,7 @@ import pandas as pd
 FOLDER = Path(__file__).parent
 PAGE, ROWS = FOLDER / "validation.md", FOLDER / "validation.tsv"
 RESULTS = FOLDER.parent / "results" / "benchmarks"
-_SHOWN = ["measure", "value", "unit", "data", "count", "seen"]
-_TABLE = re.compile(r"(<!-- table: ([\w ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
+_TABLE = re.compile(r"(<!-- (rows|by data)\n(.*?)\n-->\n).*?(<!-- end -->)", re.DOTALL)
 
 
 def read_rows() -> pd.DataFrame:
@@ -28,29 +34,40 @@ def with_new_results(rows: pd.DataFrame) -> pd.DataFrame:
     for path in sorted(RESULTS.glob("*.json"), key=lambda path: path.stat().st_mtime):
         new = pd.DataFrame(json.loads(path.read_text("utf-8"))).astype(str)
         parts[new.benchmark[0]] = new
-    return pd.concat(parts.values())
+    return pd.concat(parts.values(), ignore_index=True)
 
 
-def as_markdown(rows: pd.DataFrame) -> str:
-    """Return one table, with the files that measure it."""
-    shown = [name for name in _SHOWN if set(rows[name]) != {"–"}]
-    rule = ["---:" if name == "value" else "---" for name in shown]
-    lines = [
-        f"| {' | '.join(line)} |" for line in [shown, rule, *rows[shown].to_numpy()]
-    ]
-    files = ", ".join(
-        f"`{name}`" for name in rows.benchmark.str.split("::").str[0].unique()
-    )
-    return "\n" + "\n".join(lines) + f"\n\nFrom {files}.\n\n"
+def choose(rows: pd.DataFrame, choices: str) -> pd.DataFrame:
+    """Return the rows that the lines of one comment ask for."""
+    parts = []
+    for line in choices.splitlines():
+        table, pattern = line.split(": ", 1)
+        fits = (rows.measure + "; " + rows.data).str.match(pattern)
+        parts.append(rows[(rows.table == table) & fits])
+        if parts[-1].empty:
+            raise ValueError(f"No row of {ROWS} fits {line!r}.")
+    return pd.concat(parts)
+
+
+def as_markdown(rows: pd.DataFrame, by_data: bool) -> str:
+    """Return one table."""
+    rows = rows.assign(result=(rows.value + " " + rows.unit).str.strip())
+    if by_data:
+        sets = rows.groupby("data", sort=False)[["count", "seen"]].first()
+        results = rows.pivot(index="data", columns="measure", values="result")
+        table = results[rows.measure.unique()].join(sets).loc[sets.index].reset_index()
+    else:
+        table = rows.assign(data=rows.data + "; " + rows["count"])
+        table = table[["measure", "result", "data", "seen"]]
+    table = table.loc[:, (table != "–").any()]
+    lines = [table.columns, ["---"] * table.shape[1], *table.to_numpy()]
+    return "\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines) + "\n"
 
 
 def fill(page: str, rows: pd.DataFrame) -> str:
     """Return the page with all its tables written anew."""
-    places = {match[2] for match in _TABLE.finditer(page)}
-    if places != set(rows.table):
-        raise ValueError(f"{places ^ set(rows.table)} lack rows, or a place in {PAGE}.")
     return _TABLE.sub(
-        lambda m: m[1] + as_markdown(rows[rows.table == m[2]]) + m[3], page
+        lambda m: m[1] + as_markdown(choose(rows, m[3]), m[2] == "by data") + m[4], page
     )
 
 

@@ -4,6 +4,7 @@
 """
 
 import json
+import os
 import re
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import mne
 import pytest
 
 RESULTS = Path(__file__).parents[2] / "results" / "benchmarks"
+os.environ.pop("LOKY_MAX_CPU_COUNT", None)  # unlike the tests, these use every core
 _ROWS = pytest.StashKey[list]()
 
 

@@ -3,7 +3,6 @@
 import compileall
 import json
 import os
-import re
 import subprocess
 import sys
 
@@ -30,7 +29,9 @@ with _lean_process():
 COMMAND_AND_MEMORY = """
 from mne_focaldetect.commands import main
 assert main() == 0
-print(open("/proc/self/status").read())
+from resource import RUSAGE_CHILDREN, getrusage
+own = open("/proc/self/status").read().split("VmHWM:")[1].split()[0]
+print(max(int(own), getrusage(RUSAGE_CHILDREN).ru_maxrss))
 """
 
 
@@ -51,6 +52,27 @@ def first_focus(folder, stem):
     return json.loads((folder / f"{stem}_events.json").read_text())["Foci"][0]["Region"]
 
 
+def write_an_hour(data, path, n_channels):
+    rates = {"spike": 6, "sharp wave": 0.7}
+    raw, truth = fd.simulate_recording(
+        an_hour(data, n_channels), rates=rates, random_state=0
+    )
+    raw.export(path)
+    return truth
+
+
+def python(*arguments, env=None):
+    command = [sys.executable, *arguments]
+    return lambda: subprocess.run(
+        command, env=env, check=True, capture_output=True, text=True
+    )
+
+
+def command(path, *options, env=None):
+    out = ["--out", path.parent, "--overwrite"]
+    return python("-m", "mne_focaldetect", "detect", path, *out, *options, env=env)
+
+
 def test_the_whole_command(data, report, tmp_path):
     (path := tmp_path / "a.edf").write_bytes(
         (data / "patients" / "sampleInput.edf").read_bytes()
@@ -61,22 +83,9 @@ def test_the_whole_command(data, report, tmp_path):
         "NUMBA_CACHE_DIR": str(tmp_path / "kernels"),
         "MNE_FOCALDETECT_CACHE": str(tmp_path / "heads"),
     }
-
-    def python(*arguments):
-        return lambda: subprocess.run(
-            [sys.executable, *arguments],
-            env=env,
-            check=True,
-            capture_output=True,
-            text=True,
-        )
-
-    ours = python(
-        "-m", "mne_focaldetect", "detect", path, "--out", tmp_path, "--overwrite"
-    )
-    first, said = timed(ours)
+    first, said = timed(ours := command(path, env=env))
     peer, later, imports = timed_by_turns(
-        [python("-c", PEER, path), ours, python("-c", IMPORTS)], 9
+        [python("-c", PEER, path), ours, python("-c", IMPORTS, env=env)], 7
     )
     row = report("command", "a patient's sleep, 19 channels", "10 min")
     row("A script that reads and filters the file with MNE", peer, "s")
@@ -87,13 +96,21 @@ def test_the_whole_command(data, report, tmp_path):
     assert first_focus(tmp_path, "a") == "right temporal"
 
 
+def test_a_night(data, report, tmp_path):
+    write_an_hour(data, tmp_path / "hour.edf", 19)
+    repeat_edf(tmp_path / "hour.edf", path := tmp_path / "a.edf", 8)
+    runs = [python("-c", PEER, path), command(path), command(path, "--n-jobs", "1")]
+    peer, both, one = timed_by_turns(runs, 3)
+    row = report("command", "19 channels at 256 Hz, with added spikes", "8 h")
+    row("A script that reads and filters the file with MNE", peer, "s")
+    row("`detect` with its report", both / peer, "times that")
+    row("The same with `--n-jobs 1`", one / peer, "times that")
+    assert first_focus(tmp_path, "a") == "right temporal"
+
+
 @pytest.mark.parametrize("n_channels", [19, 64])
 def test_an_hour(data, report, tmp_path, n_channels):
-    rates = {"spike": 6, "sharp wave": 0.7}
-    raw, truth = fd.simulate_recording(
-        an_hour(data, n_channels), rates=rates, random_state=0
-    )
-    raw.export(path := tmp_path / "a.edf")
+    truth = write_an_hour(data, path := tmp_path / "a.edf", n_channels)
 
     def ours(method, n_jobs):
         return lambda: detect(fd.read_recording(path), method=method, n_jobs=n_jobs)
@@ -118,10 +135,9 @@ def test_an_hour(data, report, tmp_path, n_channels):
 
 def detect_command(path):
     """Return the command's time (s), and its peak memory (bytes)."""
-    options = ["--out", path.parent, "--n-jobs", "2"]
-    command = [sys.executable, "-c", COMMAND_AND_MEMORY, "detect", path, *options]
-    seconds, printed = timed(lambda: subprocess.check_output(command, text=True))
-    return seconds, 1024 * int(re.search(r"VmHWM:\s*(\d+)", printed)[1])
+    run = python("-c", COMMAND_AND_MEMORY, "detect", path, "--out", path.parent)
+    seconds, done = timed(run)
+    return seconds, 1024 * int(done.stdout.split()[-1])
 
 
 @pytest.mark.parametrize("rate", [7, 75])
@@ -143,9 +159,9 @@ def test_a_day(report, tmp_path, rate):
     row = report(
         "command", f"simulated, {len(found):,} discharges, 100 seizures", "24 h"
     )
-    row("`detect` with its report, two threads", seconds[100], "s")
+    row("`detect` with its report", seconds[100], "s")
     row("That, over the time for 6 h", seconds[100] / seconds[25], "times")
-    row("Peak memory", memory / 1e6, "MB")
+    row("Peak memory of its largest process", memory / 1e6, "MB")
     assert len(found) == pytest.approx(100 * len(truth.times), rel=0.12)
     assert len(seizures) == 100
     assert first_focus(tmp_path, 100) == "right temporal"
