@@ -20,6 +20,7 @@ import pandas as pd
 FOLDER = Path(__file__).parent
 PAGE, ROWS = FOLDER / "validation.md", FOLDER / "validation.tsv"
 RESULTS = FOLDER.parent / "results" / "benchmarks"
+_ONE_OF = r"^(1 (?:recording|seizure|detection|discharge))s$"
 _TABLE = re.compile(r"(<!-- (rows|by data)\n(.*?)\n-->\n).*?(<!-- end -->)", re.DOTALL)
 
 
@@ -51,11 +52,12 @@ def choose(rows: pd.DataFrame, choices: str) -> pd.DataFrame:
 
 def as_markdown(rows: pd.DataFrame, by_data: bool) -> str:
     """Return one table."""
-    rows = rows.assign(result=(rows.value + " " + rows.unit).str.strip())
+    result = (rows.value + " " + rows.unit).str.strip()
+    rows = rows.assign(result=result.str.replace(_ONE_OF, r"\1", regex=True))
     if by_data:
         sets = rows.groupby("data", sort=False)[["count", "seen"]].first()
         results = rows.pivot(index="data", columns="measure", values="result")
-        table = results[rows.measure.unique()].join(sets).loc[sets.index].reset_index()
+        table = sets.join(results[rows.measure.unique()]).reset_index()
     else:
         table = rows.assign(data=rows.data + "; " + rows["count"])
         table = table[["measure", "result", "data", "seen"]]

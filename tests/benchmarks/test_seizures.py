@@ -89,7 +89,7 @@ def test_real_seizures(data, report, leave_out):
             late.append(hits.onsets[0] - span[0])
         delays.append(alarm_delay(raw, span))
     row = report("seizures", "ward", f"{len(marked)} seizures", TUNED)
-    row("Found", len(detected), "seizures")
+    row("Seizures found", len(detected), "seizures")
     row("Median onset after the clinicians' mark", round(np.median(late)), "s")
     row("Raised the alarm", np.isfinite(delays).sum(), "seizures")
     row("Median alarm after the detected onset", round(np.nanmedian(delays)), "s")
