@@ -1,4 +1,4 @@
-"""Rebuild a shipped network, and others like it that have each left people out."""
+"""Rebuild a shipped network, with others like it that leave people out, or the template's gain."""
 
 import argparse
 from pathlib import Path
@@ -7,8 +7,10 @@ import mne
 
 from mne_focaldetect.detect._discharges import SHIPPED_CLASSIFIER
 from mne_focaldetect.detect._seizures._finding._scoring import SHIPPED_NETWORK
+from mne_focaldetect.head._solved import SHIPPED_GAIN
 
 from . import _fitting as discharges
+from . import _template
 from ._recordings import N_FOLDS, read_clips
 from .seizures import _fitting as seizures
 
@@ -25,8 +27,10 @@ def _paths(out: Path, folder: Path | None, stem: str) -> dict[int | None, Path]:
 def main(argv: list[str] | None = None) -> None:
     """Read the recordings, and follow one kind's recipe."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder of test data")
-    parser.add_argument("--kind", choices=["discharge", "seizure"], default="discharge")
+    parser.add_argument("data", type=Path, nargs="?", help="the folder of test data")
+    parser.add_argument(
+        "--kind", choices=["discharge", "seizure", "template"], default="discharge"
+    )
     parser.add_argument("--out", type=Path, help="a file; by default the shipped one")
     parser.add_argument(
         "--folds", type=Path, help="a folder for the networks that leave people out"
@@ -36,6 +40,11 @@ def main(argv: list[str] | None = None) -> None:
     parser.add_argument("--epochs", type=int)
     args = parser.parse_args(argv)
 
+    if args.kind == "template":
+        _template.rebuild(args.out or SHIPPED_GAIN)
+        return
+    if args.data is None:
+        parser.error("a network needs the folder of test data")
     with mne.use_log_level("error"):
         clips = read_clips(args.data)
     if args.kind == "seizure":

@@ -91,7 +91,8 @@ class Batch:
                     job.read(), job.settings, lambda text: self.tell(Outcome("", text))
                 )
 
-        attempt(prepare, "", False)  # the job itself will tell of any fault
+        with forking(count_threads(self.n_jobs)):
+            attempt(prepare, "", False)  # the job itself will tell of any fault
 
     def _finish(self, jobs: Sequence[Job], rename: bool) -> list[tuple[Job, Outcome]]:
         """Run the jobs, and return each with its outcome.

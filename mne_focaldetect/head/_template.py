@@ -15,6 +15,7 @@ from ._fdm import make_fdm_forward
 from ._kernels import Model
 from ._mni import code_digest, fit_cap
 from ._sampled import SampledField, make_lattice
+from ._solved import is_usual, usual_gain, usual_to_mni
 from ._voxels import VoxelHead
 
 TEMPLATE = "template"
@@ -33,7 +34,8 @@ def describe_solving() -> str:
     )
 
 
-def _solve(pos: Array, to_mni: Array) -> Arrays:
+def solve_template(pos: Array, to_mni: Array) -> Arrays:
+    """Return the sources' ``points`` and their ``gain`` (n, 3, n_electrodes) under a cap."""
     logger.info(describe_solving())
     head = VoxelHead.template()
     stretch = np.diag([*1 / np.linalg.norm(to_mni[:3, :3], axis=1), 1])
@@ -55,8 +57,7 @@ def _solve(pos: Array, to_mni: Array) -> Arrays:
     forward = make_fdm_forward(info, trans, head.make_source_space(), head)
     gain = forward["sol"]["data"].T.reshape(-1, 3, len(pos))
     points = np.ascontiguousarray(forward["source_rr"], float)
-    lattice = make_lattice(points, np.ascontiguousarray(gain, np.float32))
-    return {"points": points, **cast(Arrays, lattice)}
+    return {"points": points, "gain": np.ascontiguousarray(gain, np.float32)}
 
 
 def _key(electrodes: list[str], pos: Array) -> bytes:
@@ -77,11 +78,19 @@ class TemplateField(SampledField):
         self.to_mri = self.to_mni = to_mni
         self.n_electrodes, self.volume = len(electrodes), True
 
+    def _make_lattice(self) -> Arrays:
+        shipped = is_usual(self.electrodes, self.pos)
+        if shipped and np.allclose(self.to_mni, usual_to_mni()):
+            sources = usual_gain(self.electrodes)
+        else:
+            sources = solve_template(self.pos, self.to_mni)
+        return sources | cast(Arrays, make_lattice(**sources))
+
     @cached_property
     def solved(self) -> SampledField:
         """The gain on its lattice."""
         key = _key(self.electrodes, self.pos)
-        lattice = cached_arrays("forward", key, lambda: _solve(self.pos, self.to_mni))
+        lattice = cached_arrays("forward", key, self._make_lattice)
         points = lattice.pop("points")
         gain = lattice["gain"][: len(points)]
         return SampledField(points, gain, True, self.to_mni, self.to_mni, lattice)
@@ -118,14 +127,17 @@ def shared_template(
     """Return the template under a cap, which may not be solved yet."""
     key = _key(electrodes, pos)
     if (field := _IN_USE.get(key)) is None:
-        to_mni = fit_cap(electrodes, pos) if to_mni is None else to_mni
+        if to_mni is None:
+            usual = is_usual(electrodes, pos)
+            to_mni = usual_to_mni() if usual else fit_cap(electrodes, pos)
         field = _IN_USE[key] = TemplateField(list(electrodes), pos, to_mni)
     return field
 
 
 def is_template_solved(layout: Layout) -> bool:
     """Tell whether `template_field` will only have to read a file."""
-    return is_cached("forward", _key(layout.electrodes, layout.pos))
+    cap = layout.electrodes, layout.pos
+    return is_usual(*cap) or is_cached("forward", _key(*cap))
 
 
 def template_field(layout: Layout) -> SampledField:

@@ -74,7 +74,11 @@ def test_speed(report):
         )
 
     seconds, forward = timed(bem)
-    row("The solver, against MNE's BEM of 5,120 triangles", seconds / ours, "times as fast")
+    row(
+        "The solver, against MNE's BEM of 5,120 triangles",
+        seconds / ours,
+        "times as fast",
+    )
     theirs, _ = describe(
         report, "MNE's BEM of 5,120 triangles", SERIES, forward, exact.gain(POS)
     )

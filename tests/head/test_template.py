@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose
 
 import mne_focaldetect as fd
 from mne_focaldetect._utils import cached_arrays
-from mne_focaldetect.head import GYRI, LOBES, _template, fit_cap, read_atlas
-from mne_focaldetect.recording import TEN_TWENTY
+from mne_focaldetect.head import GYRI, LOBES, _solved, _template, fit_cap, read_atlas
+from mne_focaldetect.recording import TEN_TWENTY, make_layout
 from tests import ernie
 from tests.helpers import detect, millimetres
 
@@ -107,6 +107,20 @@ def test_a_damaged_or_unwritable_cache_only_costs_time(tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))  # where it falls back to
     assert cached_arrays("a", b"key", make)["x"].tolist() == [0, 1, 2]
     assert len(made) == 3
+
+
+def test_the_shipped_gain_is_what_the_solver_gives(raw):
+    """If this fails after a change to the head, run python -m training --kind template."""
+    layout = make_layout(raw.info)
+    shipped = _template.template_field(layout)
+    to_mni = fit_cap(layout.electrodes, layout.pos)
+    solved = _template.solve_template(layout.pos, to_mni)
+    assert _solved.is_usual(layout.electrodes, layout.pos)
+    assert not _solved.is_usual(layout.electrodes, layout.pos * [-1, 1, 1])
+    assert np.abs(shipped.to_mni - to_mni).max() < 1e-5
+    assert np.abs(shipped.points - solved["points"]).max() < 1e-5
+    error = shipped.model.gain[: len(shipped.points)] - solved["gain"]
+    assert np.linalg.norm(error) < 0.005 * np.linalg.norm(solved["gain"])
 
 
 def test_a_file_names_the_template_and_is_whole_without_the_cache(

@@ -1,7 +1,7 @@
 """The adaptive method: whitening, candidates, features, classifier, events."""
 
 from .._core import CONTEXT
-from ._candidates import find_candidates
+from ._candidates import compile_matched_filters, find_candidates
 from ._classifier import (
     FLANK_CLASS,
     PEAK_CLASS,
@@ -32,6 +32,7 @@ __all__ = [
     "AdaptiveMethod",
     "DischargeClassifier",
     "FocalDetector",
+    "compile_matched_filters",
     "compute_features",
     "describe_candidates",
     "find_candidates",

@@ -161,3 +161,14 @@ def _describe_peaks(
     taps = unit((TEMPLATES / white.power) @ _BAND_TAPS).astype(np.float32)
     maps = unit(filter_at(data, taps, filters, peaks))
     return directions, maps, project_windows(data, maps, peaks, REACH)
+
+
+def compile_matched_filters() -> None:
+    """Run the kernels of `find_candidates` on noise, which needs no head model."""
+    data = np.random.default_rng(0).standard_normal((8, 1024), np.float32)
+    usable = np.ones(data.shape[1], bool)
+    white = whiten(data, usable)
+    peaks, filters = pick_peaks(white.energy, usable, usable)
+    _describe_peaks(data, white, peaks, filters)
+    weights = np.ones((len(peaks), white.bands.shape[1] * len(data)), np.float32)
+    mix_around(weights, white.bands, len(usable), peaks, REACH)

@@ -154,4 +154,5 @@ def electrodes() -> dict[str, Array]:
 @cache
 def code_digest() -> bytes:
     """Return what changes with any code that shapes a cached head."""
-    return digest(Path(__file__).parents[1])
+    heads = Path(__file__).parents[1]
+    return digest(heads, heads / "template_gain.npz")
