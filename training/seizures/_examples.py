@@ -28,8 +28,11 @@ _THINNING = 2  # neighbouring seconds say much the same
 
 def draw_examples(
     clips: list[Clip], seed: int, steady: bool
-) -> tuple[Examples, list[str]]:
-    """Return the seconds of an episode from one fold's people, and the features' names."""
+) -> tuple[Examples, list[str]] | None:
+    """Return the seconds of an episode from one fold's people, and the features' names.
+
+    None means that the checks of the signal have left all of it out.
+    """
     rng, fold = np.random.default_rng(seed), seed % N_FOLDS
     names, data, labels = draw_episode(
         [c for c in clips if c.fold == fold], rng, steady
@@ -42,6 +45,8 @@ def draw_examples(
         for one in spectra
         if len(one.times)
     ]
+    if not blocks:
+        return None
     times = np.concatenate([block.times for block in blocks])
     classes = labels[np.rint(times * SFREQ).astype(int)]
 

@@ -31,10 +31,11 @@ def _draw(
 ) -> tuple[Examples, list[str]]:
     with mne.use_log_level("error"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        parts = [
+        drawn = (
             draw_examples(clips, seed, seed >= (1 - _STEADY) * n_episodes)
             for seed in seeds
-        ]
+        )
+        parts = list(filter(None, drawn))
     return join([examples for examples, _ in parts]), parts[0][1]
 
 
