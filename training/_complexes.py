@@ -19,20 +19,13 @@ from ._labels import AFTER_WAVE, mark
 
 # Each extent's share, the range of its number of patches, and their scatter
 _EXTENTS = {
-    "focal": (0.23, (1, 4), 0.12),
-    "occipital": (0.14, (1, 5), 0.15),
-    "regional": (0.18, (3, 7), 0.3),
-    "hemispheric": (0.13, (5, 10), 0.6),
-    "generalised": (0.32, (3, 8), 0.6),  # and as many on the other side
+    "focal": (0.24, (1, 4), 0.12),
+    "occipital": (0.08, (1, 5), 0.15),
+    "regional": (0.2, (3, 7), 0.3),
+    "hemispheric": (0.15, (5, 10), 0.6),
+    "generalised": (0.33, (3, 8), 0.6),  # and as many on the other side
 }
-_BOTH_OCCIPITAL = 0.5  # the share of the occipital territories that have a twin
-_STYLES = {
-    "sporadic": 0.4,
-    "frequent": 0.11,
-    "bursts": 0.22,
-    "periodic": 0.1,
-    "trains": 0.17,
-}
+_STYLES = {"sporadic": 0.5, "frequent": 0.13, "bursts": 0.25, "periodic": 0.12}
 _DEPTH = (0.68, 0.85)  # a patch's distance from the centre
 _LOWEST = -0.45  # the height of a direction, below which there is no cortex
 _THIN_SKULL = 0.7  # the highest power by which a child's fields are more peaked
@@ -42,8 +35,6 @@ _SHARP_RISE = (0.016, 0.03)
 _PERIODIC_RISE = (0.012, 0.045)
 _INTERVAL = (0.03, 0.09)  # between the spikes of a polyspike
 _BURST_RATE = (2.0, 4.5)  # Hz, of the complexes in a burst
-_TRAIN_RATE = (1.0, 2.6)  # Hz, as in children's focal epilepsies, above all in sleep
-_TRAIN_RISE = (0.01, 0.03)
 _FAST_RATE = (12, 25)  # Hz, of paroxysmal fast activity
 _SNR = (1.5, 6)
 _HIGH_SNR = (5, 40)  # a generalised burst fills the page
@@ -79,8 +70,7 @@ class Territory:
         places[places[:, 2] < _LOWEST, 2] *= -1
         if extent == "hemispheric":
             places[:, 0] = np.abs(places[:, 0]) * np.sign(center[0])
-        twinned = extent == "occipital" and rng.random() < _BOTH_OCCIPITAL
-        if extent == "generalised" or twinned:
+        if extent == "generalised" or (extent == "occipital" and rng.random() < 0.3):
             twins = places * [-1, 1, 1] + rng.normal(0, 0.1, places.shape)
             places = np.vstack([places, unit(twins)])
         places *= rng.uniform(*_DEPTH, (len(places), 1))
@@ -192,15 +182,6 @@ def _draw_bursts(rng: np.random.Generator, duration: float, shortest: float) -> 
     return np.concatenate(times)
 
 
-def _draw_trains(rng: np.random.Generator, duration: float, shortest: float) -> Array:
-    """Draw the times of complexes in long, uneven trains, which may never pause."""
-    period = 1 / log_uniform(rng, *_TRAIN_RATE)
-    gaps = np.maximum(period * rng.lognormal(0, rng.uniform(0.1, 0.4), 200), shortest)
-    pauses = rng.random(len(gaps)) < rng.uniform(-0.05, 0.12)
-    times = np.cumsum(gaps + pauses * rng.exponential(4, len(gaps))) - gaps[0]
-    return times[times < duration]
-
-
 def _draw_style(
     person: Person, extent: str, duration: float, lone: bool
 ) -> tuple[Pattern, Array, float]:
@@ -211,16 +192,12 @@ def _draw_style(
     rise = log_uniform(rng, *(_SPIKE_RISE if rng.random() < 0.7 else _SHARP_RISE))
     if style == "periodic":
         rise, most = log_uniform(rng, *_PERIODIC_RISE), rng.choice([1, 1, 1, 2, 3])
-    elif style == "trains":
-        rise, most = log_uniform(rng, *_TRAIN_RISE), rng.choice([1, 1, 1, 1, 2])
     pattern = Pattern.random(rng, territory, rise, most)
     length = (most - 1) * pattern.interval
     if style == "sporadic":
         times = draw_times(rng, 0.3 + length, duration, lone)
     elif style == "frequent":  # so that they are their own background
         times = np.cumsum(0.35 + length + rng.exponential(log_uniform(rng, 0.3, 2), 80))
-    elif style == "trains":
-        times = _draw_trains(rng, duration, 0.28 + length)
     elif style == "bursts":
         most = min(most, 3)
         slow, width = rng.uniform(0.5, 1.8), rng.uniform(0.04, 0.07)

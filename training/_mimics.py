@@ -34,7 +34,7 @@ _KINDS = {
     "electrode pop": ("electrode", 0.2, 0.3),
     "movement": ("electrode", 0.2, 0.3),
     "rhythm": ("rhythm", 0.15, 0.3),
-    "spindle": ("rhythm", 0.18, 0.3),
+    "spindle": ("rhythm", 0.1, 0.3),
     "mu rhythm": ("rhythm", 0.08, 0.3),
     "vertex wave": ("sleep transient", 0.2, 0.4),
     "K-complex": ("sleep transient", 0.15, 0.2),

@@ -22,9 +22,7 @@ _SCALING_ROWS = 100_000  # that give each feature's mean and spread
 _SCORED_AT_ONCE = 5000  # rows, which bounds the memory of the layers
 _SCOUT_LAYERS = (96,)  # of the small network that finds the hard examples
 _EASY = 0.1  # how much less often an example is drawn that the scout gets right
-_MISSED = (
-    0.02  # of the positive phases, which the screen may stop; a discharge has several
-)
+_MISSED = 0.003  # the share of positive phases that the screen may stop
 
 Loss = Callable[[Array, Array], Array]  # from rows and their logits, to its gradient
 

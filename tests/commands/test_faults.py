@@ -281,13 +281,14 @@ import os, signal, time
 
 def analyse():
     from joblib.externals.loky import get_reusable_executor
-    from mne_focaldetect.batch import attempt
+    from mne_focaldetect.batch._running import _run_in_process
 
-    def job(command):
+    def job(n_threads, command=os.getppid()):
         print(os.getpid(), flush=True)
-        attempt(lambda: os.kill(command, signal.SIGKILL) or time.sleep(100), "", False)
+        os.kill(command, signal.SIGKILL)
+        time.sleep(100)
 
-    get_reusable_executor(1).submit(job, os.getppid()).result()
+    get_reusable_executor(1).submit(_run_in_process, job, 1, os.getpid()).result()
 
 if __name__ == "__main__":
     from mne_focaldetect.commands._review import _in_another_process
