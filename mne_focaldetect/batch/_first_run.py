@@ -88,7 +88,7 @@ def _helped(layout: Layout | None, solving: bool) -> Iterator[None]:
 
 
 def prepare_pictures() -> None:
-    """Draw the template, if that is due, in a process whose 250 MB go with it."""
+    """Draw the template, if that is due, in a process whose memory goes with it."""
     if not is_template_drawn() and writable_cache():
         with _helped(None, False):
             pass

@@ -14,7 +14,7 @@ from ._excerpts import Excerpts
 if TYPE_CHECKING:
     from ..study import Study
 
-_BUDGET = 6_000_000  # bytes of EEG
+_BUDGET = 3_000_000  # bytes of EEG, or 400 excerpts; MNE holds the page several times
 _MAX_SEIZURES = 25
 _BEST = 3  # events of each focus that are shown
 _ALWAYS = 20  # events of each focus whose EEG is included, whatever their score

@@ -31,7 +31,7 @@ from ..recording import Block, Layout, Recording, resample
 REACH = 1.5  # s on each side of a peak, as the report shows them
 _HALF = round((REACH + DISCHARGE_SPAN) * SFREQ)  # samples, so that any phase will do
 _RECORDING_BUDGET = 16e6  # bytes, or about 900 excerpts of 19 electrodes
-_STUDY_BUDGET = 24e6  # bytes, which leaves a week's study under 600 MB
+_STUDY_BUDGET = 16e6  # bytes, which leaves a week's study under 600 MB
 _SPARE = 1.5  # times as many in the pass, since the scores are not yet final
 _GOLDEN = 0.618  # whose multiples spread any first few evenly
 _SMALLEST_GROUP = 3

@@ -94,7 +94,6 @@ def test_a_weeks_shares(week):
     assert foci[0][1] == pytest.approx(share, abs=0.05)
 
 
-@pytest.mark.xfail(strict=True, reason="The summary and the report add 200 MB.")
 def test_a_weeks_memory(week):
     assert week[-1] < 600e6
 

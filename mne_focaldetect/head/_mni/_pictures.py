@@ -1,6 +1,8 @@
 """The average brain as pictures: its T1, and its cortex as seen from outside."""
 
+from collections.abc import Iterator
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -45,11 +47,12 @@ _MIDDLE = np.array([0, -0.017, 0.015])  # m
 _PIXEL = 0.0008  # m, a pixel's side
 _N_PIXELS = 240  # along a picture's side, which so spans 192 mm
 _STEPS = 12  # along a triangle's side, so that its points leave no pixel empty
+_AT_ONCE = 1000  # triangles; all of them would take 250 MB
 _LIGHT = unit(np.array([-0.25, 0.35, 1]))  # rightward, upward and toward the eye
 
 
-def _cover(surface: Surface, toward: Array) -> tuple[Array, Array]:
-    """Return points all over the triangles that face a direction, and their normals."""
+def _cover(surface: Surface, toward: Array) -> Iterator[tuple[Array, Array]]:
+    """Yield points all over the triangles that face a direction, and their normals."""
     a, b, c = surface.points[surface.triangles.T]
     faces = np.cross(b - a, c - a)
     normals = np.zeros(surface.points.shape)
@@ -57,29 +60,30 @@ def _cover(surface: Surface, toward: Array) -> tuple[Array, Array]:
     i, j = np.triu_indices(_STEPS + 1)
     weights = np.column_stack([i, j - i, _STEPS - j]) / _STEPS
     facing = surface.triangles[faces @ toward > 0]
-    places, directions = (
-        (weights @ values[facing]).reshape(-1, 3)
-        for values in (surface.points, unit(normals))
-    )
-    return places, directions
+    for some in np.array_split(facing, len(facing) // _AT_ONCE + 1):
+        places, directions = (
+            (weights @ values[some]).reshape(-1, 3)
+            for values in (surface.points, unit(normals))
+        )
+        yield places, directions
 
 
 def _render(view: Viewpoint) -> Arrays:
     axes = np.array(
         [view.rightward, view.upward, np.cross(view.rightward, view.upward)]
     )
-    parts = [_cover(pial_surface(side), axes[2]) for side in view.hemispheres]
-    points, normals = map(np.vstack, zip(*parts, strict=True))
-    x, y, height = axes @ (points - _MIDDLE).T
-    column, row = (np.rint(v / _PIXEL + _N_PIXELS / 2).astype(int) for v in (x, y))
-    pixels = row * _N_PIXELS + column
     nearest = np.full(_N_PIXELS**2, -np.inf)
-    np.maximum.at(nearest, pixels, height)
-    seen = height == nearest[pixels]
     places = np.zeros((_N_PIXELS**2, 3), np.float32)
     shade = np.full(_N_PIXELS**2, np.nan, np.float32)
-    places[pixels[seen]] = points[seen]
-    shade[pixels[seen]] = np.maximum(unit(normals[seen]) @ axes.T @ _LIGHT, 0)
+    covers = (_cover(pial_surface(side), axes[2]) for side in view.hemispheres)
+    for points, normals in chain.from_iterable(covers):
+        x, y, height = axes @ (points - _MIDDLE).T
+        column, row = (np.rint(v / _PIXEL + _N_PIXELS / 2).astype(int) for v in (x, y))
+        pixels = row * _N_PIXELS + column
+        np.maximum.at(nearest, pixels, height)
+        seen = height == nearest[pixels]
+        places[pixels[seen]] = points[seen]
+        shade[pixels[seen]] = np.maximum(unit(normals[seen]) @ axes.T @ _LIGHT, 0)
     square = (_N_PIXELS, _N_PIXELS)
     return {"places": places.reshape(*square, 3), "shade": shade.reshape(square)}
 
